@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := sql udf loaders checks
+
+.PHONY: demo test lint format smoke
+
+demo: .venv/.product
+	$(BIN)/cohortdb demo
+
+test: .venv/.development
+	$(BIN)/pytest -q -n auto
+
+# Mypy cannot follow the package-dir mapping, so it reads a copy laid out as installed.
+lint: .venv/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/sqlfmt --check --no-progressbar .
+	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -r cohortdb benchmarks examples "$$copy" \
+		&& cp -r $(PACKAGES) "$$copy/cohortdb" && cd "$$copy" \
+		&& "$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" \
+			--explicit-package-bases .
+
+format: .venv/.development
+	@! grep -rn --include='*.sql' --exclude-dir=.venv ' // ' . \
+		|| { echo 'sqlfmt would turn // into a comment: write divide(a, b)'; exit 1; }
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/sqlfmt --no-progressbar .
+
+smoke: .venv/.development
+	bash .ci/smoke
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+# DuckDB 1.4 goes into a folder of its own: a test opens our files with it.
+.venv/.development: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	PIP_CONSTRAINT= $(BIN)/python -m pip install --quiet --upgrade --no-deps --target .venv/duckdb-1.4 duckdb==1.4.5
+	touch $@ .venv/.product

@@ -1,0 +1,104 @@
+"""What a check is, how its residuals are measured, and how its result is kept."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from cohortdb import sql
+from cohortdb.sql import Connection
+
+QUERIES = Path(__file__).parent / "queries"
+_WORST_KEPT = 200
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    description: str
+    query: str
+    """Gives `cell` (words that name it) and `residual` for every cell examined. NULL or NaN fails."""
+    tolerance: float = 0.0
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    severity: Literal["error", "warning"] = "error"
+
+    @classmethod
+    def from_file(cls, step: str, tolerance: float = 0.0, **parameters: object) -> "Check":
+        """The check in queries/`step`.sql, named after the file and described by its first line."""
+        query = sql.text(QUERIES / f"{step}.sql")
+        return cls(Path(step).name, query.partition("\n")[0].removeprefix("-- "), query, tolerance, parameters)
+
+
+class Cell(NamedTuple):
+    cell: str
+    residual: float
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """The verdict of one check, as in meta.check_result."""
+
+    run: str
+    name: str
+    passed: bool
+    observed: float | None
+    tolerance: float
+    rows_examined: int
+    rows_failed: int
+    worst_cells: tuple[Cell, ...]
+    severity: str
+    description: str
+
+    @property
+    def blocks(self) -> bool:
+        """Whether this is a failure that stops publication."""
+        return not self.passed and self.severity == "error"
+
+
+class Measurement(NamedTuple):
+    rows_examined: int
+    rows_failed: int
+    worst: list[Cell]
+    """The cells furthest from zero, the worst first. If these pass, all do."""
+
+
+def measure(con: Connection, check: Check) -> Measurement:
+    con.execute(
+        "create or replace temp table residual as "
+        f"select cell::varchar as cell, coalesce(residual::double, 'nan') as residual from (\n{check.query}\n)",
+        dict(check.parameters) or None,
+    )
+    # DuckDB orders NaN above every number.
+    examined, failed = con.execute(
+        "select count(*), count(*) filter (abs(residual) > ?) from temp.residual", [check.tolerance]
+    ).fetchall()[0]
+    worst = con.execute(f"from temp.residual order by abs(residual) desc, cell limit {_WORST_KEPT}").fetchall()
+    con.execute("drop table temp.residual")
+    return Measurement(examined, failed, [Cell(*row) for row in worst])
+
+
+def record(con: Connection, results: Sequence[CheckResult]) -> None:
+    """Add results to meta.check_history, as one checking."""
+    checked_at = datetime.now(UTC).replace(tzinfo=None)
+    for result in results:
+        row = asdict(result) | {
+            "worst_cells": [cell._asdict() for cell in result.worst_cells],
+            "checked_at": checked_at,
+        }
+        con.execute(f"insert into meta.check_history by name select {', '.join(f'${k} as {k}' for k in row)}", row)
+
+
+def failure_message(results: Sequence[CheckResult]) -> str:
+    """What failed, where and by how much: a line for each failed check."""
+    return "\n".join(_failure(result) for result in results if not result.passed)
+
+
+def _failure(result: CheckResult) -> str:
+    if not result.rows_examined:
+        return f"{result.run}: {result.name} found no rows to examine."
+    cells = "; ".join(f"{cell} ({residual:.6g})" for cell, residual in result.worst_cells[:3])
+    return (
+        f"{result.run}: {result.name} failed in {result.rows_failed:,} of {result.rows_examined:,} cells "
+        f"(tolerance {result.tolerance:g}): {cells}"
+    )

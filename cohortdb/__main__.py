@@ -1,0 +1,3 @@
+from cohortdb._cli import main
+
+main()

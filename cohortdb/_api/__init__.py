@@ -1,0 +1,10 @@
+"""The Python API. Each module holds the methods behind one group of commands."""
+
+from cohortdb._api.fitting import Fitting
+from cohortdb._api.flows import Flows
+from cohortdb._api.loading import Loading
+from cohortdb._api.querying import Querying
+
+
+class Database(Loading, Querying, Fitting, Flows):
+    """A cohortdb file. Every command of the command line is a method of the same name."""

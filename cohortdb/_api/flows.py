@@ -1,0 +1,7 @@
+"""Migration flow matrices."""
+
+from cohortdb._api.base import Base
+
+
+class Flows(Base):
+    pass

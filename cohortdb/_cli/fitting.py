@@ -1,0 +1,5 @@
+"""Fitting tables to margins."""
+
+import typer
+
+commands = typer.Typer()

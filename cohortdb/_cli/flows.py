@@ -1,0 +1,5 @@
+"""Migration flow matrices."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""The sequencing of each model: which steps run, in which order."""

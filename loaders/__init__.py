@@ -1,0 +1,1 @@
+"""Files and services to input tables, and the bundled example."""

@@ -1,0 +1,142 @@
+"""Short holds on a user's database file, and the private working databases in which results are computed."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from cohortdb.errors import BusyError, InputError
+from cohortdb.sql import Connection, definition, literal
+
+STORAGE_VERSION = "v1.4.0"
+"""Analysts' tools embed older DuckDBs, which cannot open what a newer one writes by default."""
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Connection]:
+    """A connection that other readers can share. An older database is migrated first."""
+    with _connect(path, read_only=True) as con:
+        if _format(con, path) == definition.current_format():
+            yield con
+            return
+    with writing(path):
+        pass
+    with _connect(path, read_only=True) as con:
+        yield con
+
+
+@contextmanager
+def writing(path: Path, *, create: bool = False) -> Iterator[Connection]:
+    """A connection inside one transaction: all of the block's changes are stored, or none.
+
+    With `create`, a missing database is made, and appears under its name only if the block succeeds.
+    """
+    if create and not path.exists():
+        with _creating(path) as con:
+            yield con
+        return
+    with _connect(path, read_only=False) as con, _transaction(con):
+        stored = _format(con, path, adopt=create)
+        if stored < definition.current_format():
+            definition.migrate(con, stored)
+        yield con
+
+
+@contextmanager
+def workspace(threads: int | None = None) -> Iterator[Connection]:
+    """A private database with the tables of a user's, all empty. It spills to a temporary folder if it must."""
+    with tempfile.TemporaryDirectory(prefix="cohortdb-") as folder, duckdb.connect() as con:
+        con.execute(f"set temp_directory = {literal(folder)}; set enable_progress_bar = false")
+        if threads:
+            con.execute(f"set threads = {int(threads)}")
+        definition.create_workspace(con)
+        yield con
+
+
+def insert(con: Connection, table: str, rows: Any, **constants: object) -> None:
+    """Add an Arrow table or a pandas frame to `table` by column name, with `constants` as further columns."""
+    extra = "".join(f", ${name} as {name}" for name in constants)
+    con.register("incoming", rows)
+    try:
+        con.execute(f"insert into {table} by name select *{extra} from incoming", constants or None)
+    finally:
+        with suppress(duckdb.Error):  # a failed insert has aborted the transaction, and its error is the one to show
+            con.unregister("incoming")
+
+
+@contextmanager
+def _transaction(con: Connection) -> Iterator[None]:
+    con.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            con.rollback()
+        raise
+    con.commit()
+
+
+@contextmanager
+def _creating(path: Path) -> Iterator[Connection]:
+    try:
+        folder = tempfile.TemporaryDirectory(prefix=f".{path.name}-", dir=path.parent)
+    except OSError as error:
+        raise InputError(f"Cannot create {path}: {error.strerror}.") from None
+    with folder:
+        draft = Path(folder.name) / "draft.duckdb"
+        with duckdb.connect(draft, config={"storage_compatibility_version": STORAGE_VERSION}) as con:
+            con.execute("set enable_progress_bar = false")
+            with _transaction(con):
+                definition.create(con)
+                yield con
+            con.execute("checkpoint")
+        if path.exists():
+            raise BusyError(f"Someone else has just created {path}. Try again.")
+        draft.replace(path)
+
+
+def _connect(path: Path, *, read_only: bool) -> Connection:
+    if not path.is_file():
+        raise InputError(f"There is no database {path}. `cohortdb load` and `cohortdb demo` create one.")
+    _refuse_other_files(path)
+    try:
+        con = duckdb.connect(path.resolve(), read_only=read_only)
+    except duckdb.ConnectionException:
+        # This process has the file open already, and DuckDB shares it only in the same mode.
+        if read_only:
+            return _connect(path, read_only=False)
+        raise BusyError(f"{path} is held by another connection of this process. Close it and try again.") from None
+    except duckdb.Error as error:
+        if "lock" in str(error).lower().replace("block", ""):
+            raise BusyError(f"{path} is busy. {str(error).removeprefix('IO Error: ').split(' See also')[0]}") from None
+        raise InputError(f"Cannot open {path}: {error}") from None
+    con.execute("set enable_progress_bar = false")
+    return con
+
+
+def _refuse_other_files(path: Path) -> None:
+    # DuckDB would open a CSV or Parquet file as a database in memory, where everything written is lost.
+    if path.suffix.lower() in {".csv", ".tsv", ".gz", ".parquet", ".json", ".xlsx"}:
+        raise InputError(f"{path} is not a database. The database comes first: cohortdb COMMAND DB ...")
+
+
+def _format(con: Connection, path: Path, *, adopt: bool = False) -> int:
+    """The database's format. With `adopt`, a DuckDB file of the user's own is given cohortdb's tables."""
+    stored = definition.stored_format(con)
+    if stored is None and adopt:
+        try:
+            definition.create(con)
+        except duckdb.CatalogException as error:
+            raise InputError(f"{path} has a table of its own where cohortdb needs one: {error}") from None
+        return definition.current_format()
+    if stored is None:
+        raise InputError(f"{path} is not a cohortdb database. `cohortdb load` makes it one.")
+    if stored > definition.current_format():
+        raise InputError(
+            f"{path} has format {stored}, from a newer cohortdb; this one reads up to format "
+            f"{definition.current_format()}. Upgrade cohortdb to open it."
+        )
+    return stored

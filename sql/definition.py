@@ -1,0 +1,95 @@
+"""Creating a database's tables, views and macros, and migrating an older database to the current format."""
+
+from dataclasses import replace
+
+from cohortdb import sql
+from cohortdb.sql import Connection, identifier, literal, tables
+
+MIGRATIONS = sql.FOLDER / "schema" / "migrations"
+"""Holds `N.sql` for each format N after the first: the statements that turn format N - 1 into it."""
+
+_SCHEMAS = ("input", "output", "meta")
+
+
+def current_format() -> int:
+    return max((int(path.stem) for path in MIGRATIONS.glob("*.sql")), default=1)
+
+
+def stored_format(con: Connection) -> int | None:
+    """The format of a database, or None if cohortdb has not set it up."""
+    if not sql.has_rows(con, "duckdb_tables() where schema_name = 'meta' and table_name = 'format'"):
+        return None
+    version: int | None = sql.value(con, "select max(version) from meta.format")
+    return version
+
+
+def create(con: Connection) -> None:
+    """Set up a user's database."""
+    _create_schemas(con)
+    for table in [*tables.declared().values(), *map(_stored_versions, tables.inputs().values())]:
+        con.execute(";".join([_create_table(table), *_comments(table)]))
+    _create_objects(con)
+    _comment_on_views(con)
+    con.execute("insert into meta.format values (?)", [current_format()])
+
+
+def create_workspace(con: Connection) -> None:
+    """Set up a private working database: the same tables and macros, and the macros that only our steps use."""
+    _create_schemas(con)
+    con.execute(";".join(map(_create_table, tables.declared().values())))
+    _create_objects(con)
+    sql.run(con, "schema/working_macros")
+
+
+def migrate(con: Connection, stored: int) -> None:
+    """Bring a database from format `stored` to the current one. The caller holds a transaction."""
+    for version in range(stored + 1, current_format() + 1):
+        sql.run(con, MIGRATIONS / f"{version}.sql")
+    _create_objects(con)
+    _comment_on_views(con)
+    con.execute("update meta.format set version = ?", [current_format()])
+
+
+def _create_schemas(con: Connection) -> None:
+    con.execute(";".join(f"create schema if not exists {schema}" for schema in _SCHEMAS))
+
+
+def _create_objects(con: Connection) -> None:
+    """Create or replace the stored macros and views, in the order of their files' names."""
+    for path in sorted((sql.FOLDER / "schema" / "objects").glob("*.sql")):
+        sql.run(con, path)
+
+
+def _comment_on_views(con: Connection) -> None:
+    """Give a view's column that has no comment of its own the comment of the declared column of that name."""
+    comments = {column.name: column.comment for table in tables.declared().values() for column in table.columns}
+    comments |= tables.shared_comments()
+    for schema, view, name in sql.run(con, "schema/uncommented_view_columns").fetchall():
+        if name in comments:
+            con.execute(
+                f"comment on column {schema}.{identifier(view)}.{identifier(name)} is {literal(comments[name])}"
+            )
+
+
+def _stored_versions(table: tables.Table) -> tables.Table:
+    return replace(
+        table,
+        name=table.stored_name,
+        comment=f"The versions of {table.name} that runs have used, each stored once. See meta.run_input.",
+        columns=(tables.shared_column("digest"), *(replace(column, default=None) for column in table.columns)),
+    )
+
+
+def _create_table(table: tables.Table) -> str:
+    columns = (
+        f"{identifier(column.name)} {column.type}" + (f" default {column.default}" if column.default else "")
+        for column in table.columns
+    )
+    return f"create table {table.name} ({', '.join(columns)})"
+
+
+def _comments(table: tables.Table) -> list[str]:
+    return [f"comment on table {table.name} is {literal(table.comment)}"] + [
+        f"comment on column {table.name}.{identifier(column.name)} is {literal(column.comment)}"
+        for column in table.columns
+    ]

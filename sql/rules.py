@@ -1,0 +1,99 @@
+"""The rules for the rows of an input table, as SQL. Loaders refuse rows that break them, and checks count them."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from cohortdb.errors import InputError
+from cohortdb.sql import Connection, identifier, literal
+from cohortdb.sql.tables import Column, Table
+
+Kind = Literal["complete", "in_range"]
+_EXAMPLES = 5
+
+
+class Rule(NamedTuple):
+    kind: Kind
+    broken: str
+    """A condition that is true for a row that breaks the rule."""
+    problem: str
+    """An expression for the words that say so."""
+
+
+def row_rules(table: Table) -> Iterator[Rule]:
+    for column in table.columns:
+        name = identifier(column.name)
+        if column.name in table.required:
+            yield Rule("complete", f"{name} is null", literal(f"{column.name} is missing"))
+        for kind, broken, expected in _column_rules(column):
+            words = f"concat({literal(column.name + ' is ')}, {name}, {literal(', but must be ' + expected)})"
+            yield Rule(kind, f"coalesce({broken}, false)", words)
+    if "last_year" in table.column_names:
+        broken = "last_year is not null and coalesce(last_year < year, true)"
+        yield Rule("complete", broken, "'last_year must not come before year, nor be given without it'")
+
+
+def cell(table: Table) -> str:
+    """An expression that names a row by its keys, as in `geo=AT, year=2020, sex=F, age=5-9`."""
+    parts = [f"{literal(key + '=')} || {_shown(table, key)}" for key in table.keys or table.required]
+    return f"coalesce(nullif(concat_ws(', ', {', '.join(parts) or 'null'}), ''), 'every key left out')"
+
+
+def row_problems(table: Table, relation: str, kind: Kind | None = None) -> str:
+    """A query of `cell` and `problem` for every row of `relation`; the problem is NULL where the row is sound."""
+    cases = " ".join(
+        f"when {rule.broken} then {rule.problem}" for rule in row_rules(table) if kind in (None, rule.kind)
+    )
+    return (
+        f"select {cell(table)} as cell, {f'case {cases} end' if cases else 'null::varchar'} as problem from {relation}"
+    )
+
+
+def duplicates(table: Table, relation: str) -> str:
+    """A query of `cell` and `problem` for every key of `relation` that several rows share."""
+    keys = [identifier(key) for key in (*table.keys, "last_year") if key in table.column_names]
+    return (
+        f"select {cell(table)} as cell, concat('the same key stands in ', count(*), ' rows; keep one') as problem "
+        f"from {relation} group by {', '.join(keys) or '()'} having count(*) > 1 and {bool(table.keys)}"
+    )
+
+
+def enforce(con: Connection, table: Table, relation: str | None = None, origin: str | None = None) -> None:
+    """Raise an InputError naming the first cells of `relation` (by default the table itself) that break a rule."""
+    relation = relation or table.name
+    for problems in (row_problems(table, relation), duplicates(table, relation)):
+        refuse(con, f"from ({problems}) where problem is not null", origin or table.name)
+
+
+def refuse(con: Connection, problems: str, origin: str) -> None:
+    """Raise an InputError if the query `problems` returns any `cell` with its `problem`."""
+    found = con.execute(
+        f"select cell, problem, count(*) over () from ({problems}) order by all limit {_EXAMPLES}"
+    ).fetchall()
+    if found:
+        lines = [f"{origin} ({named}): {problem}." for named, problem, _ in found]
+        more = found[0][2] - len(found)
+        raise InputError("\n".join(lines + ([f"... and {more:,} more."] if more else [])))
+
+
+def _shown(table: Table, key: str) -> str:
+    if key == "year" and "last_year" in table.column_names:
+        return "year || coalesce('-' || last_year, '')"
+    return identifier(key)
+
+
+def _column_rules(column: Column) -> Iterator[tuple[Kind, str, str]]:
+    name = identifier(column.name)
+    if column.codes:
+        yield (
+            "complete",
+            f"{name} not in ({', '.join(map(literal, column.codes))})",
+            f"one of {', '.join(column.codes)}",
+        )
+    elif column.is_age_label:
+        yield "complete", f"{name} is not null and first_age({name}) is null", "a label such as 7, 5-9 or 100+"
+    if column.type == "double":
+        yield "in_range", f"not isfinite({name})", "a finite number"
+    if column.minimum is not None:
+        yield "in_range", f"{name} < {column.minimum}", f"at least {column.minimum:g}"
+    if column.maximum is not None:
+        yield "in_range", f"{name} > {column.maximum}", f"at most {column.maximum:g}"

@@ -1,0 +1,50 @@
+"""Numba kernels and curve fits, and their registration as vectorised SQL functions."""
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from cohortdb.sql import Connection
+
+
+@dataclass(frozen=True)
+class Function:
+    """A SQL function that takes a batch of rows as Arrow arrays. A NULL argument gives NULL without a call."""
+
+    name: str
+    arguments: Sequence[tuple[str, str]]
+    """Each argument's name and SQL type."""
+    returns: str
+    call: Callable[..., Any]
+    """Its docstring is the function's documentation."""
+
+
+def functions() -> list[Function]:
+    """The `FUNCTIONS` of every module in functions/. Those import numba and scipy only when they are called."""
+    modules = sorted(path.stem for path in (Path(__file__).parent / "functions").glob("[!_]*.py"))
+    return [function for name in modules for function in import_module(f"{__name__}.functions.{name}").FUNCTIONS]
+
+
+@contextmanager
+def registered(con: Connection, names: Container[str] | None = None) -> Iterator[None]:
+    """Make the functions, or those among `names`, callable on a connection for the length of the block."""
+    wanted = [function for function in functions() if names is None or function.name in names]
+    for function in wanted:
+        con.create_function(
+            function.name,
+            function.call,
+            [duckdb.sqltype(sql_type) for _, sql_type in function.arguments],
+            duckdb.sqltype(function.returns),
+            type=duckdb.func.ARROW,
+        )
+    try:
+        yield
+    finally:
+        for function in wanted:
+            with suppress(duckdb.Error):  # a failed query has aborted the transaction
+                con.remove_function(function.name)
