@@ -1,0 +1,32 @@
+-- The labels of a margin that hold each value of one of the seed's dimensions: the same label, an age band, or an
+-- ancestor in input.region. Grain: seed_value, label. A value straddles a band that holds only some of its ages.
+with recursive
+    seed_ages as (
+        select seed_value, label, first_age(label) as youngest, coalesce(last_age(label), 999) as oldest
+        from ipf_seed_label
+    ),
+    bands as (
+        select label, first_age(label) as youngest, coalesce(last_age(label), 999) as oldest from ipf_margin_label
+    ),
+    -- In a column with another name, numbers are codes unless the margin has bands of them.
+    reading as (
+        select $may_be_coarser and ($is_age or bool_or(oldest > youngest) and count(youngest) = count(label)) as as_ages
+        from bands
+    ),
+    ancestors as (
+        select seed_value, label
+        from ipf_seed_label
+        union
+        select ancestors.seed_value, region.parent
+        from ancestors
+        inner join input.region on ancestors.label = region.geo
+        where $may_be_coarser and region.parent is not null
+    )
+select ancestors.seed_value, bands.label, false as straddles
+from ancestors
+inner join bands on ancestors.label is not distinct from bands.label
+union
+select seed_ages.seed_value, bands.label, seed_ages.youngest < bands.youngest or seed_ages.oldest > bands.oldest
+from seed_ages
+inner join bands on seed_ages.youngest <= bands.oldest and seed_ages.oldest >= bands.youngest
+where (select as_ages from reading)

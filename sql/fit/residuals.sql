@@ -1,0 +1,6 @@
+-- Each row of a margin: its figure as given, its target after scaling to what governs, and the sum of its cells.
+with sums as (select id, fsum(n) as fitted from ipf_member group by id)
+select $margin as margin, cell, given, target, coalesce(fitted, 0) as fitted
+from ipf_target
+left join sums using (id)
+order by id

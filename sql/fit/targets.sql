@@ -1,0 +1,6 @@
+-- A margin's targets in the order of its rows, each with the independent fit to which it belongs.
+with fits as (select id, min(fit) as fit from ipf_member group by id)
+select target, coalesce(fit, 0) as fit
+from ipf_target
+left join fits using (id)
+order by id
