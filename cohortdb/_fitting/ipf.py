@@ -10,7 +10,7 @@ from cohortdb import sql
 from cohortdb._fitting import rounding, statements, sweeps, totals
 from cohortdb._fitting.margins import Margin, match
 from cohortdb.errors import ConvergenceError, InputError
-from cohortdb.sql import Connection, rules
+from cohortdb.sql import Connection, identifier, rules
 
 TOLERANCE = 1e-10
 MAX_SWEEPS = 2000
@@ -55,6 +55,7 @@ def ipf(
     named = dict(margins) if isinstance(margins, Mapping) else {relation: relation for relation in margins}
     governing = [governing] if isinstance(governing, str) else list(governing)
     _check_settings(list(named), governing, tolerance, max_sweeps)
+    tolerance = min(tolerance, TOLERANCE) if integer else tolerance
 
     matched, notes = match(con, seed, seed_name, named, by)
     notes += totals.reconcile(con, matched, governing, tolerance)
@@ -64,20 +65,36 @@ def ipf(
         raise ConvergenceError(_failure(con, matched, outcome, bounds is not None, tolerance))
     if integer:
         rounding.round_fit(con, matched)
+        notes += [
+            f"{margin.name} has targets that are not whole; each is met by the whole number above or below it."
+            for margin in matched
+            if not rounding.is_whole(margin.target)
+        ]
     if residuals:
         _store_residuals(con, matched, residuals)
     sql.run(con, "fit/fitted_table", into=into)
     return Fit(outcome.sweeps, tuple(notes))
 
 
-def _check_settings(margins: Sequence[str], governing: Sequence[str], tolerance: float, max_sweeps: int) -> None:
-    if not margins:
-        raise InputError("A fit needs at least one margin.")
+def measure(con: Connection, table: str, margins: Mapping[str, str], *, into: str) -> None:
+    """Make a table of residuals, as `ipf` does, for a table as it stands."""
+    matched, _ = match(con, table, table, margins, ())
+    con.execute("create or replace table ipf_fitted as from ipf_cell")
+    _store_residuals(con, matched, into)
+
+
+def require_among(governing: Sequence[str], margins: Sequence[str]) -> None:
     for name in governing:
         if name not in margins:
             raise InputError(f"The governing margin {name} is not one of the margins: {', '.join(margins)}.")
-    if not 1e-14 <= tolerance <= 0.1:
-        raise InputError(f"The tolerance is {tolerance:g}, but must be between 1e-14 and 0.1.")
+
+
+def _check_settings(margins: Sequence[str], governing: Sequence[str], tolerance: float, max_sweeps: int) -> None:
+    if not margins:
+        raise InputError("A fit needs at least one margin.")
+    require_among(governing, margins)
+    if not 1e-13 <= tolerance <= 0.1:
+        raise InputError(f"The tolerance is {tolerance:g}, but must be between 1e-13 and 0.1.")
     if max_sweeps < 1:
         raise InputError(f"The limit on sweeps is {max_sweeps}, but must be at least 1.")
 
@@ -96,6 +113,12 @@ def _empty_zero_targets(con: Connection, margins: Sequence[Margin], bounds: tupl
             problem="the seed is zero there, or another margin is",
         )
         rules.refuse(con, "from ipf_problem", margin.name)
+    if bounds:
+        emptied = f"ipf_seed where {identifier(bounds[0])} > 0 and ipf_id not in (select cell_id from ipf_live)"
+        if count := sql.value(con, f"select count(*) from {emptied}"):
+            raise ConvergenceError(
+                f"The margins leave nobody for {count:,} rows, which the lower bound does not allow."
+            )
 
 
 def _register_targets(con: Connection, margin: Margin) -> None:

@@ -76,6 +76,24 @@ def match(
     return margins, notes
 
 
+def match_labels(
+    con: Connection,
+    fine: tuple[str, str],
+    coarse: tuple[str, str],
+    into: str,
+    is_age: bool,
+    may_be_coarser: bool = True,
+) -> None:
+    """Make a table that pairs each value of a table's column (`fine`) with the labels of another's that hold it."""
+    (table, column), value = fine, identifier(fine[1])
+    label = relations.as_label(column, relations.types(con, table)[column.lower()])
+    bind = {
+        "ipf_seed_label": f"select {value} as seed_value, {label} as label from (select distinct {value} from {table})",
+        "ipf_margin_label": f"select distinct {identifier(coarse[1])} as label from {coarse[0]}",
+    }
+    sql.run(con, "fit/match_labels", into=into, bind=bind, may_be_coarser=may_be_coarser, is_age=is_age)
+
+
 def _summed_over(con: Connection, relation: str, name: str, own: Sequence[str], shared: Sequence[str]) -> list[str]:
     others = [column for column in own if column.lower() not in map(str.lower, shared)]
     varying = [c for c in others if sql.value(con, f"select count(distinct {identifier(c)}) > 1 from {relation}")]
@@ -85,23 +103,12 @@ def _summed_over(con: Connection, relation: str, name: str, own: Sequence[str], 
 
 
 def _number_rows(con: Connection, margin: Margin, relation: str, by: Sequence[str]) -> None:
-    types, seed_types = relations.types(con, relation), relations.types(con, "ipf_seed")
+    types = relations.types(con, relation)
     labels = [relations.as_label(column, types[column.lower()]) for column in margin.dimensions]
     con.execute(statements.numbered_margin(margin, relation, labels))
     for column in margin.dimensions:
-        label = relations.as_label(column, seed_types[column.lower()])
-        values = f"select distinct {identifier(column)} from ipf_seed"
-        sql.run(
-            con,
-            "fit/match_labels",
-            into=margin.labels(column),
-            bind={
-                "ipf_seed_label": f"select {identifier(column)} as seed_value, {label} as label from ({values})",
-                "ipf_margin_label": f"select distinct {margin.label(column)} as label from {margin.targets}",
-            },
-            may_be_coarser=column not in by,
-            is_age=column.lower() in relations.AGE_COLUMNS,
-        )
+        sides = ("ipf_seed", column), (margin.targets, margin.label(column))
+        match_labels(con, *sides, margin.labels(column), column.lower() in relations.AGE_COLUMNS, column not in by)
     con.execute(statements.members(margin))
 
 
@@ -125,4 +132,4 @@ def _read_targets(con: Connection, margin: Margin) -> None:
     bind = {"ipf_target": f"from {margin.targets}", "ipf_member": f"select {margin.key} as id, fit from ipf_cell"}
     found = sql.run(con, "fit/targets", bind=bind).fetchnumpy()
     margin.target, margin.fit = np.array(found["target"], np.float64), np.array(found["fit"], np.int64)
-    margin.uncovered = sql.value(con, f"select count(*) from ipf_cell where {margin.key} = 0 and n > 0")
+    margin.uncovered = sql.column(con, f"select count(*) from ipf_cell where {margin.key} = 0 and n > 0")[0]

@@ -1,6 +1,6 @@
 """The columns of a user's table of counts, and what makes it unfit for use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cohortdb import sql
 from cohortdb.errors import InputError
@@ -67,6 +67,25 @@ def require_counts(con: Connection, relation: str, name: str, column: str = "n")
         f"where not coalesce(try_cast({value} as double) between 0 and 1e100, false)",
         name,
     )
+
+
+def weights(con: Connection, relation: str, name: str, column: str | None) -> tuple[str, str]:
+    """The name of a table's column of weights, by default n, and an expression for them: 1 if there is no n."""
+    if column is None and "n" not in types(con, relation):
+        if not sql.has_rows(con, relation):
+            raise InputError(f"{name} has no rows.")
+        return "n", "1::double"
+    column = column_named(column or "n", columns(con, relation), name)
+    require_counts(con, relation, name, column)
+    return column, f"{identifier(column)}::double"
+
+
+def with_columns(con: Connection, relation: str, alias: str, new: Mapping[str, str]) -> str:
+    """A select list of a table's columns, in which those of `new` are replaced or added."""
+    chosen = {column.lower(): (f"{alias}.{identifier(column)}", column) for column in columns(con, relation)}
+    for column, expression in new.items():
+        chosen[column.lower()] = expression, chosen.get(column.lower(), ("", column))[1]
+    return ", ".join(f"{expression} as {identifier(column)}" for expression, column in chosen.values())
 
 
 def refuse_duplicates(con: Connection, relation: str, name: str) -> None:

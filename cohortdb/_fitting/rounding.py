@@ -39,10 +39,14 @@ def largest_remainder(con: Connection, relation: str, *, into: str, by: Sequence
     )
 
 
+def is_whole(numbers: Floats) -> bool:
+    return bool((abs(numbers - numbers.round()) < _NOISE).all())
+
+
 def round_fit(con: Connection, margins: Sequence[Margin]) -> None:
     """Round each cell of ipf_fitted up or down, so that whole targets are met and the others missed by less than 1."""
     first = margins[0]
-    if len(margins) == 1 and (abs(first.target - first.target.round()) < _NOISE).all():
+    if len(margins) == 1 and is_whole(first.target):
         unrounded = (
             f"select cell_id, (fit, {first.key}) as part, n, target as total "
             f"from ipf_fitted left join {first.targets} on id = {first.key}"

@@ -74,7 +74,20 @@ def reconcile(con: Connection, margins: Sequence[Margin], governing: Sequence[st
         raise InputError("\n".join([f"The margins' totals differ. {advice}", *found[:_EXAMPLES], *more]))
     for overlap in overlaps:  # what is left is the noise of floating point, on which a fit would stall
         overlap.scale_second(tolerance)
+        _empty_uncovered(con, overlap.first, overlap.second, tolerance)
+        _empty_uncovered(con, overlap.second, overlap.first, tolerance)
     return [note for margin, old in zip(margins, given, strict=True) for note in _scaling(margin, old, tolerance)]
+
+
+def _empty_uncovered(con: Connection, wider: _Side, narrower: _Side, tolerance: float) -> None:
+    """Where a margin that covers part of a block has the whole block's total, nobody is left for the other cells."""
+    used_up = wider.totals() - narrower.totals() <= tolerance / 2 * wider.totals()
+    rows = np.flatnonzero((used_up & wider.reaches_further & ~narrower.reaches_further)[wider.block]) + 1
+    if len(rows):
+        con.execute(
+            f"update ipf_cell set n = 0 where {narrower.margin.key} = 0 and {wider.margin.key} in (select unnest(?))",
+            [rows.tolist()],
+        )
 
 
 def _scaling(margin: Margin, given: Floats, tolerance: float) -> Iterator[str]:
