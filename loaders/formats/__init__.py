@@ -1,0 +1,70 @@
+"""Recognising a file's format by its content, and reading it into sheets of text."""
+
+import tempfile
+from collections.abc import Collection
+from pathlib import Path
+
+import duckdb
+
+from cohortdb.errors import InputError
+from cohortdb.loaders import header
+from cohortdb.loaders.formats import cubes, eurostat, mortality_database, packing, text, typed, workbooks
+from cohortdb.loaders.options import Options
+from cohortdb.loaders.source import Source
+
+
+def read(path: Path, options: Options, expected: Collection[str], table: str) -> Source:
+    """`expected` holds the names of the columns of `table`, which help to find the header."""
+    with tempfile.TemporaryDirectory(prefix="cohortdb-") as folder:
+        content = packing.unpacked(path, Path(folder))
+        with content.open("rb") as file:
+            start = file.read(4)
+        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+            return workbooks.read(content, options, expected, table)
+        if options.sheet:
+            raise InputError("it is not a workbook, so leave out --sheet.")
+        if start == b"PAR1":
+            return _parquet(content, options)
+        encoding, notes = text.encoding_of(content, options.encoding)
+        source = _text(content, encoding, options, expected)
+        source.notes += notes
+        return source
+
+
+def _parquet(path: Path, options: Options) -> Source:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with path.open("rb") as file, duckdb.connect() as con:
+            stored = pq.ParquetFile(file)
+            groups = map(stored.metadata.row_group, range(stored.num_row_groups))
+            packing.refuse_too_large(sum(group.total_byte_size for group in groups), packing.MAX_BYTES)
+            packing.refuse_too_large(4 * stored.metadata.num_rows * stored.metadata.num_columns, packing.MAX_BYTES)
+            rows = pa.RecordBatchReader.from_batches(stored.schema_arrow, stored.iter_batches())
+            source = Source("Parquet", [typed.of_relation(con.from_arrow(rows), options.decimal)])
+    except (pa.ArrowException, duckdb.Error) as error:
+        raise InputError(f"it begins as Parquet, but is damaged or cut short ({error}).") from None
+    source.remarks.add("__index_level_0__")
+    return source
+
+
+def _text(path: Path, encoding: str, options: Options, expected: Collection[str]) -> Source:
+    start = text.start_of(path, encoding)
+    if start.lstrip().lower().startswith(("<?xml", "<!doctype", "<html", "<table")):
+        raise InputError("it is a web page or XML, not a table. Download the data as CSV.")
+    for is_one, reader in (
+        (start.lstrip().startswith(("{", "[{", "[\n", "[[")), cubes.json_stat),
+        (cubes.is_pc_axis(start), cubes.pc_axis),
+        (mortality_database.is_one(start), mortality_database.read),
+    ):
+        if is_one:
+            packing.refuse_too_large(path.stat().st_size, packing.MAX_BYTES_IN_MEMORY)
+            return reader(text.whole(path, encoding))
+    if eurostat.is_bulk(start):
+        return eurostat.bulk(text.rows(path, encoding, "\t"))
+    if len(start) > 1_000_000 and "\n" not in start:
+        raise InputError("its first line is longer than the limit of a million characters.")
+    separator = options.separator or text.separator_of(start)
+    sheet = header.read_grid(text.rows(path, encoding, separator), options, expected)
+    return Source(f"CSV ({encoding}, separated by {separator!r})", [sheet], commas_separate=separator == ",")

@@ -1,0 +1,91 @@
+"""Publishers' CSV files, which are told from ordinary ones by their headings."""
+
+import re
+from collections.abc import Callable
+from itertools import pairwise
+
+import pyarrow.compute as pc
+
+from cohortdb.loaders.source import Sheet, Source
+
+_SDMX_REMARKS = {"DATAFLOW", "LAST UPDATE", "STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME", "ACTION"}
+_WPP_REMARKS = {
+    *("SortOrder", "Notes", "ISO3_code", "ISO2_code", "SDMX_code", "LocTypeID", "LocTypeName", "ParentID"),
+    *("Location", "VarID", "MidPeriod", "SexID", "AgeGrpStart", "AgeGrpSpan"),
+}
+_WPP_MEASURES = re.compile(r"(pop|mig|mx|e0)[MFB]|mig|tfr|pasfr|srb|cbr")
+_WITTGENSTEIN_MEASURES = {"epop", "pop", "bpop", "easfr", "asfr", "eassr", "assr", "etfr", "net", "netedu", "prop"}
+
+
+def recognise(source: Source) -> None:
+    """If the one sheet of an ordinary file follows a publisher's conventions, note them in `source`."""
+    readers: list[Callable[[Source, Sheet], bool]] = [_sdmx, _explorer, _wpp, _wittgenstein, _wpp_package]
+    if source.publisher is None and len(source.sheets) == 1:
+        any(reader(source, source.sheets[0]) for reader in readers)
+
+
+def _mark(source: Source, name: str, publisher: str, **roles: str) -> bool:
+    source.format, source.publisher, source.decimal = name, publisher, "."
+    source.roles |= {column: role for role, column in roles.items() if column in source.sheets[0].names}
+    return True
+
+
+def _sdmx(source: Source, sheet: Sheet) -> bool:
+    """Labels come as `code: label` in one cell, or in a column after each column of codes, or alone."""
+    codes = [re.sub(r"\[.*|: ?.*", "", name) for name in sheet.names]
+    if "OBS_VALUE" not in codes or not {"TIME_PERIOD", *_SDMX_REMARKS} & set(codes):
+        return False
+    for position, (code, name) in enumerate(zip(codes, sheet.names, strict=True)):
+        cells = sheet.sample(position)
+        if code != "OBS_VALUE" and (code != name or (cells and all(re.match(r"[\w-]+: ?\S", c) for c in cells))):
+            column = pc.replace_substring_regex(sheet.body[f"c{position}"], r"^([\w@$-]+):.*", r"\1")
+            sheet.body = sheet.body.set_column(position + 2, f"c{position}", column)
+    if "STRUCTURE_NAME" in codes:
+        start = codes.index("STRUCTURE_NAME") + 1 + ("ACTION" in codes)
+        codes[start + 1 :: 2] = [f"{code} label" for code in codes[start:-1:2]]
+        source.remarks |= set(codes[start + 1 :: 2])
+        sheet.titles = sheet.sample(codes.index("STRUCTURE_NAME"), 1)
+    sheet.names = codes
+    source.remarks |= _SDMX_REMARKS
+    source.roles |= {"CONF_STATUS": "flag", "OBS_FLAG": "flag"} if "OBS_FLAG" in codes else {}
+    is_eurostat = "geo" in codes or any("ESTAT" in cell for i in range(2) for cell in sheet.sample(i, 1))
+    return _mark(source, f"SDMX-CSV {2 if 'STRUCTURE' in codes else 1}", "eurostat" if is_eurostat else "other")
+
+
+def _explorer(source: Source, sheet: Sheet) -> bool:
+    dimensions = [name for name in sheet.names if name not in ("Value", "Flag and Footnotes")]
+    if not {"TIME", "GEO", "Value"} <= set(sheet.names) or not all(name.isupper() for name in dimensions):
+        return False
+    source.remarks |= {name for name in dimensions if name.endswith("_LABEL")}
+    return _mark(source, "Eurostat explorer CSV", "eurostat")
+
+
+def _wpp(source: Source, sheet: Sheet) -> bool:
+    if not {"LocID", "Location", "Time"} <= set(sheet.names):
+        return False
+    source.remarks |= _WPP_REMARKS
+    return _mark(source, "UN World Population Prospects CSV", "un", geo="LocID", year="Time", age="AgeGrp")
+
+
+def _wittgenstein(source: Source, sheet: Sheet) -> bool:
+    if any("Wittgenstein Centre" in title for title in sheet.titles):
+        sheet.titles = [title for title in sheet.titles if len(title) < 100 and "ittgenstein" not in title]
+        return _mark(source, "Wittgenstein Explorer CSV", "wittgenstein", geo="Area", value=sheet.names[-1])
+    if "country_code" in sheet.names and sheet.names[-1] in _WITTGENSTEIN_MEASURES:
+        dashes = any("--" in cell for position in range(len(sheet.names)) for cell in sheet.sample(position))
+        if dashes or {"period", "edu"} <= set(sheet.names):
+            source.remarks.add("name")
+            return _mark(source, "Wittgenstein Centre CSV", "wittgenstein", geo="country_code", value=sheet.names[-1])
+    return False
+
+
+def _wpp_package(source: Source, sheet: Sheet) -> bool:
+    """The tables of the UN's R packages, which name areas by M49 code."""
+    if sheet.names[0] != "country_code" or not all(cell.isdigit() for cell in sheet.sample(0)):
+        return False
+    has_periods = any(a[-4:] == b[:4] and a[:4].isdigit() for a, b in pairwise(sheet.names))
+    if not has_periods and not any(map(_WPP_MEASURES.fullmatch, sheet.names)):
+        return False
+    source.remarks |= {"name", "country", "last.observed"}
+    source.remarks |= {name for name in sheet.names if re.search(r"_(\d\d[lu]|low|high)$", name)}
+    return _mark(source, "UN World Population Prospects table", "un", geo="country_code")

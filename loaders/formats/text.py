@@ -1,0 +1,110 @@
+"""Text files: their encoding, their separator and their rows."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from cohortdb.errors import InputError
+
+_BLOCK = 2**20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1257", "cp850", "mac_roman"]
+
+
+def encoding_of(path: Path, given: str | None) -> tuple[str, list[str]]:
+    """The file's encoding, and a note if that is a guess."""
+    with path.open("rb") as file:
+        start = file.read(_BLOCK)
+    if marked := next((name for mark, name in _MARKS.items() if start.startswith(mark)), None):
+        return marked, []
+    if given:
+        try:
+            "".encode(given)
+        except LookupError:
+            raise InputError(f"there is no encoding {given!r}. Try --encoding cp1252 or utf-8.") from None
+        return given, []
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le", []
+    if even or odd:
+        raise InputError("it is neither text, nor a workbook, nor Parquet. Save it as CSV.")
+    unusual = _not_utf8(path)
+    return _code_page(unusual) if unusual else ("utf-8", [])
+
+
+def start_of(path: Path, encoding: str) -> str:
+    with path.open(encoding=encoding, errors="replace") as file:
+        return file.read(_BLOCK)
+
+
+def whole(path: Path, encoding: str) -> str:
+    try:
+        return path.read_text(encoding=encoding)
+    except UnicodeError:
+        raise InputError(f"it is not {encoding} throughout. Name its encoding with --encoding.") from None
+
+
+def separator_of(start: str) -> str:
+    """The separator that cuts the most rows into the same number of cells."""
+    if declared := re.match(r'"?sep=(.)"?\n', start):
+        return declared[1]
+    scores = {}
+    for separator in "\t;|,":
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):
+            widths.update(map(len, islice(csv.reader(io.StringIO(start), delimiter=separator), 200)))
+        scores[separator] = max((rows for width, rows in widths.items() if width > 1), default=0)
+    # Commas also stand in numbers, titles and codes, so another separator that does nearly as well is the one.
+    best = max(scores.values())
+    return next((s for s, score in scores.items() if score > max(0.6 * best, min(1, best - 1))), ",") if best else ","
+
+
+def rows(path: Path, encoding: str, separator: str) -> Iterator[list[str]]:
+    with path.open(encoding=encoding, newline="") as file:
+        reader = csv.reader(file, delimiter=separator, skipinitialspace=separator != "\t", strict=True)
+        try:
+            yield from reader
+        except csv.Error as error:
+            raise InputError(
+                f"line {reader.line_num}: a quotation mark here or above is not closed, or text follows it ({error})."
+            ) from None
+        except UnicodeError:
+            raise InputError(f"it is not {encoding} throughout. Name its encoding with --encoding.") from None
+
+
+def _not_utf8(path: Path) -> bytes:
+    """The cells that are not ASCII, from the first block that is not UTF-8."""
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK):
+            try:
+                decoder.decode(block)
+            except UnicodeDecodeError:
+                cells = dict.fromkeys(cell for cell in re.split(rb'[,;"\t\r\n]', block) if not cell.isascii())
+                return b"\n".join(islice(cells, 500)) or b"?"
+    return b""
+
+
+def _code_page(unusual: bytes) -> tuple[str, list[str]]:
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(unusual, cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    western = unusual.decode("cp1252", errors="replace")
+    # A few words are too little to tell code pages apart, so the commonest is taken unless it gives nonsense.
+    is_nonsense = re.search(r"\ufffd|[\xc0-\xff]{4}|[a-z][\xa1-\xb3\xb9-\xbf\u0160\u017d\u201a-\u2030][a-z]", western)
+    name = best.encoding if best and is_nonsense else "cp1252"
+    example = unusual.partition(b"\n")[0].decode(name, errors="replace")[:40]
+    return name, [f"the text was read as {name}, which gives {example!r}; --encoding names another"]

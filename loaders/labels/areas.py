@@ -1,0 +1,88 @@
+"""Country codes, and the groups of countries that publishers list among them."""
+
+import re
+from collections.abc import Collection
+from functools import cache
+
+from cohortdb.loaders.labels import fold, plain
+
+_EUROSTAT = {"GR": "EL", "GB": "UK"}
+_OTHER_NAMES = {
+    "EL": "GR",
+    "UK": "GB",
+    "Turkey": "TR",
+    "Russia": "RU",
+    "Republic of Korea": "KR",
+    "Dem. People's Republic of Korea": "KP",
+    "Democratic Republic of the Congo": "CD",
+    "State of Palestine": "PS",
+    "The Netherlands": "NL",
+    "Macedonia": "MK",
+    "Holy See": "VA",
+    "China, Hong Kong SAR": "HK",
+    "China, Macao SAR": "MO",
+    "China, Taiwan Province of China": "TW",
+    "Germany (until 1990 former territory of the FRG)": "DE",
+}
+_KOSOVO = ("XK", "XKX", "412", "Kosovo", "Kosovo (under UNSC res. 1244)")
+_LANGUAGES = ("de", "fr", "es", "it", "pt", "nl", "pl")
+
+_EU27 = frozenset(re.findall("..", "ATBEBGCYCZDEDKEEELESFIFRHRHUIEITLTLULVMTNLPLPTROSESISK"))
+MEMBERS = {
+    "EU27_2020": _EU27,
+    "EU28": _EU27 | {"UK"},
+    "EU27_2007": _EU27 - {"HR"} | {"UK"},
+    "EFTA": frozenset({"CH", "IS", "LI", "NO"}),
+}
+_GROUP = re.compile(
+    r"(eu|eea) ?-?\d\d(_\d{4})?|eu|eea|ea|ea(1[1-35-9]|2[01])|efta|oecd"
+    r"|(european union|euro area|european economic area|european free trade association)\b.*"
+)
+_SECOND_DEFINITIONS = {
+    "de_tot": "DE",
+    "germany including former gdr": "DE",
+    "fx": "FR",
+    "metropolitan france": "FR",
+    "france (metropolitan)": "FR",
+}
+
+
+def country(text: str, style: str = "eurostat") -> str | None:
+    """The code, in the given style, of a country given by an ISO, Eurostat or M49 code or by name."""
+    codes = _countries().get(text.zfill(3) if text.isdigit() else fold(text))
+    if codes is None:
+        return None
+    return {"eurostat": _EUROSTAT.get(codes[0], codes[0]), "iso2": codes[0], "iso3": codes[1]}[style]
+
+
+def groups(labels: Collection[str]) -> set[str]:
+    """The labels that repeat people who stand under other labels: EU27_2020 beside countries, or FX beside FR."""
+    found = {label for label in labels if _GROUP.fullmatch(plain(label))}
+    seconds = {label: _SECOND_DEFINITIONS[plain(label)] for label in labels if plain(label) in _SECOND_DEFINITIONS}
+    if not found and not seconds:
+        return set()
+    countries = {country(label[:2] if is_nuts(label) else label) for label in set(labels) - found - set(seconds)}
+    countries.discard(None)
+    return (found if countries else set()) | {label for label, code in seconds.items() if code in countries}
+
+
+def is_nuts(label: str) -> bool:
+    return bool(re.fullmatch(r"[A-Z]{2}[0-9A-Z]{0,3}", label))
+
+
+@cache
+def _countries() -> dict[str, tuple[str, str]]:
+    import gettext
+
+    import pycountry
+
+    languages = [gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [code], fallback=True) for code in _LANGUAGES]
+    english: dict[str, tuple[str, str]] = {}
+    translated: dict[str, tuple[str, str]] = {}
+    for entry in pycountry.countries:
+        codes = (entry.alpha_2, entry.alpha_3)
+        names = [getattr(entry, kind, entry.name) for kind in ("name", "official_name", "common_name")]
+        english |= {fold(name): codes for name in (*names, *codes, entry.numeric)}
+        translated |= {fold(language.gettext(name)): codes for language in languages for name in names}
+    others = {fold(name): english[fold(code)] for name, code in _OTHER_NAMES.items()}
+    return translated | english | others | {fold(name): ("XK", "XKX") for name in _KOSOVO}

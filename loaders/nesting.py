@@ -1,0 +1,163 @@
+"""Areas that contain others in the same file: unions of countries, NUTS levels, and subtotals known by their sums."""
+
+import re
+from collections import defaultdict
+
+from cohortdb.errors import InputError
+from cohortdb.loaders import vocabulary
+from cohortdb.loaders.labels import TOTAL, areas
+from cohortdb.loaders.report import listing
+from cohortdb.loaders.work import Work
+from cohortdb.sql import identifier
+
+Parts = list[tuple[int, str, str | None, str]]
+_CLOSE = 0.01
+"""Regions stand for their parent if their sum is within this share of it."""
+_MOST_NAMES = 2_000
+
+
+def set_groups_aside(work: Work, key: str) -> None:
+    """EU27_2020 and the like. They are loaded as areas only if the file has no countries beside them."""
+    found = {label for label in work.found[key] if label and label != TOTAL}
+    groups = areas.groups(found) | vocabulary.un_regions(work, found)
+    if groups == found:
+        return
+    parts: Parts = [
+        (0, group, member, "a group of countries")
+        for group in groups
+        for member in (areas.MEMBERS[group] if group in areas.MEMBERS and work.target.is_additive else [None])
+    ]
+    work.set_aside_wholes(key, parts)
+    work.found[key] -= groups
+    work.report.notes += [f"groups of countries were set aside: {listing(sorted(groups))}"] * bool(groups)
+
+
+def set_parents_aside(work: Work, key: str) -> None:
+    found = {label for label in work.found[key] if label and label != TOTAL}
+    codes = {code for code in found if areas.is_nuts(code)}
+    is_nested = any(code[:length] in codes for code in codes for length in range(2, len(code)))
+    if work.options.regions or work.options.nuts is not None:
+        _keep_chosen(work, key, found)
+    elif is_nested and work.target.is_additive and work.source.publisher == "eurostat":
+        _keep_finest(work, key)
+    elif is_nested and work.target.is_additive and any(map(areas.country, codes)):
+        work.report.warnings.append(
+            f"{key} seems to hold areas together with their regions, which a sum would count twice; "
+            "--nuts keeps one level"
+        )
+    elif work.target.is_additive and 3 < len(found) <= _MOST_NAMES and not codes:
+        _set_subtotals_aside(work, key)
+
+
+def _year(work: Work) -> str:
+    return next((f"coalesce({identifier(key)}, 0)" for key in work.target.of_kind("year")), "0")
+
+
+def _sizes(work: Work, key: str) -> dict[int, dict[str, float]]:
+    sizes: dict[int, dict[str, float]] = defaultdict(dict)
+    query = f"select {_year(work)}, {identifier(key)}, fsum({work.figure}) from cells group by all"
+    for year, area, size in work.con.execute(query).fetchall():
+        sizes[year].update({area: size} if area else {})
+    return sizes
+
+
+def _keep_chosen(work: Work, key: str, found: set[str]) -> None:
+    level = work.options.nuts
+    chosen = found & set(work.options.regions or found)
+    if level is not None:
+        chosen = {code for code in chosen if areas.is_nuts(code) and len(code) == level + 2}
+    else:
+        chosen -= {code[:length] for code in chosen if areas.is_nuts(code) for length in range(2, len(code))}
+    if not chosen:
+        raise InputError(f"no area is left by --nuts or --regions. The file has {listing(sorted(found))}.")
+    parts = [part for year, sizes in _sizes(work, key).items() for part in _parents(year, set(sizes), chosen)]
+    work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
+    work.store("chosen", "code varchar", [(code,) for code in chosen])
+    work.drop(f"{identifier(key)} not in (from chosen)", "left out by --nuts or --regions")
+
+
+def _parents(year: int, present: set[str], kept: set[str]) -> Parts:
+    return [
+        (year, code[:length], code, "an area whose regions are loaded")
+        for code in kept & present
+        for length in range(2, len(code))
+        if code[:length] in present and areas.is_nuts(code)
+    ]
+
+
+def _keep_finest(work: Work, key: str) -> None:
+    """In each year, the finest areas that add up to the area above them. A file can hold two versions of NUTS."""
+    parts: Parts = []
+    coarse: set[str] = set()
+    for year, sizes in _sizes(work, key).items():
+        children: dict[str | None, list[str]] = defaultdict(list)
+        for code in sizes:
+            above = (code[:length] for length in range(len(code) - 1, 1, -1) if areas.is_nuts(code))
+            children[next((parent for parent in above if parent in sizes), None)].append(code)
+        kept, pending = set(), list(children[None])
+        while pending:
+            code = pending.pop()
+            if children[code] and abs(sum(sizes[c] for c in children[code]) - sizes[code]) <= _CLOSE * abs(sizes[code]):
+                pending += children[code]
+            else:
+                kept.add(code)
+                coarse |= {code} if children[code] else set()
+        above_kept = _parents(year, set(sizes), kept)
+        below = sizes.keys() - kept - {whole for _, whole, _, _ in above_kept}
+        parts += above_kept + [(year, code, None, "regions that do not add up to their parent") for code in below]
+    work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
+    work.report.notes.append("the finest NUTS level was loaded; --nuts chooses another")
+    if coarse:
+        work.report.warnings.append(
+            f"in some years the regions of {listing(sorted(coarse))} do not add up to them, so these areas were loaded "
+            "in their place. If the file mixes versions of NUTS, load one into input.region and give --regions"
+        )
+
+
+def _set_subtotals_aside(work: Work, key: str) -> None:
+    """A named area that is, cell by cell, the sum of its neighbours in the file. Weighted sums stand for the cells."""
+    weight = f"(hash({work.cell(key)}) % 1000003 + 1)::hugeint"
+    found = work.con.execute(
+        f"select {identifier(key)}, sum(round({work.figure} * 1000)::hugeint * {weight}), count(*) from cells "
+        f"where {_year(work)} = (select max({_year(work)}) from cells) and abs({work.figure}) < 1e15 "
+        "group by all order by min([_place, _line])"
+    ).fetchall()
+    names = [(name, size) for name, size, _ in found if name and size > 0 and re.search(r"[^\W\d_]{3}", name)]
+    if len(names) < len(found) - 2 or max((cells for _, _, cells in found), default=0) < 2:
+        return
+    leaves = {name: [name] for name, _ in names}
+    wholes: dict[str, list[str]] = {}
+    while run := _next_subtotal(names, least=2 if wholes else 3):
+        position, start, end = run
+        whole = names[position][0]
+        wholes[whole] = leaves[whole] = [leaf for name, _ in names[start:end] for leaf in leaves[name]]
+        del names[start:end]
+    parts: Parts = [
+        (year, whole, part, "the sum of neighbouring areas")
+        for year, sizes in _sizes(work, key).items()
+        for whole in wholes
+        for part in wholes[whole]
+        if part in sizes
+    ]
+    work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
+    if wholes:
+        work.report.notes.append(f"areas that are the sum of their neighbours were set aside: {listing(wholes)}")
+    if len(names) > 3 and abs(2 * max(size for _, size in names) / sum(size for _, size in names) - 1) < _CLOSE:
+        largest = max(names, key=lambda entry: entry[1])[0]
+        work.report.warnings.append(
+            f"{largest} is as large as the other areas together; if it is their total, --exclude it"
+        )
+
+
+def _next_subtotal(names: list[tuple[str, int]], least: int) -> tuple[int, int, int] | None:
+    """The position of an area, and the bounds of the run just before or after it that adds up to it."""
+    sums = [0]
+    for _, size in names:
+        sums.append(sums[-1] + size)
+    at = {total: position for position, total in enumerate(sums)}
+    for position, (_, size) in sorted(enumerate(names), key=lambda entry: entry[1][1]):
+        before, after = at.get(sums[position] - size), at.get(sums[position + 1] + size)
+        for start, end in ((before, position), (position + 1, after)):
+            if start is not None and end is not None and len({size for _, size in names[start:end]}) >= least:
+                return position, start, end
+    return None

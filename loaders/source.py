@@ -1,0 +1,132 @@
+"""What every format is read into: sheets of text, each with a header that says what its columns are."""
+
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cohortdb.errors import InputError
+
+MAX_COLUMNS = 2_000
+VALUE = "value"
+"""The name that the cells of a wide table get."""
+
+Row = Sequence[str]
+_BATCH_CELLS = 1_000_000
+
+
+@dataclass
+class Sheet:
+    names: list[str]
+    """Each column's heading."""
+    body: pa.Table
+    """`line`, the row's number in the file; `width`, its number of cells; and the cells `c0`, `c1` ... as text."""
+    across: dict[int, dict[str, str]] = field(default_factory=dict)
+    """For each column of figures in a wide table, the labels that its heading gives them."""
+    flags: dict[int, int] = field(default_factory=dict)
+    """For a column of figures in a wide table, the column that holds its flags."""
+    constants: dict[str, str] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)
+    name: str = ""
+    may_have_notes: bool = True
+
+    @property
+    def stub(self) -> dict[int, str]:
+        """The columns that are not unpivoted."""
+        taken = {*self.across, *self.flags.values()}
+        return {position: name for position, name in enumerate(self.names) if position not in taken}
+
+    @property
+    def fields(self) -> list[str]:
+        """The columns that the sheet has once it is unpivoted."""
+        spread = [name for labels in self.across.values() for name in labels]
+        wide = [VALUE] * bool(self.across) + ["flag"] * bool(self.flags)
+        return list(dict.fromkeys([*self.stub.values(), *self.constants, *spread, *wide]))
+
+    def sample(self, position: int, rows: int = 2_000) -> list[str]:
+        return [cell for cell in self.body[f"c{position}"].slice(0, rows).to_pylist() if cell is not None]
+
+
+@dataclass
+class Source:
+    format: str
+    sheets: list[Sheet]
+    publisher: str | None = None
+    """Whose conventions the file follows: "eurostat", "un", "wittgenstein", "hmd" or "other". None if nobody's."""
+    roles: dict[str, str] = field(default_factory=dict)
+    """What columns are, where the format says so."""
+    remarks: set[str] = field(default_factory=set)
+    """Columns that only repeat or describe others. They can be filtered on, and are never loaded."""
+    decimal: str | None = None
+    """The decimal mark, where the figures themselves leave it open."""
+    commas_separate: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def fields(self) -> list[str]:
+        return list(dict.fromkeys(name for sheet in self.sheets for name in sheet.fields))
+
+
+def refuse_too_wide(columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"it has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Save it in long form.")
+
+
+def body_of_rows(rows: Iterable[Row], columns: int, first_line: int) -> pa.Table:
+    """Rows of any length as a sheet's body. `width` counts cells beyond `columns` only if they hold something."""
+    batches, remaining = [], iter(rows)
+    with _no_garbage_collection():
+        while batch := list(islice(remaining, _BATCH_CELLS // columns)):
+            batches.append(_batch(batch, columns, first_line))
+            first_line += len(batch)
+    if not batches:
+        raise InputError("it has a header and no rows.")
+    return pa.concat_tables(batches)
+
+
+def sheet_of_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> Sheet:
+    """A sheet from columns of text, for the formats that have no titles or footnotes."""
+    rows = len(columns[0])
+    if not rows:
+        raise InputError("it has no rows.")
+    body = _table(np.arange(1, rows + 1), np.full(rows, len(names)), columns)
+    return Sheet(list(names), body, may_have_notes=False)
+
+
+def _batch(rows: list[Row], columns: int, first_line: int) -> pa.Table:
+    widths = np.fromiter(map(len, rows), np.int32, len(rows))
+    for odd in np.flatnonzero(widths != columns):
+        row = list(rows[odd])
+        if not "".join(row[columns:]).strip():
+            widths[odd] = min(len(row), columns)
+        rows[odd] = row[:columns] + [""] * (columns - len(row))
+    cells = pa.array(rows, pa.list_(pa.string())).flatten()
+    taken = [cells.take(np.arange(position, len(cells), columns)) for position in range(columns)]
+    return _table(np.arange(first_line, first_line + len(rows)), widths, taken)
+
+
+def _table(lines: object, widths: object, columns: Sequence[pa.Array]) -> pa.Table:
+    cells = {f"c{position}": _trimmed(column) for position, column in enumerate(columns)}
+    return pa.table({"line": pa.array(lines, pa.int32()), "width": pa.array(widths, pa.int32()), **cells})
+
+
+def _trimmed(column: pa.Array) -> pa.Array:
+    text = pc.utf8_trim_whitespace(column)
+    return pc.if_else(pc.equal(text, ""), None, text)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    # Millions of short-lived lists set the collector off, and none of them is in a cycle.
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

@@ -1,0 +1,201 @@
+"""Taking one source through the steps of a load, in a private database, up to the rows that are to be stored."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cohortdb import sql
+from cohortdb.errors import InputError
+from cohortdb.loaders import cells, formats, header, long_form, numbers, soundness, target, totals
+from cohortdb.loaders.formats import publishers
+from cohortdb.loaders.labels import TOTAL, fold
+from cohortdb.loaders.options import Options
+from cohortdb.loaders.report import LoadReport
+from cohortdb.loaders.source import Source
+from cohortdb.loaders.work import Work
+from cohortdb.sql import Connection, identifier, literal, tables
+from cohortdb.sql.tables import Table
+
+
+@dataclass
+class Staged:
+    """A file's rows, ready for the table."""
+
+    report: LoadReport
+    table: Table
+    """As declared; or, for a table of the user's own, as the file has it."""
+    is_declared: bool
+    rows: Path
+    """Parquet, in the file's order."""
+    totals: Path
+    """Parquet, with the columns of meta.control_total and `parts`."""
+    unit: float | None
+    """The last digit of the file's figures, if it has totals to compare with its detail."""
+    is_published: bool
+
+
+@contextmanager
+def naming(origin: str) -> Iterator[None]:
+    """Begin the messages of the block with the file that they are about."""
+    try:
+        yield
+    except InputError as error:
+        place = str(error).startswith(("row ", "sheet ", "line ", "column"))
+        raise InputError(f"{origin}{',' if place else ':'} {error}") from None
+    except OSError as error:
+        raise InputError(f"{origin}: {error.strerror or error}.") from None
+
+
+def read_file(path: Path, table: str, options: Options) -> tuple[Source, str]:
+    """A file's content and digest."""
+    source = formats.read(path, options, _expected(table), table)
+    with path.open("rb") as file:
+        return source, hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def stage(con: Connection, source: Source, table: str, options: Options, report: LoadReport, stem: Path) -> Staged:
+    """`stem` begins the names of the files in which the result is left."""
+    _lay_out(source, table, options)
+    report.format, report.table, report.notes = source.format, f"input.{table}", list(source.notes)
+    work = Work(con, source, target.match(source, table, options), options, report)
+    long_form.create(work)
+    cells.create(work)
+    soundness.refuse_repeated_keys(work)
+    _release_text(work)
+    soundness.drop_missing(work)
+    unit = _rounding_unit(work)
+    totals.separate(work)
+    _finish(work, totals.merge_education(work) or bool(work.target.summed))
+    soundness.refuse_broken_rules(work)
+    _describe(work)
+    staged = Staged(
+        report,
+        work.target.table if work.target.is_declared else _own_table(work),
+        work.target.is_declared,
+        stem.with_suffix(".rows"),
+        stem.with_suffix(".totals"),
+        unit if sql.has_rows(con, "totals where _detail is not null") and work.target.is_additive else None,
+        bool(source.publisher),
+    )
+    _write(work, staged)
+    return staged
+
+
+def _expected(table: str) -> tuple[str, ...]:
+    declared = tables.inputs().get(table)
+    return declared.column_names if declared else ("n",)
+
+
+def _lay_out(source: Source, table: str, options: Options) -> None:
+    publishers.recognise(source)
+    for sheet in source.sheets:
+        header.unpivot(sheet, options, _expected(table), source.remarks | set(source.roles))
+        for name, text in options.constants.items():
+            given = next((f for f in sheet.stub.values() if fold(header.renamed(f, options)) == fold(name)), None)
+            if given or any(name in found for found in sheet.across.values()):
+                raise InputError(
+                    f"it has a column {given or name!r} already. To keep some rows, use --where, not --set."
+                )
+            sheet.constants = {k: v for k, v in sheet.constants.items() if fold(k) != fold(name)} | {name: text}
+        if across := list(dict.fromkeys(name for found in sheet.across.values() for name in found)):
+            note = f"the columns across were read as {' and '.join(across)}"
+            source.notes += [note] * (note not in source.notes and not source.publisher)
+
+
+def _release_text(work: Work) -> None:
+    for number, sheet in enumerate(work.source.sheets):
+        work.con.unregister(f"body{number}")
+        sheet.body = sheet.body.schema.empty_table()
+
+
+def _rounding_unit(work: Work) -> float | None:
+    target = work.target
+    if not target.value or not target.is_additive:
+        return None
+    unit = numbers.rounding_unit(work)
+    if not target.is_declared and work.source.publisher == "eurostat" and unit < 1 and work.scale == 1:
+        target.is_additive = False  # Eurostat's unit "number" covers fertility rates too
+    return unit * work.scale
+
+
+def _finish(work: Work, must_sum: bool) -> None:
+    """Create the view `staged`, with the table's columns in the table's units."""
+    target = work.target
+    columns = {name: identifier(name) for name in target.kinds if name not in target.summed}
+    rows = "cells"
+    if must_sum:
+        keys = [identifier(key) for key in target.keys if key not in target.summed]
+        rest = "".join(f", min({name}) as {name}" for name in columns.values() if name not in (*keys, work.figure))
+        rows = (
+            f"(select {''.join(key + ', ' for key in keys)}min([_line, _place])[1] as _line, "
+            f"min([_line, _place])[2] as _place, string_agg(distinct _flag, ' ' order by _flag) as _flag, "
+            f"sum({work.figure}::decimal(38, 12))::double as {work.figure}{rest} from cells group by all)"
+        )
+        work.report.notes += [f"the figures were summed over {', '.join(target.summed)}"] * bool(target.summed)
+    if target.value:
+        columns[target.value] = numbers.scaled(work, _per_year(work))
+    for column in target.table.columns if target.is_declared else ():
+        if column.name in columns and column.default:
+            columns[column.name] = f"coalesce({columns[column.name]}, {column.default})"
+    selected = "".join(f", {cell} as {identifier(name)}" for name, cell in columns.items())
+    work.con.execute(f"create or replace temp view staged as select _line, _place, _flag as flag{selected} from {rows}")
+
+
+def _per_year(work: Work) -> str:
+    target = work.target
+    is_per_period = work.source.publisher in ("un", "wittgenstein") and target.is_declared and target.is_additive
+    if is_per_period and "last_year" in target.kinds and sql.has_rows(work.con, "cells where last_year > year"):
+        work.report.notes.append("the figures are for whole periods, and were divided by their years")
+        return f"({work.figure} / coalesce(last_year - year + 1, 1))"
+    if is_per_period and target.table.short_name == "population" and work.source.publisher == "un":
+        work.report.warnings.append("unless this file is for 1 January, the UN's population is that of 1 July")
+    return work.figure
+
+
+def _describe(work: Work) -> None:
+    report, target = work.report, work.target
+    report.rows = sql.value(work.con, "select count(*) from staged")
+    kinds = {name: kind for name, kind in target.kinds.items() if name not in target.summed}
+    for area in [identifier(name) for name, kind in kinds.items() if kind == "area"][:1]:
+        report.areas = sql.column(work.con, f"select distinct {area} from cells where {area} is not null order by all")
+    if years := ", ".join(identifier(name) for name, kind in kinds.items() if kind == "year"):
+        first, last = work.con.execute(f"select min(least({years})), max(greatest({years})) from cells").fetchall()[0]
+        report.years = (first, last) if first is not None else None
+
+
+def _own_table(work: Work) -> Table:
+    """Without the columns that held nothing but a total, so that a margin shares only true dimensions with its seed."""
+    target = work.target
+    totalled = [key for key in target.keys if work.found.get(key) == {TOTAL}]
+    work.report.notes += [f"{key} is a total in every row, and is not stored" for key in totalled]
+    columns = [
+        replace(column, type="integer") if target.kinds[column.name] == "year" else column
+        for column in target.table.columns
+        if column.name not in (*totalled, *target.summed)
+    ]
+    columns += [tables.shared_column("last_year")] * ("last_year" in target.kinds and "last_year" not in target.fields)
+    columns += [tables.shared_column("flag")] * sql.has_rows(work.con, "staged where flag is not null")
+    keys = tuple(key for key in target.table.keys if key not in totalled)
+    return replace(target.table, comment=f"Loaded from {work.report.file}.", columns=tuple(columns), keys=keys)
+
+
+def _write(work: Work, staged: Staged) -> None:
+    given = sql.column(work.con, "describe staged")
+    columns = ", ".join(
+        f"{identifier(c.name)}::{c.type} as {identifier(c.name)}" for c in staged.table.columns if c.name in given
+    )
+    work.con.execute(
+        f"copy (select {columns} from staged order by _line, _place) to {literal(str(staged.rows))} (format parquet)"
+    )
+    target = work.target
+    shared = {"geo": "area", "year": "year", "sex": "sex", "age": "age"}
+    named = "".join(f"{identifier(k)} as {name}, " for name, kind in shared.items() for k in target.of_kind(kind)[:1])
+    total = numbers.scaled(work, work.figure) if target.value else "null"
+    detail = numbers.scaled(work, "_detail") if target.is_additive else "null"
+    work.con.execute(
+        f"copy (select {named}{work.cell_words()} as cell, _reason as reason, {total}::double as total, "
+        f"{detail}::double as detail, _parts as parts from totals order by _line, _place) "
+        f"to {literal(str(staged.totals))} (format parquet)"
+    )

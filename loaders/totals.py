@@ -1,0 +1,173 @@
+"""Totals and unknowns among a file's rows. Afterwards `cells` holds everybody once, and `totals` the rest."""
+
+from itertools import combinations
+
+from cohortdb import sql
+from cohortdb.errors import InputError
+from cohortdb.loaders import age_groups, labels, nesting
+from cohortdb.loaders.labels import TOTAL, UNKNOWN, fold
+from cohortdb.loaders.report import listing
+from cohortdb.loaders.work import Work
+from cohortdb.sql import identifier
+
+_NO_DETAIL = "a total with no detail beside it"
+_EDUCATION_PARTS = {
+    "ed38": ("ed34", "ed58"),
+    "ed34": ("ed34gen", "ed34voc"),
+    "ed02": ("ed0", "ed1", "ed2"),
+    "ed58": ("ed5", "ed6", "ed7", "ed8"),
+    "postsecondary": ("shortpostsecondary", "bachelor", "masterandhigher"),
+}
+
+
+def separate(work: Work) -> None:
+    target = work.target
+    work.con.execute(
+        "create or replace table totals as "
+        "select *, null::varchar as _reason, null::double as _detail, null::bigint as _parts from cells limit 0"
+    )
+    if not target.value:
+        return
+    for key in target.of_kind("area"):
+        nesting.set_groups_aside(work, key)
+    for key in target.of_kind("education"):
+        _set_sublevels_aside(work, key)
+    for key in target.of_kind("age"):
+        age_groups.settle(work, key)
+    _set_totals_aside(work)
+    if len(target.of_kind("area")) == 1:
+        nesting.set_parents_aside(work, target.of_kind("area")[0])
+    _settle_unknowns(work)
+    for reason, rows in work.con.execute("select _reason, count(*) from totals group by all order by all").fetchall():
+        work.report.count_aside(reason, rows)
+
+
+def _set_sublevels_aside(work: Work, key: str) -> None:
+    """Of overlapping levels of education, those nearest to low, medium and high are kept."""
+    found = {fold(label): label for label in work.found[key] if label}
+    aside = {part for whole, parts in _EDUCATION_PARTS.items() if whole in found and whole != "ed38" for part in parts}
+    aside |= {"ed38"} if work.target.is_declared or found.keys() & _EDUCATION_PARTS["ed38"] else set()
+    aside |= {"ed34gen", "ed34voc"} if "ed34" in found else set()
+    overlapping = [found[name] for name in aside & found.keys()]
+    work.set_aside_wholes(key, [(0, label, None, "a level of education that overlaps others") for label in overlapping])
+    work.found[key] -= set(overlapping)
+
+
+def _set_totals_aside(work: Work) -> None:
+    """Each pattern of totals is compared with the detail, those over the fewest keys first."""
+    keys = [key for key in work.target.keys if TOTAL in work.found.get(key, ())]
+    if not keys:
+        return
+    is_total = {key: f"({identifier(key)} is not distinct from '{TOTAL}')" for key in keys}
+    present = set(work.con.execute(f"select distinct {', '.join(is_total.values())} from cells").fetchall())
+    is_detail = f"not ({' or '.join(is_total.values())})"
+    for over in (over for size in range(len(keys)) for over in combinations(keys, size + 1)):
+        if tuple(key in over for key in keys) not in present:
+            continue
+        has_pattern = " and ".join(test if key in over else f"not {test}" for key, test in is_total.items())
+        work.con.execute(
+            "create or replace table verdicts as select id, detail, parts, if(parts > 0, ?, ?) as reason "
+            f"from (select rowid as id, {work.cell(*over)} as cell from cells where {has_pattern}) left join "
+            f"(select {work.cell(*over)} as cell, fsum({work.figure}) as detail, count(*) as parts from cells "
+            f"where {is_detail} group by all) using (cell)",
+            [f"a total over {' and '.join(over)}", _NO_DETAIL],
+        )
+        if all(_may_be_left_open(work, key) for key in over):
+            blanks = ", ".join(f"{identifier(key)} = null" for key in over)
+            work.con.execute(f"update cells set {blanks} where rowid in (select id from verdicts where parts is null)")
+            work.con.execute("delete from verdicts where parts is null")
+        work.set_aside("verdicts")
+    _report_lone_totals(work, keys)
+
+
+def _may_be_left_open(work: Work, key: str) -> bool:
+    """Whether a total over `key` that has no detail is loaded, with the key left empty."""
+    target = work.target
+    if key in target.summed:
+        return True
+    if not target.is_declared:
+        return work.found[key] == {TOTAL}
+    # A rate over all ages, such as the total fertility rate, is not the rate at each age.
+    return key not in target.table.required and (target.is_additive or key != "age")
+
+
+def _report_lone_totals(work: Work, keys: list[str]) -> None:
+    target = work.target
+    if not sql.has_rows(work.con, "cells"):
+        lacking = [key for key in keys if not _may_be_left_open(work, key)]
+        lacking = [key for key in lacking if work.found[key] == {TOTAL}] or lacking
+        advice = "Get the detail" if target.is_additive else "If a rate holds at every age, leave its age empty"
+        raise InputError(
+            f"it has only totals over {' and '.join(lacking)}, and {target.table.name} needs figures by "
+            f"{' and '.join(lacking)}. {advice}, or name a new table with --table."
+        )
+    place = [identifier(key) for key in target.of_kind("area", "year") if key not in keys]
+    is_lost = f"({', '.join(place)}, 0) not in (select ({', '.join(place)}, 0) from cells)" if place else "false"
+    lost = work.con.execute(
+        f"select {work.cell_words()}, count(*) over () from totals where _reason = ? and "
+        f"({is_lost if work.source.publisher else 'true'}) order by _line, _place limit 1",
+        [_NO_DETAIL],
+    ).fetchall()
+    for cell, count in lost:
+        work.report.warnings.append(
+            f"{count:,} totals have no detail, so nothing is loaded for them; the first is {cell}"
+        )
+
+
+def _settle_unknowns(work: Work) -> None:
+    keys = work.target.of_kind("age", "sex", "education", "birthplace")
+    keys = [key for key in keys if UNKNOWN in work.found[key] and key not in work.target.summed]
+    spreads = work.options.unknown == "spread" and work.target.is_additive
+    # Someone of unknown age and sex can be placed by age only once placed by sex, or the other way round.
+    for key in keys * len(keys) if spreads else []:
+        _spread(work, key)
+    for key in keys:
+        is_unknown = f"{identifier(key)} = '{UNKNOWN}'"
+        lost = sql.value(work.con, f"select fsum({work.figure}) from cells where {is_unknown}")
+        work.drop(is_unknown, f"unknown {key}")
+        if lost and work.target.is_additive:
+            words = f"{lost * work.scale:,.10g} of unknown {key} were dropped"
+            if spreads:
+                work.report.warnings.append(f"{words}, since their cells have nobody of known {key} to follow")
+            else:
+                work.report.notes.append(words)
+    if not sql.has_rows(work.con, "cells"):
+        raise InputError(f"every row is of unknown {listing(keys)}.")
+
+
+def _spread(work: Work, key: str) -> None:
+    sql.run(work.con, "load/spread", into="shares", bind={"labelled": work.labelled(key)})
+    is_spread = f"{identifier(key)} = '{UNKNOWN}' and {work.cell(key)} in (select cell from shares)"
+    moved = sql.value(work.con, f"select fsum({work.figure}) from cells where {is_spread}")
+    work.con.execute(
+        f"update cells set {work.figure} = cells.{work.figure} + shares.share from shares "
+        "where cells.rowid = shares.id and shares.share != 0"
+    )
+    work.drop(is_spread, f"unknown {key}")
+    if moved:
+        work.report.notes.append(
+            f"{moved * work.scale:,.10g} of unknown {key} were spread in proportion; --unknown drop leaves them out"
+        )
+
+
+def merge_education(work: Work) -> bool:
+    """Put finer levels of education into low, medium and high, and say whether rows must now be summed."""
+    must_sum = False
+    for key in work.target.of_kind("education"):
+        found = work.found[key] - {None, TOTAL, UNKNOWN}
+        levels = {label: labels.education(label or "") for label in found}
+        is_finer = len(set(levels.values())) < len(levels)
+        if key in work.target.summed or (not work.target.is_declared and (is_finer or None in levels.values())):
+            continue
+        if is_finer and not work.target.is_additive:
+            raise InputError(
+                f"it has rates for several levels of education ({listing(sorted(map(str, found)))}) within low, medium "
+                "or high, and rates cannot be summed. Choose one of each with --where, or name a new --table."
+            )
+        for label, level in levels.items():
+            work.con.execute(f"update cells set {identifier(key)} = ? where {identifier(key)} = ?", [level, label])
+        if is_finer:
+            shown = listing((f"{label} is {level}" for label, level in sorted(levels.items(), key=str)), 12)
+            work.report.notes.append(f"levels of education were summed: {shown}")
+        must_sum |= is_finer
+    return must_sum
