@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from cohortdb import sql
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, connections
 
 QUERIES = Path(__file__).parent / "queries"
 _WORST_KEPT = 200
@@ -78,15 +78,13 @@ def measure(con: Connection, check: Check) -> Measurement:
     return Measurement(examined, failed, [Cell(*row) for row in worst])
 
 
-def record(con: Connection, results: Sequence[CheckResult]) -> None:
-    """Add results to meta.check_history, as one checking."""
+def record(con: Connection, results: Sequence[CheckResult], run: str | None = None) -> None:
+    """Add results to meta.check_history as one checking, under the label `run` if one is given."""
     checked_at = datetime.now(UTC).replace(tzinfo=None)
     for result in results:
-        row = asdict(result) | {
-            "worst_cells": [cell._asdict() for cell in result.worst_cells],
-            "checked_at": checked_at,
-        }
-        con.execute(f"insert into meta.check_history by name select {', '.join(f'${k} as {k}' for k in row)}", row)
+        worst = [cell._asdict() for cell in result.worst_cells]
+        row = asdict(result) | {"run": run or result.run, "worst_cells": worst, "checked_at": checked_at}
+        connections.insert_row(con, "meta.check_history", row)
 
 
 def failure_message(results: Sequence[CheckResult]) -> str:

@@ -1,6 +1,7 @@
-"""Great Expectations' part: a suite for each check, one checkpoint for all, and the Data Docs."""
+"""Great Expectations' part: a suite of the checks, the checkpoint that runs it, and the Data Docs."""
 
 import hashlib
+import math
 import re
 import shutil
 from collections.abc import Sequence
@@ -12,13 +13,17 @@ from cohortdb.errors import InputError
 from cohortdb.sql import Connection
 
 _WORST_RECORDED = 20
+_LOOK_ALIKES = {ord(character): ord(character) + 0xFEE0 for character in "<>&\"'`$[]{}\\"}
 
 
 def judge(con: Connection, checks: Sequence[Check], run: str, docs: Path | None = None) -> list[CheckResult]:
     """Measure and judge `checks` for what is labelled `run`, and write its Data Docs in a folder under `docs`."""
     measured = [measure(con, check) for check in checks]
-    verdicts = _run_checkpoint(checks, measured, docs and docs_folder(docs, run))
-    return [_result(run, check, found, verdicts[check.name]) for check, found in zip(checks, measured, strict=True)]
+    failed = _failed_checks(checks, measured, docs and docs_folder(docs, run))
+    return [
+        _result(run, check, found, _inert(check.name) not in failed)
+        for check, found in zip(checks, measured, strict=True)
+    ]
 
 
 def docs_folder(docs: Path, run: str) -> Path:
@@ -27,32 +32,66 @@ def docs_folder(docs: Path, run: str) -> Path:
     return docs / (plain if plain == run else f"{plain}-{hashlib.sha256(run.encode()).hexdigest()[:8]}")
 
 
-def _run_checkpoint(checks: Sequence[Check], measured: Sequence[Measurement], site: Path | None) -> dict[str, bool]:
-    # GX takes seconds to import. It cannot query DuckDB itself, so it gets the residuals as small frames.
+def _failed_checks(checks: Sequence[Check], measured: Sequence[Measurement], site: Path | None) -> set[str]:
+    # GX takes seconds to import. It cannot query DuckDB itself, so it gets the residuals as a small frame.
     import great_expectations as gx
-    import pandas as pd
 
     context = _context(site)
-    source = context.data_sources.add_pandas("residuals")
-    verdicts = {}
-    for check, found in zip(checks, measured, strict=True):
-        batch = source.add_dataframe_asset(check.name).add_batch_definition_whole_dataframe("worst_cells")
-        suite = context.suites.add(_suite(check))
-        validation = context.validation_definitions.add(
-            gx.ValidationDefinition(name=check.name, data=batch, suite=suite)
-        )
-        checkpoint = context.checkpoints.add(
-            gx.Checkpoint(
-                name=check.name,
-                validation_definitions=[validation],
-                result_format={"result_format": "SUMMARY", "unexpected_index_column_names": ["cell"]},
-            )
-        )
-        frame = pd.DataFrame(found.worst, columns=["cell", "residual"]).astype({"residual": float})
-        verdicts[check.name] = bool(checkpoint.run(batch_parameters={"dataframe": frame}).success)
+    asset = context.data_sources.add_pandas("residuals").add_dataframe_asset("worst_cells")
+    validation = gx.ValidationDefinition(
+        name="checks",
+        data=asset.add_batch_definition_whole_dataframe("all"),
+        suite=context.suites.add(gx.ExpectationSuite(name="checks", expectations=_expectations(checks, measured))),
+    )
+    checkpoint = gx.Checkpoint(name="checks", validation_definitions=[context.validation_definitions.add(validation)])
+    outcome = context.checkpoints.add(checkpoint).run(batch_parameters={"dataframe": _frame(checks, measured)})
     if site:
         _write_docs(context, site)
-    return verdicts
+    (suite_result,) = outcome.run_results.values()
+    return {_column(result) for result in suite_result.results if not result.success}
+
+
+def _column(result: Any) -> str:
+    return str(result.expectation_config.kwargs["column"])
+
+
+def _frame(checks: Sequence[Check], measured: Sequence[Measurement]) -> Any:
+    """A column of residuals for each check, filled up with zeros.
+
+    An expectation about values passes when there are none, so a check that examined no cell gets NaN, which fails.
+    """
+    import pandas as pd
+
+    length = max(1, *(len(found.worst) for found in measured))
+    residuals = ([cell.residual for cell in found.worst] or [math.nan] for found in measured)
+    return pd.DataFrame(
+        {
+            _inert(check.name): values + [0.0] * (length - len(values))
+            for check, values in zip(checks, residuals, strict=True)
+        }
+    )
+
+
+def _expectations(checks: Sequence[Check], measured: Sequence[Measurement]) -> list[Any]:
+    from great_expectations import expectations as expect
+
+    expectations: list[Any] = []
+    for check, found in zip(checks, measured, strict=True):
+        worst = "".join(f" {cell}: {residual:.6g}." for cell, residual in found.worst[: min(found.rows_failed, 5)])
+        column, limit = _inert(check.name), check.tolerance
+        words = f"{check.description} {found.rows_failed:,} of {found.rows_examined:,} cells are off by over {limit:g}."
+        expectations += [
+            expect.ExpectColumnValuesToNotBeNull(column=column, description="There are cells, and each has a number."),
+            expect.ExpectColumnValuesToBeBetween(
+                column=column, min_value=-limit, max_value=limit, description=_inert(words + worst)
+            ),
+        ]
+    return expectations
+
+
+def _inert(text: str) -> str:
+    """Text with look-alikes for the characters that GX's pages would read as HTML or as a template."""
+    return text.translate(_LOOK_ALIKES)
 
 
 def _context(site: Path | None) -> Any:
@@ -74,27 +113,12 @@ def _context(site: Path | None) -> Any:
     return gx.get_context(project_config=config, mode="ephemeral")
 
 
-def _suite(check: Check) -> Any:
-    import great_expectations as gx
-    from great_expectations import expectations as expect
-
-    # An expectation about values passes on an empty frame and skips NaN, so the first two are needed.
-    return gx.ExpectationSuite(
-        name=check.name,
-        expectations=[
-            expect.ExpectTableRowCountToBeBetween(min_value=1),
-            expect.ExpectColumnValuesToNotBeNull(column="residual"),
-            expect.ExpectColumnValuesToBeBetween(
-                column="residual", min_value=-check.tolerance, max_value=check.tolerance
-            ),
-        ],
-    )
-
-
 def _write_docs(context: Any, site: Path) -> None:
     try:
         shutil.rmtree(site / "validations", ignore_errors=True)
         context.build_data_docs()
+        for animation in site.glob("static/images/*.gif"):  # megabytes of tutorial that no page here shows
+            animation.unlink()
     except OSError as error:
         raise InputError(f"Cannot write the report of the checks to {site}: {error.strerror}.") from None
 

@@ -5,9 +5,12 @@ import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -55,13 +58,16 @@ def text(step: str | Path) -> str:
 
 def value(con: Connection, query: str, *parameters: object) -> Any:
     """The first column of a query's first row, or None if it has no rows."""
-    row = con.execute(query, parameters or None).fetchone()
-    return row[0] if row else None
+    return next(iter(column(con, query, *parameters)), None)
 
 
 def column(con: Connection, query: str, *parameters: object) -> list[Any]:
     """The first column of all of a query's rows."""
     return [row[0] for row in con.execute(query, parameters or None).fetchall()]
+
+
+def arrow(con: Connection, query: str, *parameters: object) -> "pa.Table":
+    return con.sql(query, params=parameters or None).to_arrow_table()
 
 
 def has_rows(con: Connection, relation: str) -> bool:

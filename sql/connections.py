@@ -1,7 +1,7 @@
 """Short holds on a user's database file, and the private working databases in which results are computed."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -65,6 +65,10 @@ def insert(con: Connection, table: str, rows: Any, **constants: object) -> None:
     finally:
         with suppress(duckdb.Error):  # a failed insert has aborted the transaction, and its error is the one to show
             con.unregister("incoming")
+
+
+def insert_row(con: Connection, table: str, row: Mapping[str, object]) -> None:
+    con.execute(f"insert into {table} by name select {', '.join(f'${name} as {name}' for name in row)}", dict(row))
 
 
 @contextmanager

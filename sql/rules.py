@@ -50,10 +50,12 @@ def row_problems(table: Table, relation: str, kind: Kind | None = None) -> str:
 
 def duplicates(table: Table, relation: str) -> str:
     """A query of `cell` and `problem` for every key of `relation` that several rows share."""
+    if not table.keys:
+        return "select '' as cell, '' as problem where false"
     keys = [identifier(key) for key in (*table.keys, "last_year") if key in table.column_names]
     return (
         f"select {cell(table)} as cell, concat('the same key stands in ', count(*), ' rows; keep one') as problem "
-        f"from {relation} group by {', '.join(keys) or '()'} having count(*) > 1 and {bool(table.keys)}"
+        f"from {relation} group by {', '.join(keys)} having count(*) > 1"
     )
 
 
@@ -73,6 +75,11 @@ def refuse(con: Connection, problems: str, origin: str) -> None:
         lines = [f"{origin} ({named}): {problem}." for named, problem, _ in found]
         more = found[0][2] - len(found)
         raise InputError("\n".join(lines + ([f"... and {more:,} more."] if more else [])))
+
+
+def refuse_rows(con: Connection, rows: str, named: str, problem: str, origin: str) -> None:
+    """Raise an InputError that states `problem` if the relation `rows` has any. The expression `named` names one."""
+    refuse(con, f"select distinct {named} as cell, {literal(problem)} as problem from {rows}", origin)
 
 
 def _shown(table: Table, key: str) -> str:

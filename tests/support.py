@@ -2,7 +2,11 @@
 
 import duckdb
 
+from cohortdb._prepare import demography
+from cohortdb._run import compute, inputs
+from cohortdb._run.settings import Settings
 from cohortdb.sql import connections
+from cohortdb.sql import tables as declared
 
 
 def fill(db, **tables):
@@ -34,3 +38,29 @@ def contents(db):
     names = rows(db, "select schema_name || '.' || table_name from duckdb_tables()")
     with duckdb.connect(db.path, read_only=True) as con:
         return {name: con.execute(f"select t::varchar from {name} t order by all").fetchall() for (name,) in names}
+
+
+def total(db, table="population", **where):
+    """The sum of `n` in an output table, over the rows with the given values."""
+    conditions = " and ".join(f"{name} = ?" for name in where) or "true"
+    return value(db, f"select coalesce(sum(n), 0) from output.{table} where {conditions}", *where.values())
+
+
+def indicator(db, name, **where):
+    conditions = "".join(f" and {column} = ?" for column in where)
+    return value(db, f"select value from output.indicator where indicator = ?{conditions}", name, *where.values())
+
+
+def output(db, run, where="true", tables=("population", "balance", "component", "indicator")):
+    """A run's rows, to compare with another's."""
+    query = "select * exclude (run) from output.{} where run = ? and {} order by all"
+    return {table: rows(db, query.format(table, where), run) for table in tables}
+
+
+def prepared(db, query, start=2020, end=2025, scenario="baseline"):
+    """The rows of a query on the prepared tables of a run that is not carried out."""
+    with connections.reading(db.path) as con:
+        given = inputs.current(con, declared.inputs())
+    with compute.context(given, Settings("cohort", start, end, scenario)) as run:
+        demography.prepare(run)
+        return run.con.execute(query).fetchall()

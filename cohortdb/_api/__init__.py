@@ -1,10 +1,12 @@
 """The Python API. Each module holds the methods behind one group of commands."""
 
+from cohortdb._api.demonstrating import Demonstrating
 from cohortdb._api.fitting import Fitting
 from cohortdb._api.flows import Flows
 from cohortdb._api.loading import Loading
 from cohortdb._api.querying import Querying
+from cohortdb._api.running import Running
 
 
-class Database(Loading, Querying, Fitting, Flows):
+class Database(Demonstrating, Loading, Running, Querying, Fitting, Flows):
     """A cohortdb file. Every command of the command line is a method of the same name."""

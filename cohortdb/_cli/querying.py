@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 import cohortdb
-from cohortdb._cli.terminal import DatabasePath, print_table
+from cohortdb._cli.terminal import DatabasePath, print_frame
 
 commands = typer.Typer()
 
@@ -24,4 +24,4 @@ def sql(
     elif output_format == "json":
         typer.echo(frame.to_json(orient="records", date_format="iso", double_precision=15))
     else:
-        print_table(list(frame.columns), frame.astype(object).where(frame.notna(), None).to_numpy().tolist())
+        print_frame(frame)

@@ -4,9 +4,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DatabasePath = Annotated[Path, typer.Argument(metavar="DB", help="The DuckDB file.", show_default=False)]
 
@@ -26,6 +29,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in rows:
         table.add_row(*(Text(_shown(value)) for value in row))
     Console(width=100_000).print(table)
+
+
+def print_frame(frame: "pd.DataFrame") -> None:
+    print_table(list(frame.columns), frame.astype(object).where(frame.notna(), None).to_numpy().tolist())
 
 
 @contextmanager

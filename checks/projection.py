@@ -1,0 +1,69 @@
+"""The checks that every projection shares: of its inputs, and of its accounts."""
+
+from collections.abc import Iterable
+
+from cohortdb import sql
+from cohortdb.checks.residuals import Check
+from cohortdb.sql import Connection, literal, rules, tables
+
+PERSONS = 1e-3
+"""The tolerance of sums of persons. They are kept to 1e-9 per cell, and a total can have a million cells."""
+
+SHARES = 1e-4
+"""The tolerance of a sum of shares, which leaves room for a table printed to six decimals."""
+
+
+def input_checks(con: Connection, names: Iterable[str]) -> list[Check]:
+    """The checks of the named input tables, for those that have rows."""
+    filled = [table for name in names if sql.has_rows(con, (table := tables.inputs()[name]).name)]
+    listed = [
+        _offending_rows(
+            "input_keys_unique",
+            "No two rows of an input table have the same key.",
+            {table.name: rules.duplicates(table, table.name) for table in filled},
+        ),
+        _offending_rows(
+            "input_keys_complete",
+            "Every row of an input table has its required columns, with known codes and labels.",
+            {table.name: rules.row_problems(table, table.name, "complete") for table in filled},
+        ),
+        _offending_rows(
+            "input_values_in_range",
+            "Rates, shares and counts are numbers within their range.",
+            {table.name: rules.row_problems(table, table.name, "in_range") for table in filled},
+        ),
+    ]
+    if any(table.name == "input.destination" for table in filled):
+        listed.append(Check.from_file("run/destination_shares_sum_to_one", SHARES))
+    return listed
+
+
+def account_checks(start: int, end: int) -> list[Check]:
+    """The checks of output.population, output.balance, output.component and output.indicator."""
+    return [
+        Check.from_file("run/population_complete", first_year=start, last_year=end),
+        Check.from_file("run/counts_not_negative"),
+        Check.from_file("run/balance_closes", PERSONS),
+        Check.from_file("run/balance_matches_tables", PERSONS, first_year=start, last_year=end),
+    ]
+
+
+def system_checks(start: int, end: int, *, base_is_input: bool = True, jump_off: int | None = None) -> list[Check]:
+    """The account checks, and those of a model that projects a system of areas from its own inputs."""
+    return [
+        *account_checks(start, end),
+        Check.from_file("run/cohorts_close", PERSONS, first_year=start, last_year=end, jump_off=jump_off),
+        Check.from_file("run/moves_out_equal_moves_in", PERSONS, first_year=start, last_year=end),
+        Check.from_file("run/control_totals_met", PERSONS),
+        *([Check.from_file("run/base_population_matches_input", PERSONS, first_year=start)] if base_is_input else []),
+    ]
+
+
+def _offending_rows(name: str, description: str, problems: dict[str, str]) -> Check:
+    """A cell for each table, so that sound ones are seen to be examined, and one for each offending row."""
+    parts = [
+        f"select {literal(table)} as cell, 0 as residual union all "
+        f"select concat({literal(table)}, ' (', cell, '): ', problem), 1 from ({query}) where problem is not null"
+        for table, query in problems.items()
+    ]
+    return Check(name, description, " union all ".join(parts) or "select '' as cell, 0 as residual where false")

@@ -1,0 +1,162 @@
+"""Running projections and checking them."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cohortdb import checks, sql
+from cohortdb._api.base import Base, Progress
+from cohortdb._models import model as find_model
+from cohortdb._run import compute, inputs, publish, scenarios
+from cohortdb._run.settings import BASELINE, Settings
+from cohortdb.checks import CheckResult, projection
+from cohortdb.errors import CheckError, InputError
+from cohortdb.sql import connections, tables
+
+_SCENARIO_TABLES = ("scenario", "change")
+
+
+@dataclasses.dataclass(frozen=True)
+class Run:
+    """A published run. Its results are in the output schema, under its name."""
+
+    name: str
+    model: str
+    scenario: str
+    notes: tuple[str, ...]
+    checks: tuple[CheckResult, ...]
+    data_docs: Path
+
+
+class Running(Base):
+    def run(
+        self,
+        model: str,
+        start: int,
+        end: int,
+        *,
+        name: str | None = None,
+        scenario: str | Sequence[str] = BASELINE,
+        areas: Sequence[str] | None = None,
+        seed: int = 1,
+        replicates: int | None = None,
+        actors: int | None = None,
+        step: int | None = None,
+        by: Sequence[str] | None = None,
+        actors_at: Sequence[int] | None = None,
+        histories: float | None = None,
+        jump_off: int | None = None,
+        calibration: str | None = None,
+        within: str | None = None,
+        variant: int | None = None,
+        convergence_year: int | None = None,
+        threads: int | None = None,
+        replace: bool = False,
+        progress: Progress | None = None,
+    ) -> list[Run]:
+        """Project from 1 January of `start` to 1 January of `end`, check the result and publish it.
+
+        Returns a run for each scenario. Raises CheckError if one fails its checks; it is then recorded, without output.
+        """
+        options = {
+            "areas": areas,
+            "replicates": replicates,
+            "actors": actors,
+            "step": step,
+            "by": by,
+            "actors_at": actors_at,
+            "histories": histories,
+            "jump_off": jump_off,
+            "calibration": calibration,
+            "within": within,
+            "variant": variant,
+            "convergence_year": convergence_year,
+        }
+        settings = Settings(model, start, end, seed=seed, **_understood(model, options))
+        if threads is not None and threads < 1:
+            raise InputError("A run needs at least one thread.")
+        chosen = find_model(model)
+        with connections.reading(self.path) as con:
+            wanted = scenarios.select(con, [scenario] if isinstance(scenario, str) else scenario)
+            names = dict(zip(wanted, publish.names(con, name, model, wanted, replace), strict=True))
+            given = inputs.current(con, (*chosen.inputs, *_SCENARIO_TABLES), chosen.borrowed(con, settings))
+        return self._run(given, settings, names, threads, replace, progress)
+
+    def check(self, run: str | None = None) -> list[CheckResult]:
+        """Check one run from its stored tables, or by default the input tables and every run.
+
+        The results go to meta.check_result and the Data Docs. Raises CheckError if a check fails.
+        """
+        with connections.reading(self.path) as con:
+            done = sql.column(con, "select run from meta.run where status = 'done' order by run")
+        if run is not None and run not in done:
+            raise InputError(f"There is no finished run named {run}. The runs are: {', '.join(done) or 'none'}.")
+        results = [] if run else self._check_inputs()
+        for name in [run] if run else done:
+            results += self._check_run(name)
+        with connections.writing(self.path) as con:
+            checks.record(con, results)
+        self._raise_for_failures(results)
+        return results
+
+    def _run(
+        self,
+        given: inputs.Inputs,
+        settings: Settings,
+        names: Mapping[str, str],
+        threads: int | None,
+        replace: bool,
+        progress: Progress | None,
+    ) -> list[Run]:
+        """Compute a run for each scenario in `names`, then publish them together."""
+        compute.validate(given, list(names))
+        outcomes = []
+        shared: dict[str, Any] = {"scenarios": len(names)}
+        for scenario, name in names.items():
+            started_at, own = compute.now(), dataclasses.replace(settings, scenario=scenario)
+            advance = partial(progress or (lambda *_: None), name)
+            replicates = range(1, settings.replicates + 1)
+            parts = list(compute.pieces(given, own, replicates, threads, advance, shared))
+            outcomes.append(compute.assemble(name, given, own, parts, started_at, self._data_docs))
+        with connections.writing(self.path) as con:
+            for outcome in outcomes:
+                publish.publish(con, outcome, given, replace)
+        self._raise_for_failures([result for outcome in outcomes for result in outcome.checks])
+        return [self._published(outcome) for outcome in outcomes]
+
+    def _published(self, outcome: compute.Outcome) -> Run:
+        settings, docs = outcome.settings, checks.docs_folder(self._data_docs, outcome.name) / "index.html"
+        return Run(outcome.name, settings.model, settings.scenario, tuple(outcome.notes), tuple(outcome.checks), docs)
+
+    def _check_inputs(self) -> list[CheckResult]:
+        with connections.reading(self.path) as con:
+            given = inputs.current(con, tables.inputs())
+        with connections.workspace() as work:
+            given.install(work)
+            return checks.judge(work, projection.input_checks(work, given.rows), publish.INPUT_LABEL, self._data_docs)
+
+    def _check_run(self, name: str) -> list[CheckResult]:
+        with connections.reading(self.path) as con:
+            settings = Settings.from_json(sql.value(con, "select settings from meta.run where run = ?", name))
+            given = inputs.stored(con, name)
+            output = {table.name: compute.output_of(con, table, name) for table in tables.results()}
+        with connections.workspace() as work:
+            for table, rows in output.items():
+                connections.insert(work, table, rows)
+            return compute.verify(work, name, given, settings, self._data_docs)
+
+    def _raise_for_failures(self, results: Sequence[CheckResult]) -> None:
+        if failed := [result for result in results if result.blocks]:
+            raise CheckError(f"{checks.failure_message(failed)}\nSee meta.check_result, and {self._data_docs}.")
+
+
+def _understood(model: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given. One that the model would ignore is refused."""
+    given = {name: value for name, value in options.items() if value is not None and value not in ([], ())}
+    for name in given.keys() - {*find_model(model).options}:
+        raise InputError(f"The {model} model has no use for --{name.replace('_', '-')}.")
+    for name in given.keys() & {"areas", "by", "actors_at"}:
+        given[name] = (given[name],) if isinstance(given[name], str | int) else tuple(given[name])
+    return given

@@ -1,0 +1,46 @@
+"""Tables of persons: grouped ages are split smoothly, and a cell that is not listed is zero."""
+
+from cohortdb import sql
+from cohortdb._prepare import areas, years
+from cohortdb._run.context import Context
+from cohortdb.sql import identifier, tables
+
+
+def population(run: Context, year: int, into: str = "prepared.population") -> None:
+    """Make a table of one year's population by single age. It needs `prepared.survivorship` for open age groups."""
+    table = tables.inputs()["population"]
+    keys = split_ages(run, table, f"(from input.population where year = {year} and geo in ({areas.levels('geo')}))")
+    run.con.execute(
+        f"create or replace table {into} as select {', '.join(map(identifier, keys))}, year, age, value as n"
+        " from single_age inner join series using (series)"
+    )
+    run.changes.apply(run.con, "population", into, keys_may_change=True)
+
+
+def flow(run: Context, name: str) -> None:
+    """Make `prepared.NAME` for a table of migrants, in every year of the run, before the scenario's changes."""
+    con, table = run.con, tables.inputs()[name]
+    areas.drop_other_areas(run, name, holds_people=True)
+    keys = split_ages(run, table, table.name)
+    years.fill(run, table, keys, unlisted_is_zero=True)
+    if sql.run(con, "prepare/series_with_gaps").fetchall()[0][0]:
+        run.note(f"{table.name}: a group that is not listed in one of its area's given years is zero in that year.")
+    rows = (
+        f"select {', '.join(map(identifier, keys))}, year, age, value as n from filled inner join series using (series)"
+        f" where year < {run.settings.end}"
+    )
+    if sql.has_rows(con, "series where trajectory is not null"):
+        sql.run(con, "prepare/over_trajectories", into=f"prepared.{name}", bind={"given_flow": rows})
+    else:
+        con.execute(f"create or replace table prepared.{name} as {rows}")
+
+
+def split_ages(run: Context, table: tables.Table, relation: str) -> list[str]:
+    """Make `series` and `single_age` from rows shaped like `table`, and return the keys of a series."""
+    keys = [key for key in table.keys if key not in ("year", "age", "scenario")]
+    years.number_series(run, table, keys, [key for key in keys if key in ("geo", "trajectory")], relation)
+    sql.run(run.con, "prepare/age_bands", into="band")
+    overlap = "select series, nullif(year, -1) as year, age from band where overlaps_younger"
+    years.refuse_series(run, table, keys, overlap, "this age group overlaps a younger one, so people would count twice")
+    sql.run(run.con, "prepare/split_ages", into="single_age", top_age=run.top_age)
+    return keys

@@ -1,0 +1,171 @@
+"""Computing replicates in a private database, then averaging and checking them in another."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cohortdb import checks, sql
+from cohortdb._models import model
+from cohortdb._run import scenarios
+from cohortdb._run.context import Context
+from cohortdb._run.inputs import Inputs
+from cohortdb._run.settings import Settings
+from cohortdb.checks import CheckResult, projection
+from cohortdb.sql import Connection, connections, identifier, rules, tables
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_KEPT_PER_REPLICATE = {
+    "output.population": "output.replicate_population",
+    "output.indicator": "output.replicate_indicator",
+}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The output of one replicate: a pure function of the inputs, the settings and the replicate's number."""
+
+    rows: Mapping[str, "pa.Table"]
+    notes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished and checked run, ready to be published."""
+
+    name: str
+    settings: Settings
+    rows: Mapping[str, "pa.Table"]
+    notes: Sequence[str]
+    checks: Sequence[CheckResult]
+    started_at: datetime
+    finished_at: datetime
+
+    @property
+    def passed(self) -> bool:
+        return not any(result.blocks for result in self.checks)
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def validate(inputs: Inputs, scenario_names: Sequence[str]) -> None:
+    """Refuse rows that break their table's rules, and scenarios that cannot be applied, before any work is done."""
+    with connections.workspace() as work:
+        inputs.install(work)
+        for name, rows in inputs.rows.items():
+            if rows.num_rows:
+                rules.enforce(work, tables.inputs()[name])
+        for scenario in scenario_names:
+            scenarios.changes_of(work, scenario)
+
+
+@contextmanager
+def context(inputs: Inputs, settings: Settings, threads: int | None = None) -> Iterator[Context]:
+    """A working database that holds a scenario's input rows."""
+    threads = threads or available_cores()
+    with connections.workspace(threads) as work:
+        inputs.install(work)
+        scenarios.keep_rows_of(work, settings.scenario)
+        work.execute("create schema prepared")
+        for table in tables.results():
+            work.execute(f"alter table {table.name} add column if not exists replicate integer")
+        yield Context(work, inputs, settings, scenarios.changes_of(work, settings.scenario), threads)
+
+
+def pieces(
+    inputs: Inputs,
+    settings: Settings,
+    replicates: Sequence[int],
+    threads: int | None,
+    advance: Callable[[int, int], None],
+    shared: dict[str, Any],
+) -> Iterator[Piece]:
+    """Prepare a scenario once, then compute each of `replicates`."""
+    with context(inputs, settings, threads) as run:
+        run.advance, run.shared = advance, shared
+        project = model(settings.model).prepare(run)
+        for replicate in replicates:
+            project(replicate)
+            yield Piece(_take_output(run.con, replicate), [*run.notes, *run.changes.without_effect()])
+
+
+def assemble(
+    name: str, inputs: Inputs, settings: Settings, parts: Sequence[Piece], started_at: datetime, docs: Path | None
+) -> Outcome:
+    """Average the replicates and check the result."""
+    import pyarrow as pa
+
+    with connections.workspace() as work:
+        by_table = {
+            table: [part.rows[table] for part in parts if table in part.rows] for part in parts for table in part.rows
+        }
+        _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
+        results = verify(work, name, inputs, settings, docs)
+        rows = {
+            table.name: output_of(work, table, ordered=True)
+            for table in tables.results()
+            if sql.has_rows(work, table.name)
+        }
+    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
+    return Outcome(name, settings, rows, notes, results, started_at, now())
+
+
+def verify(work: Connection, name: str, inputs: Inputs, settings: Settings, docs: Path | None) -> list[CheckResult]:
+    """Check a run whose output is in `work`."""
+    inputs.install(work)
+    scenarios.keep_rows_of(work, settings.scenario)
+    listed = [*projection.input_checks(work, inputs.rows), *model(settings.model).checks(work, settings)]
+    return checks.judge(work, listed, name, docs)
+
+
+def output_of(con: Connection, table: tables.Table, run: str | None = None, *, ordered: bool = False) -> "pa.Table":
+    """One run's rows of an output table, without the `run` column."""
+    query = f"select * exclude (run) from {table.name} where run is not distinct from ?"
+    return sql.arrow(con, query + (" order by all" if ordered else ""), run)
+
+
+def _take_output(work: Connection, replicate: int) -> dict[str, "pa.Table"]:
+    taken = {}
+    for table in tables.results():
+        if sql.has_rows(work, table.name):
+            query = f"select * exclude (run) replace (coalesce(replicate, ?) as replicate) from {table.name}"
+            taken[table.name] = sql.arrow(work, query, replicate)
+            work.execute(f"truncate {table.name}")
+    return taken
+
+
+def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> None:
+    """Fill the output tables with means. A count that a replicate lacks is zero; a ratio that it lacks is left out."""
+    count = len(replicated["output.population"]["replicate"].unique())
+    for name, rows in replicated.items():
+        table = tables.declared()[name]
+        if "replicate" in table.column_names:
+            connections.insert(work, name, rows)
+        elif count == 1:
+            connections.insert(work, name, rows.drop_columns("replicate"))
+        else:
+            if name in _KEPT_PER_REPLICATE:
+                connections.insert(work, _KEPT_PER_REPLICATE[name], rows)
+            work.register("replicated", rows)
+            selected = ", ".join(_mean(column, count) for column in table.columns if column.name != "run")
+            work.execute(f"insert into {name} by name select {selected} from replicated group by all")
+
+
+def _mean(column: tables.Column, count: int) -> str:
+    name = identifier(column.name)
+    if column.type != "double":
+        return name
+    if column.name in ("value", "factor"):
+        return f"list_avg(list({name} order by replicate)) as {name}"
+    return f"exact_sum({name}) / {count} as {name}"

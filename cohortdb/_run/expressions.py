@@ -1,0 +1,52 @@
+"""Vetting the conditions and expressions that users write in input.change."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import sqlglot
+from sqlglot import exp
+
+from cohortdb.errors import InputError
+
+# Only what is listed is allowed: nothing that reads a table, a file or a setting, and nothing random.
+_SYNTAX = (
+    *(exp.Column, exp.Identifier, exp.Literal, exp.Boolean, exp.Null, exp.Paren, exp.DataType, exp.DataTypeParam),
+    *(exp.Add, exp.Sub, exp.Mul, exp.Div, exp.IntDiv, exp.Mod, exp.Pow, exp.Neg, exp.DPipe),
+    *(exp.EQ, exp.NEQ, exp.GT, exp.GTE, exp.LT, exp.LTE, exp.NullSafeEQ, exp.NullSafeNEQ),
+    *(exp.And, exp.Or, exp.Not, exp.Is, exp.In, exp.Between, exp.Like, exp.ILike, exp.Case, exp.If, exp.Cast),
+    *(exp.Abs, exp.Sign, exp.Ceil, exp.Floor, exp.Round, exp.Exp, exp.Ln, exp.Log, exp.Sqrt, exp.Least, exp.Greatest),
+    *(exp.Coalesce, exp.Nullif, exp.Lower, exp.Upper, exp.Left, exp.Right, exp.Substring, exp.Length, exp.StartsWith),
+)
+_MACROS = {"logit", "logistic", "first_age", "last_age", "rogers_castro_standard"}
+
+
+class Vetted(NamedTuple):
+    sql: str
+    """Written anew from the parsed tree: the user's own text is never executed."""
+    columns: frozenset[str]
+
+
+def vet(text: str, columns: Collection[str], where: str) -> Vetted:
+    """Accept one scalar expression over `columns`, or raise an InputError that begins with `where`."""
+    try:
+        statements = [statement for statement in sqlglot.parse(text, dialect="duckdb") if statement]
+    except (sqlglot.errors.SqlglotError, RecursionError) as error:
+        raise InputError(f"{where}: cannot read `{text}`: {str(error).splitlines()[0]}") from None
+    if len(statements) != 1:
+        raise InputError(f"{where}: `{text}` must be exactly one expression.")
+    for node in statements[0].walk():
+        if not _is_allowed(node):
+            raise InputError(
+                f"{where}: `{node.sql('duckdb')}` is not allowed. Write one scalar expression over the table's "
+                "columns, with no subquery, aggregate, file or random number."
+            )
+    used = frozenset(column.sql("duckdb").strip('"').lower() for column in statements[0].find_all(exp.Column))
+    if unknown := sorted(used - set(columns)):
+        raise InputError(f"{where}: there is no column {unknown[0]}. The columns are {', '.join(columns)}.")
+    return Vetted(statements[0].sql("duckdb", comments=False), used)
+
+
+def _is_allowed(node: exp.Expr) -> bool:
+    if isinstance(node, exp.In):
+        return not node.args.get("field")
+    return type(node) in _SYNTAX or (isinstance(node, exp.Anonymous) and node.name.lower() in _MACROS)

@@ -1,0 +1,1 @@
+select *, 'UN WPP 2022, medium variant' as source from example.un_fertility

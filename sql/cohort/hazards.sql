@@ -1,0 +1,47 @@
+-- The rates of a cohort in a calendar year. Grain: year, stratum, age reached. Units: per person-year.
+-- Birthdays are spread evenly, so the cohort spends half the year at each of two completed ages. Those born in the
+-- year spend all of it at age 0. A rate is missing only where nobody can be.
+with
+    stratum as (
+        select distinct stratum, area as geo, replicate as trajectory, sex, education, birth_group
+        from cohort.member
+        inner join cohort.kind using (kind)
+    ),
+
+    completed as (
+        select
+            stratum.stratum,
+            mortality.year,
+            mortality.age,
+            coalesce(mortality.rate, 0) as death,
+            coalesce(emigration.rate, 0) as departure,
+            if(stratum.sex = 'F', coalesce(fertility.rate, 0), 0) as fertility
+        from stratum
+        inner join
+            mortality
+            on (stratum.geo, stratum.trajectory, stratum.sex) = (mortality.geo, mortality.trajectory, mortality.sex)
+            and stratum.education is not distinct from mortality.education
+        inner join
+            emigration
+            on (stratum.geo, stratum.trajectory, stratum.sex, stratum.birth_group, mortality.year, mortality.age) = (
+                emigration.geo,
+                emigration.trajectory,
+                emigration.sex,
+                emigration.birth_group,
+                emigration.year,
+                emigration.age
+            )
+        inner join
+            fertility
+            on (stratum.geo, stratum.trajectory, mortality.year, mortality.age)
+            = (fertility.geo, fertility.trajectory, fertility.year, fertility.age)
+            and stratum.education is not distinct from fertility.education
+        where mortality.year < $last_year
+    ),
+
+    half as (select *, unnest([age, age + 1]) as age_reached from completed)
+
+select year, stratum, age_reached as age, avg(death) as death, avg(departure) as departure, avg(fertility) as fertility
+from half
+group by all
+order by year

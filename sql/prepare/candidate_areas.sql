@@ -1,0 +1,30 @@
+-- The areas of input.population, with the reason why a run from $year leaves one out. Grain: geo.
+-- A region is left out where an area that contains it is there too, since its people would count twice.
+with recursive
+    listed as (
+        select geo, bool_or(year = $year) as has_base
+        from input.population
+        where len($wanted::varchar[]) = 0 or geo in $wanted::varchar[]
+        group by geo
+    ),
+
+    ancestor as (
+        select geo, parent as ancestor
+        from input.region
+        union
+        select ancestor.geo, region.parent
+        from ancestor
+        inner join input.region as region on ancestor.ancestor = region.geo
+    ),
+
+    contained as (select geo from ancestor where ancestor in (select geo from listed where has_base))
+
+select
+    geo,
+    case
+        when not has_base
+        then 'having no population in ' || $year
+        when geo in (from contained)
+        then 'being part of an area that is'
+    end as left_out
+from listed

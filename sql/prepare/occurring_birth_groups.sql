@@ -1,0 +1,13 @@
+-- The birth groups that someone can belong to: all of them if people move between areas.
+select birth_group
+from prepared.origin
+where
+    birth_group = 'native'
+    or exists (from prepared.destination where destination != 'world')
+    or (geo, birthplace) in (
+        select (geo, birthplace)
+        from prepared.population
+        union
+        select (geo, birthplace)
+        from prepared.immigration
+    )

@@ -1,0 +1,56 @@
+-- The given periods from which each year of the run takes its value. Grain: calendar, year, side, period.
+--
+-- A year inside a period has that period's value. Between two given years the value is interpolated linearly.
+-- Before the first and after the last it stays, unless there are undated rows (period -1), which then hold.
+with
+    period as (select distinct calendar, year as period_start, last_year as period_end from single_age),
+
+    anchor as (
+        select calendar, period_start, period_end, unnest(range(period_start, period_end + 1)) as year
+        from period
+        where period_start > 0
+    ),
+
+    given_year as (select distinct calendar, year from anchor),
+
+    wanted as (
+        select calendar, bool_or(period_start < 0) as has_undated, unnest(range($first_year, $last_year + 1)) as year
+        from period
+        group by calendar
+    ),
+
+    bracket as (
+        select wanted.*, earlier.year as earlier, later.year as later
+        from wanted
+        asof left join given_year as earlier on wanted.calendar = earlier.calendar and wanted.year >= earlier.year
+        asof left join given_year as later on wanted.calendar = later.calendar and wanted.year <= later.year
+    ),
+
+    side as (
+        select
+            *,
+            'earlier' as side,
+            earlier as given_year,
+            coalesce((later - year) / nullif(later - earlier, 0), 1) as weight
+        from bracket
+        where earlier is not null and (later is not null or not has_undated)
+        union all
+        select *, 'later', later, coalesce((year - earlier) / (later - earlier), 1)
+        from bracket
+        where later > year and (earlier is not null or not has_undated)
+    )
+
+select
+    side.calendar,
+    side.year::integer as year,
+    side.side = 'later' as is_later,
+    anchor.period_start,
+    anchor.period_end,
+    side.weight,
+    if(side.earlier is null or side.later is null, side.given_year, null) as held_from
+from side
+inner join anchor on side.calendar = anchor.calendar and side.given_year = anchor.year
+union all
+select calendar, year, false, -1, -1, 1, null
+from bracket
+where has_undated and (earlier is null or later is null)

@@ -1,0 +1,39 @@
+-- The balance of each step, from the population and the components. Grain: replicate, geo, step, sex.
+with
+    stock as (select replicate, geo, year, sex, exact_sum(n) as n from output.population group by all),
+
+    flow as (
+        select
+            replicate,
+            geo,
+            year - (year - $first_year) % $step as year,
+            sex,
+            exact_sum(if(component = 'births', n, 0)) as births,
+            exact_sum(if(component = 'deaths', n, 0)) as deaths,
+            exact_sum(if(component = 'immigrants', n, 0)) as immigrants,
+            exact_sum(if(component = 'emigrants', n, 0)) as emigrants
+        from output.component
+        group by all
+    ),
+
+    opening as (
+        select * exclude (n), least(year + $step, $last_year) as year_end, n as population_start
+        from stock
+        where year < $last_year and (year - $first_year) % $step = 0
+    )
+
+select
+    opening.*,
+    coalesce(births, 0) as births,
+    coalesce(deaths, 0) as deaths,
+    coalesce(immigrants, 0) as immigrants,
+    coalesce(emigrants, 0) as emigrants,
+    closing.n as population_end
+from opening
+inner join
+    stock as closing
+    on (opening.replicate, opening.geo, opening.sex, opening.year_end)
+    = (closing.replicate, closing.geo, closing.sex, closing.year)
+left join
+    flow
+    on (opening.replicate, opening.geo, opening.sex, opening.year) = (flow.replicate, flow.geo, flow.sex, flow.year)
