@@ -6,7 +6,8 @@ from cohortdb._api.flows import Flows
 from cohortdb._api.loading import Loading
 from cohortdb._api.querying import Querying
 from cohortdb._api.running import Running
+from cohortdb._api.scenarios import Scenarios
 
 
-class Database(Demonstrating, Loading, Running, Querying, Fitting, Flows):
+class Database(Demonstrating, Loading, Running, Scenarios, Querying, Fitting, Flows):
     """A cohortdb file. Every command of the command line is a method of the same name."""

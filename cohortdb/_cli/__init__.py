@@ -9,11 +9,11 @@ from typing import Annotated
 import typer
 
 import cohortdb
-from cohortdb._cli import demonstrating, fitting, flows, loading, querying, running
+from cohortdb._cli import demonstrating, fitting, flows, loading, querying, running, scenarios
 from cohortdb.errors import CohortDBError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _group in (demonstrating, loading, running, querying, fitting, flows):
+for _group in (demonstrating, loading, running, scenarios, querying, fitting, flows):
     app.add_typer(_group.commands)
 
 

@@ -1,0 +1,7 @@
+"""Scenarios."""
+
+from cohortdb._api.base import Base
+
+
+class Scenarios(Base):
+    pass

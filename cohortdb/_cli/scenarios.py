@@ -1,0 +1,5 @@
+"""Scenarios."""
+
+import typer
+
+commands = typer.Typer()
