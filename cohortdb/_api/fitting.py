@@ -1,7 +1,125 @@
-"""Fitting tables to margins."""
+"""Fitting tables to margins, reweighting, imputation and the base population.
+
+A table is named with its schema, or bare: then it is looked for in input and then in main, where new tables go.
+"""
+
+from collections.abc import Sequence
 
 from cohortdb._api.base import Base
+from cohortdb._fitting.results import FitResult
+
+Names = str | Sequence[str]
 
 
 class Fitting(Base):
-    pass
+    def fit(
+        self,
+        seed: str,
+        margins: Names,
+        into: str,
+        *,
+        by: Names = (),
+        governing: Names = (),
+        integer: bool = False,
+        tolerance: float = 1e-10,
+        max_sweeps: int = 2000,
+        replace: bool = False,
+    ) -> FitResult:
+        """Scale the seed's `n` until it adds up to every margin's, by iterative proportional fitting.
+
+        A margin's dimensions are the columns that it shares with the seed. `by` names columns that tell independent
+        fits apart. Margins whose totals differ are refused, unless one is `governing`: the others are scaled to it.
+        `integer` rounds to whole persons and keeps the margins. `tolerance` is relative to each target. `replace`
+        allows the result to take the place of rows that no fit has made.
+        """
+        from cohortdb._fitting import commands
+
+        return commands.fit(
+            self.path,
+            self._data_docs,
+            seed,
+            _listed(margins),
+            _listed(governing),
+            into=into,
+            by=_listed(by),
+            integer=integer,
+            tolerance=tolerance,
+            max_sweeps=max_sweeps,
+            replace=replace,
+        )
+
+    def reweight(
+        self,
+        records: str,
+        steps: str | Sequence[Names],
+        into: str,
+        *,
+        weight: str | None = None,
+        lower: float | None = None,
+        upper: float | None = None,
+        by: Names = (),
+        governing: Names = (),
+        tolerance: float = 1e-10,
+        max_sweeps: int = 2000,
+        replace: bool = False,
+    ) -> FitResult:
+        """Rake the weights of survey records to each step's margin, or list of margins, in turn.
+
+        `weight` names their column: by default `n`, or 1 for each record if there is none. Each weight stays between
+        `lower` and `upper` times what it was. The other arguments are as for `fit`.
+        """
+        from cohortdb._fitting import commands
+
+        return commands.reweight(
+            self.path,
+            self._data_docs,
+            records,
+            [[steps]] if isinstance(steps, str) else [_listed(step) for step in steps],
+            _listed(governing),
+            into=into,
+            weight=weight,
+            lower=lower,
+            upper=upper,
+            by=_listed(by),
+            tolerance=tolerance,
+            max_sweeps=max_sweeps,
+            replace=replace,
+        )
+
+    def impute(
+        self,
+        table: str,
+        donors: str,
+        variable: str,
+        order: Names,
+        into: str,
+        *,
+        minimum: int = 10,
+        weight: str | None = None,
+        sample: str | None = None,
+        replace: bool = False,
+    ) -> FitResult:
+        """Split each row that lacks `variable` among its values, in the proportions found among similar donors.
+
+        The columns of `order` are added one by one, for as long as a row's group has `minimum` donors. `weight` names
+        the donors' weights (by default `n`, or 1), and `sample` the respondents behind each of their rows (else 1).
+        """
+        from cohortdb._fitting import commands
+
+        return commands.impute(
+            self.path,
+            self._data_docs,
+            table,
+            donors,
+            variable=variable,
+            order=_listed(order),
+            into=into,
+            minimum=minimum,
+            weight=weight,
+            sample=sample,
+            replace=replace,
+        )
+
+
+def _listed(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
