@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 
 from cohortdb import sql
-from cohortdb._fitting import rounding, statements, sweeps, totals
+from cohortdb._fitting import relations, rounding, statements, sweeps, totals
 from cohortdb._fitting.margins import Margin, match
 from cohortdb.errors import ConvergenceError, InputError
 from cohortdb.sql import Connection, identifier, rules
@@ -102,7 +101,7 @@ def _check_settings(margins: Sequence[str], governing: Sequence[str], tolerance:
 def _empty_zero_targets(con: Connection, margins: Sequence[Margin], bounds: tuple[str, str] | None) -> None:
     """Make ipf_live, the cells that can hold anyone, and refuse a positive target that has none of them."""
     for margin in margins:
-        _register_targets(con, margin)
+        _store_targets(con, margin)
     con.execute(statements.live_cells(margins, bounds))
     for margin in margins:
         sql.run(
@@ -121,10 +120,9 @@ def _empty_zero_targets(con: Connection, margins: Sequence[Margin], bounds: tupl
             )
 
 
-def _register_targets(con: Connection, margin: Margin) -> None:
-    con.register("ipf_reconciled", pa.table({"id": np.arange(1, len(margin.target) + 1), "n": margin.target}))
+def _store_targets(con: Connection, margin: Margin) -> None:
+    relations.store(con, "ipf_reconciled", id=np.arange(1, len(margin.target) + 1), n=margin.target)
     con.execute(f"update {margin.targets} as t set target = r.n from ipf_reconciled as r where t.id = r.id")
-    con.unregister("ipf_reconciled")
 
 
 def _store_residuals(con: Connection, margins: Sequence[Margin], table: str) -> None:

@@ -33,6 +33,10 @@ class Margin:
         return f"ipf_target_{self.position}"
 
     @property
+    def factors(self) -> str:
+        return f"ipf_factor_{self.position}"
+
+    @property
     def key(self) -> str:
         """The column of ipf_cell that holds the number of this margin's row."""
         return f"row_{self.position}"
@@ -114,9 +118,11 @@ def _number_rows(con: Connection, margin: Margin, relation: str, by: Sequence[st
 
 def _refuse_mismatches(con: Connection, margin: Margin, by: Sequence[str]) -> None:
     bind = {"ipf_target": f"from {margin.targets}", "ipf_member": f"from ipf_member_{margin.position}"}
-    sql.run(con, "fit/ambiguous_rows", into="ipf_problem", bind=bind)
-    rules.refuse(con, "from ipf_problem", margin.name)
-    sql.run(con, "fit/targets_without_seed", into="ipf_problem", problem="the seed has no such cell")
+    has_repeats = sql.value(con, "select (select count(*) from ipf_cell) > (select count(*) from ipf_seed)")
+    if has_repeats or sql.has_rows(con, f"ipf_member_{margin.position} where straddles"):
+        sql.run(con, "fit/ambiguous_rows", into="ipf_problem", bind=bind)
+        rules.refuse(con, "from ipf_problem", margin.name)
+    sql.run(con, "fit/targets_without_seed", into="ipf_problem", bind=bind, problem="the seed has no such cell")
     rules.refuse(con, "from ipf_problem", margin.name)
     if by:
         covered = f"select fit from ipf_cell where {margin.key} > 0"

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+import pyarrow as pa
+from numpy.typing import ArrayLike
+
 from cohortdb import sql
 from cohortdb.errors import InputError
 from cohortdb.sql import Connection, identifier, literal, rules
@@ -9,6 +12,13 @@ from cohortdb.sql import Connection, identifier, literal, rules
 AGE_COLUMNS = ("age", "age_at_arrival", "duration")
 _NO_DIMENSIONS = ("n", "source", "flag")
 _FRACTIONAL = ("DOUBLE", "FLOAT", "DECIMAL")
+
+
+def store(con: Connection, table: str, **arrays: ArrayLike) -> None:
+    """Make a table of arrays."""
+    con.register("ipf_arrays", pa.table(arrays))
+    con.execute(f"create or replace table {table} as from ipf_arrays")
+    con.unregister("ipf_arrays")
 
 
 def columns(con: Connection, relation: str) -> list[str]:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from cohortdb import sql
@@ -66,9 +65,7 @@ def _round_controlled(con: Connection, margins: Sequence[Margin]) -> None:
     starts = starts[np.diff(starts // _CELLS_AT_ONCE, prepend=-1) > 0]
     for part in map(slice, starts, [*starts[1:], len(n)]):
         n[part] = _nearest_whole(n[part], [(row[part], target) for row, target in totals])
-    con.register("ipf_whole", pa.table({"cell_id": cells["cell_id"], "n": n}))
-    con.execute("create or replace table ipf_rounded as from ipf_whole")
-    con.unregister("ipf_whole")
+    relations.store(con, "ipf_rounded", cell_id=cells["cell_id"], n=n)
 
 
 def _grand_totals(n: Floats, fit: NDArray[np.int64], margins: Sequence[Margin]) -> Floats:

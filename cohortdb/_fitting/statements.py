@@ -85,23 +85,26 @@ def live_cells(margins: Sequence["Margin"], bounds: tuple[str, str] | None) -> s
 
 def shares_of_target(margins: Sequence["Margin"], margin: "Margin", bounded: bool) -> str:
     """One pass: for each row of a margin, the sum of its cells over its target, in units."""
-    share = f"least({_fitted(margins, bounded)} * per_target[{margin.key} + 1], {UNIT * _LARGEST_SHARE}e0)"
+    share = f"least({_fitted(margins, bounded)} * {margin.factors}.per_target, {UNIT * _LARGEST_SHARE}e0)"
     query = _select(f"{margin.key} as id", f"sum(({share})::bigint)::double as units")
-    return _with_factors(query).group_by(margin.key).sql(_DUCKDB)
+    return _with_factors(query, margins).group_by(margin.key).sql(_DUCKDB)
 
 
 def fitted_cells(margins: Sequence["Margin"], bounded: bool) -> str:
     query = _select("cell_id", "fit", *(margin.key for margin in margins), f"{_fitted(margins, bounded)} as n")
-    return _table("ipf_fitted", _with_factors(query))
+    return _table("ipf_fitted", _with_factors(query, margins))
 
 
 def _fitted(margins: Sequence["Margin"], bounded: bool) -> str:
-    product = " * ".join(["n", *(f"factor_{margin.position}[{margin.key} + 1]" for margin in margins)])
+    product = " * ".join(["n", *(f"{margin.factors}.factor" for margin in margins)])
     return f"least(greatest({product}, lowest), highest)" if bounded else product
 
 
-def _with_factors(query: exp.Select) -> exp.Select:
-    return query.from_("ipf_live").join("ipf_factor", join_type="cross")
+def _with_factors(query: exp.Select, margins: Sequence["Margin"]) -> exp.Select:
+    query = query.from_("ipf_live")
+    for margin in margins:
+        query = query.join(margin.factors, on=f"{margin.factors}.id = {margin.key}")
+    return query
 
 
 def _spread(position: int) -> exp.Column:

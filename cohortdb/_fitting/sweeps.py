@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
-from cohortdb._fitting import statements
+from cohortdb._fitting import relations, statements
 from cohortdb._fitting.acceleration import Anderson
 from cohortdb._fitting.margins import Margin
 from cohortdb.sql import Connection
@@ -62,15 +61,15 @@ class _Sweeper:
         self.fit = np.concatenate([margin.fit for margin in margins])
         self.fits = int(self.fit.max()) + 1
         self.weight = np.concatenate([margin.target for margin in margins])
+        self._stored = np.full(len(self.fit), np.nan)
 
     def sweep(self, start: Floats) -> Floats:
         """Scale to each margin in turn."""
         logs = start.copy()
         for margin, part, statement in zip(self._margins, self._parts, self._passes, strict=True):
-            positive = margin.target > 0
-            self._register(logs, np.divide(statements.UNIT, margin.target, out=np.zeros(len(positive)), where=positive))
+            self._set_factors(logs)
             found = self._con.execute(statement).fetchnumpy()
-            units = np.full(len(positive) + 1, float(statements.UNIT))
+            units = np.full(len(margin.target) + 1, float(statements.UNIT))
             units[found["id"]] = found["units"]
             logs[part] -= np.log(np.maximum(units[1:], 1) / statements.UNIT)
         return logs
@@ -88,13 +87,15 @@ class _Sweeper:
         return not sum(abs(logs[part]).max() for part in self._parts) < _LARGEST_LOG
 
     def store(self, logs: Floats) -> None:
-        self._register(logs, np.empty(0))
+        self._set_factors(logs)
         self._con.execute(self._store)
-        self._con.unregister("ipf_factor")
 
-    def _register(self, logs: Floats, per_target: Floats) -> None:
-        """One row of lists, which the cells index. The first entry is for the cells that a margin does not cover."""
-        lists = {f"factor_{k}": np.r_[1.0, np.exp(logs[part])] for k, part in enumerate(self._parts)}
-        lists["per_target"] = np.r_[0.0, per_target]
-        row = {name: pa.ListArray.from_arrays([0, len(values)], values) for name, values in lists.items()}
-        self._con.register("ipf_factor", pa.table(row))
+    def _set_factors(self, logs: Floats) -> None:
+        """Bring the margins' tables of factors up to date. Row 0 is for the cells that a margin does not cover."""
+        for margin, part in zip(self._margins, self._parts, strict=True):
+            if np.array_equal(logs[part], self._stored[part]):
+                continue
+            per_target = np.divide(statements.UNIT, margin.target, out=0 * margin.target, where=margin.target > 0)
+            rows = {"factor": np.r_[1.0, np.exp(logs[part])], "per_target": np.r_[0.0, per_target]}
+            relations.store(self._con, margin.factors, id=np.arange(len(per_target) + 1, dtype=np.int32), **rows)
+        self._stored = logs.copy()
