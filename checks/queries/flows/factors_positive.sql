@@ -1,0 +1,3 @@
+-- Every adjustment factor is a finite number above zero.
+select 'geo=' || geo || ', direction=' || direction as cell, if(isfinite(factor) and factor > 0, 0, 1) as residual
+from output.flow_factor

@@ -1,0 +1,6 @@
+-- The matrix meets each total within the system that is harmonised or known (relative difference).
+select
+    concat_ws(', ', 'geo=' || geo, 'year=' || year, 'direction=' || direction) as cell,
+    relative_gap(n, initial) as residual
+from output.flow_total
+where partner = 'system' and basis <> 'regression'

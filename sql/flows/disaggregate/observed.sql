@@ -1,0 +1,61 @@
+-- The components of the available data (equations 14, 15, 17-25 and 29-33). Shares without citizenship are the
+-- average of immigration and emigration (section 6.1); those with it belong to one direction.
+-- Grain: component, direction, geo, year, sex, age, citizenship. NULL where the expected share is zero.
+with
+    pooled as (
+        select kept, direction, year, sex, age, citizenship, sum(n order by geo) as n from profile_margin group by all
+    ),
+    by_direction as (select *, n / sum(n order by n) over (partition by kept, direction, year) as share from pooled),
+    overall as (
+        select
+            kept,
+            if('C' in kept, by_direction.direction, null) as direction,
+            year,
+            sex,
+            age,
+            citizenship,
+            avg(share) as share
+        from by_direction
+        group by all
+    ),
+    by_area as (
+        select *, n / sum(n order by n) over (partition by kept, direction, geo, year) as share
+        from profile_margin
+        where length(kept) = 1
+    )
+select kept as component, direction, null as geo, year, sex, age, citizenship, share as value
+from overall
+where length(kept) = 1
+union all
+select
+    kept,
+    direction,
+    null,
+    year,
+    sex,
+    age,
+    citizenship,
+    share / nullif(
+        sum(share order by share) over (partition by kept, direction, year, if(kept = 'SC', sex, age))
+        * sum(share order by share) over (partition by kept, direction, year, if(kept = 'AS', sex, citizenship)),
+        0
+    )
+from overall
+where length(kept) = 2
+union all
+select
+    area_letter(by_area.direction) || by_area.kept,
+    by_area.direction,
+    geo,
+    by_area.year,
+    by_area.sex,
+    by_area.age,
+    by_area.citizenship,
+    by_area.share / nullif(overall.share, 0)
+from by_area
+inner join
+    overall
+    on (by_area.kept, by_area.year) = (overall.kept, overall.year)
+    and coalesce(by_area.sex, by_area.age, by_area.citizenship)
+    = coalesce(overall.sex, overall.age, overall.citizenship)
+    and coalesce(overall.direction = by_area.direction, true)

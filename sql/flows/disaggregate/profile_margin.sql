@@ -1,0 +1,57 @@
+-- Each area's migrants by one or two of age, sex and citizenship, from the least detailed of its tables that has
+-- them. A group that a table omits is zero. A table of zeros counts as missing.
+-- Grain: kept (the letters of the dimensions), direction, geo, year, sex, age, citizenship. Persons per year.
+with
+    wanted as (select unnest(['A', 'S', 'C', 'AS', 'AC', 'SC']) as kept),
+    summed as (
+        select
+            kept,
+            letters,
+            direction,
+            geo,
+            year,
+            if('S' in kept, profile.sex, null) as sex,
+            if('A' in kept, profile.age, null) as age,
+            if('C' in kept, profile.citizenship, null) as citizenship,
+            sum(value order by value) as n
+        from profile
+        inner join wanted on contains(letters, kept[1]) and contains(letters, kept[-1])
+        where not ('C' in kept and is_unknown(profile.citizenship))
+        group by all
+    ),
+    chosen as (
+        select kept, direction, geo, year, first(letters order by length(letters), letters) as letters
+        from summed
+        where n > 0
+        group by all
+    ),
+    cells as (
+        select chosen.*, sexes.level as sex, ages.level as age, citizenships.level as citizenship
+        from chosen
+        left join level as sexes on sexes.letter = if('S' in kept, 'S', '')
+        left join level as ages on ages.letter = if('A' in kept, 'A', '')
+        left join level as citizenships on citizenships.letter = if('C' in kept, 'C', '')
+    )
+select cells.* exclude (letters), coalesce(n, 0) as n
+from cells
+left join
+    summed
+    on (
+        cells.kept,
+        cells.letters,
+        cells.direction,
+        cells.geo,
+        cells.year,
+        cells.sex,
+        cells.age,
+        cells.citizenship
+    ) is not distinct from (
+        summed.kept,
+        summed.letters,
+        summed.direction,
+        summed.geo,
+        summed.year,
+        summed.sex,
+        summed.age,
+        summed.citizenship
+    )

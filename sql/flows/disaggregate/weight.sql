@@ -1,0 +1,39 @@
+-- The part of equation 10 that one end of a flow brings: A S AS OA OS for an origin, and DA DS for a destination.
+-- A missing interaction is 1, and so is a dimension without data.
+-- Grain: direction, geo, year, sex, age.
+with
+    cells as (
+        select year, sex, age, row_number() over (order by year, sex, age) as cell_id
+        from (select distinct year from calendar)
+        left join (select level as sex from level where letter = 'S') on true
+        left join (select level as age from level where letter = 'A') on true
+    ),
+    overall as (
+        select cells.*, coalesce(product(value order by component), 1) as overall
+        from cells
+        left join
+            (from output.flow_component where component in ('A', 'S', 'AS')) as term
+            on term.year = cells.year
+            and (term.sex is null or term.sex = cells.sex)
+            and (term.age is null or term.age = cells.age)
+        group by all
+    )
+select
+    direction,
+    geo,
+    year,
+    sex,
+    age,
+    cell_id,
+    if(direction = 'emigration', overall, 1) * coalesce(by_age, 1) * coalesce(by_sex, 1) as weight
+from overall
+cross join place
+cross join (select unnest(['emigration', 'immigration']) as direction)
+left join
+    (
+        select direction, geo, year, age, value as by_age from output.flow_component where component in ('OA', 'DA')
+    ) using (direction, geo, year, age)
+left join
+    (
+        select direction, geo, year, sex, value as by_sex from output.flow_component where component in ('OS', 'DS')
+    ) using (direction, geo, year, sex)
