@@ -140,8 +140,16 @@ def _check_totals(
             f"{origin}: {words}. Nothing was loaded. Correct the file, leave out overlapping groups with --exclude, "
             "or give --totals warn to load the detail as it is."
         )
-    staged.report.warnings.append(f"{words} (see meta.control_total)")
+    staged.report.warnings.append(f"{words}.{_areas_far_off(con, staged.unit)} See meta.control_total")
     return [result]
+
+
+def _areas_far_off(con: Connection, unit: float) -> str:
+    if "geo" not in sql.column(con, "describe compared_totals"):
+        return ""
+    far = "abs(detail - total) > 0.05 * abs(total) + ? * parts"
+    areas = sql.column(con, f"select distinct geo from compared_totals where {far} order by all", unit)
+    return f" It is off by over 5% in {listing(areas, 12)}." if areas else ""
 
 
 def _needed(table: str | None, what: str) -> str:

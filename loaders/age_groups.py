@@ -6,9 +6,11 @@ from cohortdb import sql
 from cohortdb.errors import InputError
 from cohortdb.loaders.labels import ages
 from cohortdb.loaders.labels.ages import END, Band
+from cohortdb.loaders.report import listing
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal
 
+_OVERLAPS = "an age band that overlaps others"
 _PILE_UP = 1.25
 """A last age that has this many times the people of the age before it holds the older ones too."""
 
@@ -27,13 +29,13 @@ def settle(work: Work, key: str) -> None:
 def _name_open_groups(work: Work, key: str) -> None:
     column = identifier(key)
     sql.run(work.con, "load/open_ages", into="opened", bind={"labelled": work.labelled(key)})
-    work.drop("rowid in (select id from opened where label is null)", "an open age group with no ages below it")
+    work.drop("_id in (select id from opened where label is null)", "an open age group with no ages below it")
     # Where the file gives the same group by its age as well, that row is enough.
     named = f"select cell, label from ({work.labelled(key)})"
     again = f"select id from opened join ({work.labelled(key)}) l using (id) where (cell, opened.label) in ({named})"
-    work.drop(f"rowid in ({again})", "the same row again")
-    work.con.execute(f"update cells set {column} = opened.label from opened where cells.rowid = opened.id")
-    opened = sorted(sql.column(work.con, "select distinct label from opened where label is not null"), key=ages.band)  # type: ignore[arg-type]
+    work.drop(f"_id in ({again})", "the same row again")
+    work.con.execute(f"update cells set {column} = opened.label from opened where cells._id = opened.id")
+    opened = sql.column(work.con, "select distinct label from opened where label is not null order by first_age(label)")
     work.found[key] = work.found[key] - {ages.OPEN} | set(opened)
     work.report.notes += [f"the open age group was read as {', '.join(opened)}"] * bool(opened)
 
@@ -92,6 +94,15 @@ def _set_overlaps_aside(work: Work, key: str) -> None:
         "inner join age_sets using (cell) inner join scopes using (labels)"
     )
     work.set_aside_wholes(key, parts, scoped)
+    # A few such bands are gaps in a publisher's detail. Many are a choice that only the user can make.
+    rival = sql.value(work.con, f"select min({identifier(key)}) from totals where _reason = ?", _OVERLAPS)
+    dropped = sql.value(work.con, "select count(*) from totals where _reason = ?", _OVERLAPS)
+    if dropped > 0.1 * sql.value(work.con, "select count(*) from cells"):
+        found = listing(sorted({label for listed in sets for label in listed}), 20)
+        raise InputError(
+            f"its age bands overlap ({found}), so some people stand in two. Choose among them, as with "
+            f"--where '{key}={rival}' or --exclude '{key}={rival}'."
+        )
 
 
 def _wholes(work: Work, key: str, found: list[str]) -> list[tuple[str, str | None, str]]:
@@ -106,7 +117,7 @@ def _wholes(work: Work, key: str, found: list[str]) -> list[tuple[str, str | Non
         elif not work.target.is_declared and not work.target.is_additive:
             continue
         elif work.source.publisher:
-            wholes.append((str(band), None, "an age band that overlaps others"))
+            wholes.append((str(band), None, _OVERLAPS))
         else:
             _refuse_overlap(work, key, band, next(other for other in kept if other.overlaps(band)), found)
     return wholes

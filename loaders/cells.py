@@ -140,7 +140,8 @@ def _select(work: Work, meant: dict[str, Translation], figures: dict[str, str]) 
     selected = "".join(f", {cell} as {identifier(column)}" for column, cell in columns.items())
     flag = f"nullif(concat_ws(' ', {', '.join(flags) or 'null'}), '')"
     work.con.execute(
-        f"create or replace table cells as select _line, _place, {flag} as _flag{selected} from kept{joins}"
+        f"create or replace table cells as select _line, _place, (_line::bigint << 32) + _place as _id, "
+        f"{flag} as _flag{selected} from kept{joins}"
     )
 
 

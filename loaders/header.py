@@ -21,6 +21,7 @@ def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], 
     """A sheet from rows of text. `expected` holds the names of the columns that the table has."""
     remaining = iter(rows)
     head = [[cell.strip() for cell in row] for row in islice(remaining, _HEAD + (options.header_row or 0))]
+    refuse_too_wide(max(map(_extent, head[:20]), default=0))
     known = {fold(column) for column in (*expected, *options.rename)}
     row = options.header_row - 1 if options.header_row else _header_row(head, known)
     if row >= len(head) or not any(head[row]):
@@ -40,6 +41,8 @@ def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], 
 
 def unpivot(sheet: Sheet, options: Options, expected: Collection[str], remarks: Collection[str] = ()) -> None:
     """Find the columns whose headings are labels, and give the others names of their own."""
+    if not sheet.across and _names_the_headings(sheet):
+        sheet.names[0] = ""
     names = [renamed(name, options) for name in sheet.names]
     known = {fold(column) for column in expected}
     wanted = options.value and fold(options.value)
@@ -62,6 +65,12 @@ def renamed(name: str, options: Options) -> str:
 def holds_figures(cells: Sequence[str]) -> bool:
     """Whether most of a column's cells are numbers or marks for a missing one."""
     return 2 * sum(bool(_FIGURE.fullmatch(cell) or _NO_FIGURE.fullmatch(cell)) for cell in cells) > len(cells)
+
+
+def _names_the_headings(sheet: Sheet) -> bool:
+    """Whether the corner says `Age` or `Year` of the headings beside it, and not of the column below it."""
+    role = labels.heading("column", sheet.names[0])
+    return bool(role and role == _kind([n for n in sheet.names[1:] if n]) and role != _kind(sheet.sample(0, 5)))
 
 
 def _extent(row: Row) -> int:

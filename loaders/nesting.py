@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 
 from cohortdb.errors import InputError
 from cohortdb.loaders import vocabulary
@@ -11,6 +12,8 @@ from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier
 
 Parts = list[tuple[int, str, str | None, str]]
+Above = Callable[[str], list[str]]
+"""Gives the areas that contain an area, the nearest first."""
 _CLOSE = 0.01
 """Regions stand for their parent if their sum is within this share of it."""
 _MOST_NAMES = 2_000
@@ -35,11 +38,12 @@ def set_groups_aside(work: Work, key: str) -> None:
 def set_parents_aside(work: Work, key: str) -> None:
     found = {label for label in work.found[key] if label and label != TOTAL}
     codes = {code for code in found if areas.is_nuts(code)}
-    is_nested = any(code[:length] in codes for code in codes for length in range(2, len(code)))
+    is_nested = any(parent in codes for code in codes for parent in _nuts_above(code))
     if work.options.regions or work.options.nuts is not None:
         _keep_chosen(work, key, found)
     elif is_nested and work.target.is_additive and work.source.publisher == "eurostat":
-        _keep_finest(work, key)
+        work.report.notes.append("the finest NUTS level was loaded; --nuts chooses another")
+        _keep_finest(work, key, _nuts_above)
     elif is_nested and work.target.is_additive and any(map(areas.country, codes)):
         work.report.warnings.append(
             f"{key} seems to hold areas together with their regions, which a sum would count twice; "
@@ -67,50 +71,54 @@ def _keep_chosen(work: Work, key: str, found: set[str]) -> None:
     if level is not None:
         chosen = {code for code in chosen if areas.is_nuts(code) and len(code) == level + 2}
     else:
-        chosen -= {code[:length] for code in chosen if areas.is_nuts(code) for length in range(2, len(code))}
+        chosen -= {parent for code in chosen for parent in _nuts_above(code)}
     if not chosen:
         raise InputError(f"no area is left by --nuts or --regions. The file has {listing(sorted(found))}.")
-    parts = [part for year, sizes in _sizes(work, key).items() for part in _parents(year, set(sizes), chosen)]
+    parts = [
+        part for year, sizes in _sizes(work, key).items() for part in _parents(year, set(sizes), chosen, _nuts_above)
+    ]
     work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
     work.store("chosen", "code varchar", [(code,) for code in chosen])
     work.drop(f"{identifier(key)} not in (from chosen)", "left out by --nuts or --regions")
 
 
-def _parents(year: int, present: set[str], kept: set[str]) -> Parts:
+def _nuts_above(code: str) -> list[str]:
+    return [code[:length] for length in range(len(code) - 1, 1, -1) if areas.is_nuts(code)]
+
+
+def _parents(year: int, present: set[str], kept: set[str], above: Above) -> Parts:
     return [
-        (year, code[:length], code, "an area whose regions are loaded")
-        for code in kept & present
-        for length in range(2, len(code))
-        if code[:length] in present and areas.is_nuts(code)
+        (year, parent, area, "an area whose regions are loaded")
+        for area in kept & present
+        for parent in above(area)
+        if parent in present
     ]
 
 
-def _keep_finest(work: Work, key: str) -> None:
+def _keep_finest(work: Work, key: str, above: Above) -> None:
     """In each year, the finest areas that add up to the area above them. A file can hold two versions of NUTS."""
     parts: Parts = []
     coarse: set[str] = set()
     for year, sizes in _sizes(work, key).items():
         children: dict[str | None, list[str]] = defaultdict(list)
-        for code in sizes:
-            above = (code[:length] for length in range(len(code) - 1, 1, -1) if areas.is_nuts(code))
-            children[next((parent for parent in above if parent in sizes), None)].append(code)
+        for area in sizes:
+            children[next((parent for parent in above(area) if parent in sizes), None)].append(area)
         kept, pending = set(), list(children[None])
         while pending:
-            code = pending.pop()
-            if children[code] and abs(sum(sizes[c] for c in children[code]) - sizes[code]) <= _CLOSE * abs(sizes[code]):
-                pending += children[code]
+            area = pending.pop()
+            if children[area] and abs(sum(sizes[c] for c in children[area]) - sizes[area]) <= _CLOSE * abs(sizes[area]):
+                pending += children[area]
             else:
-                kept.add(code)
-                coarse |= {code} if children[code] else set()
-        above_kept = _parents(year, set(sizes), kept)
+                kept.add(area)
+                coarse |= {area} if children[area] else set()
+        above_kept = _parents(year, set(sizes), kept, above)
         below = sizes.keys() - kept - {whole for _, whole, _, _ in above_kept}
-        parts += above_kept + [(year, code, None, "regions that do not add up to their parent") for code in below]
+        parts += above_kept + [(year, area, None, "regions that do not add up to their parent") for area in below]
     work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
-    work.report.notes.append("the finest NUTS level was loaded; --nuts chooses another")
     if coarse:
         work.report.warnings.append(
             f"in some years the regions of {listing(sorted(coarse))} do not add up to them, so these areas were loaded "
-            "in their place. If the file mixes versions of NUTS, load one into input.region and give --regions"
+            "in their place. To choose the areas yourself, give --regions, --nuts or --exclude"
         )
 
 
@@ -125,23 +133,18 @@ def _set_subtotals_aside(work: Work, key: str) -> None:
     names = [(name, size) for name, size, _ in found if name and size > 0 and re.search(r"[^\W\d_]{3}", name)]
     if len(names) < len(found) - 2 or max((cells for _, _, cells in found), default=0) < 2:
         return
-    leaves = {name: [name] for name, _ in names}
-    wholes: dict[str, list[str]] = {}
+    above: dict[str, list[str]] = defaultdict(list)
+    wholes: list[str] = []
     while run := _next_subtotal(names, least=2 if wholes else 3):
         position, start, end = run
-        whole = names[position][0]
-        wholes[whole] = leaves[whole] = [leaf for name, _ in names[start:end] for leaf in leaves[name]]
+        wholes.append(names[position][0])
+        parts = {name for name, _ in names[start:end]}
+        for area in parts | {area for area, parents in above.items() if parents[-1] in parts}:
+            above[area].append(wholes[-1])
         del names[start:end]
-    parts: Parts = [
-        (year, whole, part, "the sum of neighbouring areas")
-        for year, sizes in _sizes(work, key).items()
-        for whole in wholes
-        for part in wholes[whole]
-        if part in sizes
-    ]
-    work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
     if wholes:
         work.report.notes.append(f"areas that are the sum of their neighbours were set aside: {listing(wholes)}")
+        _keep_finest(work, key, lambda area: above.get(area, []))
     if len(names) > 3 and abs(2 * max(size for _, size in names) / sum(size for _, size in names) - 1) < _CLOSE:
         largest = max(names, key=lambda entry: entry[1])[0]
         work.report.warnings.append(

@@ -20,8 +20,8 @@ def refuse_repeated_keys(work: Work) -> None:
     if work.source.publisher == "eurostat" and work.target.value and not _differing(work):
         # Where areas are given by name, one that is a region and its only province stands twice.
         same = f"qualify row_number() over (partition by {keys}, {work.figure} order by _line) > 1"
-        work.drop(f"(_line, _place) in (select (_line, _place) from suspects {same})", "the same row again")
-        work.con.execute("delete from suspects where (_line, _place) not in (select (_line, _place) from cells)")
+        work.drop(f"_id in (select _id from suspects {same})", "the same row again")
+        work.con.execute("delete from suspects where _id not in (select _id from cells)")
     pair = _first_pair(work)
     if not pair:
         return

@@ -129,8 +129,8 @@ def _finish(work: Work, must_sum: bool) -> None:
         keys = [identifier(key) for key in target.keys if key not in target.summed]
         rest = "".join(f", min({name}) as {name}" for name in columns.values() if name not in (*keys, work.figure))
         rows = (
-            f"(select {''.join(key + ', ' for key in keys)}min([_line, _place])[1] as _line, "
-            f"min([_line, _place])[2] as _place, string_agg(distinct _flag, ' ' order by _flag) as _flag, "
+            f"(select {''.join(key + ', ' for key in keys)}arg_min(_line, _id) as _line, "
+            f"arg_min(_place, _id) as _place, string_agg(distinct _flag, ' ' order by _flag) as _flag, "
             f"sum({work.figure}::decimal(38, 12))::double as {work.figure}{rest} from cells group by all)"
         )
         work.report.notes += [f"the figures were summed over {', '.join(target.summed)}"] * bool(target.summed)

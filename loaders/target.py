@@ -172,7 +172,9 @@ def _role(source: Source, name: str, options: Options) -> str | None:
 
 
 def _sample(source: Source, name: str) -> list[str]:
-    return [cell for sheet in source.sheets[:1] for i, n in sheet.stub.items() if n == name for cell in sheet.sample(i)]
+    sheet = source.sheets[0]
+    down = [cell for position, heading in sheet.stub.items() if heading == name for cell in sheet.sample(position)]
+    return down + [found[name] for found in (*sheet.across.values(), sheet.constants) if name in found]
 
 
 def _holds_figures(source: Source, name: str) -> bool:
@@ -238,6 +240,9 @@ def _sum_over(target: Target, name: str) -> None:
 def _own(source: Source, name: str, free: list[str], options: Options) -> Target:
     """A table with the file's own columns, and `n` for its figures."""
     dimensions = [f for f in free if not (source.publisher and _is_unit(source, f))]
+    if source.publisher and {"year", "period"} <= set(dimensions):
+        # Counts of events and rates are for the period, and a population for the year.
+        dimensions.remove("period" if any(fold(f).endswith("pop") for f in free) else "year")
     has_figures = options.value or any(_holds_figures(source, f) and not _role(source, f, options) for f in free)
     value = _value(source, free, options, None) if has_figures else None
     fields: dict[str, str] = {}
@@ -245,6 +250,7 @@ def _own(source: Source, name: str, free: list[str], options: Options) -> Target
     columns = []
     for given in (f for f in dimensions if f != value and not (value and _is_other_measure(source, f, options))):
         role = _role(source, given, options) or _by_content(source, given)
+        role = None if role == "year" and not any(map(periods.parse, _sample(source, given))) else role
         if given == "sheet" and any(_role(source, f, options) == "year" for f in free if f != given):
             continue
         column = _own_column(source, given, role, options, taken=[*fields, "n"])

@@ -67,14 +67,14 @@ def _set_totals_aside(work: Work) -> None:
         has_pattern = " and ".join(test if key in over else f"not {test}" for key, test in is_total.items())
         work.con.execute(
             "create or replace table verdicts as select id, detail, parts, if(parts > 0, ?, ?) as reason "
-            f"from (select rowid as id, {work.cell(*over)} as cell from cells where {has_pattern}) left join "
+            f"from (select _id as id, {work.cell(*over)} as cell from cells where {has_pattern}) left join "
             f"(select {work.cell(*over)} as cell, fsum({work.figure}) as detail, count(*) as parts from cells "
             f"where {is_detail} group by all) using (cell)",
             [f"a total over {' and '.join(over)}", _NO_DETAIL],
         )
         if all(_may_be_left_open(work, key) for key in over):
             blanks = ", ".join(f"{identifier(key)} = null" for key in over)
-            work.con.execute(f"update cells set {blanks} where rowid in (select id from verdicts where parts is null)")
+            work.con.execute(f"update cells set {blanks} where _id in (select id from verdicts where parts is null)")
             work.con.execute("delete from verdicts where parts is null")
         work.set_aside("verdicts")
     _report_lone_totals(work, keys)
@@ -141,7 +141,7 @@ def _spread(work: Work, key: str) -> None:
     moved = sql.value(work.con, f"select fsum({work.figure}) from cells where {is_spread}")
     work.con.execute(
         f"update cells set {work.figure} = cells.{work.figure} + shares.share from shares "
-        "where cells.rowid = shares.id and shares.share != 0"
+        "where cells._id = shares.id and shares.share != 0"
     )
     work.drop(is_spread, f"unknown {key}")
     if moved:

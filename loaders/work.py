@@ -2,7 +2,7 @@
 
 The steps work on two tables of a private database. `cells` has the rows that are to be loaded, and `totals` those
 that were set aside as control totals. Beside the target's columns both have `_line` and `_place`, which say where
-in the file a row stood.
+in the file a row stood, and an `_id`. DuckDB's rowid will not do for that: it can change after a delete.
 """
 
 from collections.abc import Iterable, Sequence
@@ -60,7 +60,7 @@ class Work:
     def labelled(self, key: str, scope: str = "0") -> str:
         """A query of `cells` as the steps that work along one key read it."""
         return (
-            f"select rowid as id, {self.cell(key)} as cell, {identifier(key)} as label, {self.figure} as figure, "
+            f"select _id as id, {self.cell(key)} as cell, {identifier(key)} as label, {self.figure} as figure, "
             f"{scope} as scope from cells"
         )
 
@@ -80,8 +80,8 @@ class Work:
         """Move rows to `totals`. `verdicts` is a table of their `id`, `reason`, and the `detail` and its `parts`."""
         self.con.execute(
             "insert into totals by name select cells.*, v.reason as _reason, v.detail as _detail, v.parts as _parts "
-            f"from cells inner join {verdicts} v on cells.rowid = v.id;"
-            f"delete from cells where rowid in (select id from {verdicts})"
+            f"from cells inner join {verdicts} v on cells._id = v.id;"
+            f"delete from cells where _id in (select id from {verdicts})"
         )
 
     def set_aside_wholes(self, key: str, parts: Sequence[tuple[int, str, str | None, str]], scoped: str = "") -> None:
