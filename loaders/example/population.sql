@@ -1,53 +1,129 @@
--- The population of 2020 by birthplace. Grain: geo, sex, five-year age, birthplace.
--- Each country's share born abroad is Lanzieri's for 2011 (Table 5, model 1), or the EU's where he has none. Its
--- ages, and its split into the EU and the rest, follow the EU's in 2007 (Table 1).
-with
-    abroad as (
-        select
-            population.*,
-            coalesce(own.share, eu.share) as share_abroad,
-            pattern.birth_group,
-            population.n * pattern.share as at_eu_shares
-        from example.un_population as population
-        left join example.lanzieri_table5_born_abroad_2011 as own on population.geo = own.country
-        inner join example.lanzieri_table5_born_abroad_2011 as eu on eu.country = 'EU27'
-        inner join
-            example.lanzieri_table1_population_by_birth as pattern
-            on first_age(population.age) between pattern.age_min and coalesce(pattern.age_max, 999)
-        where
-            population.year = 2020
-            and pattern.year = 2007
-            and pattern.age_group != 'total'
-            and pattern.birth_group in ('other_eu', 'outside_eu')
+-- The population of 2020. Grain: geo, sex, five-year age, birthplace, education, mother's education. Units: persons.
+-- docs/base-population.md states the assumptions.
+with recursive
+    resident as (select *, first_age(age) as youngest from example.un_population where year = 2020),
+
+    -- Birthplace: the EU's age pattern of 2007 (Lanzieri, Table 1), fitted to each country's ages and to its share born
+    -- abroad in 2011 (Table 5, model 1).
+    pattern as (
+        select * replace (if(birth_group = 'native', 'native', birth_group || '_plus') as birth_group)
+        from example.lanzieri_table1_population_by_birth
+        where year = 2007 and birth_group in ('native', 'other_eu', 'outside_eu')
     ),
 
-    scaled as (
+    birth_seed as (
+        select [geo, sex, age] as age_cell, [geo, birth_group] as birth_cell, share as n
+        from resident
+        inner join pattern on age_group != 'total' and youngest between age_min and coalesce(age_max, 999)
+    ),
+
+    age_total as (select [geo, sex, age] as age_cell, n from resident),
+
+    birth_total as (
+        select
+            [geo, birth_group] as birth_cell,
+            coalesce(own.share, eu.share) as abroad,
+            pattern.share / sum(pattern.share) filter (birth_group != 'native') over (partition by geo) as part,
+            residents * if(birth_group = 'native', 1 - abroad, abroad * part) as n
+        from (select geo, sum(n) as residents from resident group by geo)
+        left join example.lanzieri_table5_born_abroad_2011 as own on geo = own.country
+        inner join example.lanzieri_table5_born_abroad_2011 as eu on eu.country = 'EU27'
+        inner join pattern on pattern.age_group = 'total'
+    ),
+
+    by_birthplace as (
+        select row_label[1] as geo, row_label[2] as sex, row_label[3] as age, column_label[2] as birth_group, n
+        from fit_two_way('birth_seed', age_cell, birth_cell, 'age_total', 'birth_total')
+    ),
+
+    -- Education: QuantMig's Table 2 (eq. 1). Cohort 1 is 1940-44, and stands for all earlier ones. Each age group
+    -- has a line of mothers, women of its country born 30 years apart; twelve of them make the first one's level
+    -- immaterial.
+    level as (from (values (1, 'low'), (2, 'medium'), (3, 'high')) as levels(rank, label)),
+
+    at_least as (
         select
             geo,
-            year,
             sex,
-            age,
-            birth_group || '_plus' as birthplace,
-            n as residents,
-            round(
-                at_eu_shares
-                * share_abroad
-                * (exact_sum(n / 2) over (partition by geo))
-                / (exact_sum(at_eu_shares) over (partition by geo))
-            ) as n
-        from abroad
+            cohort,
+            mother.rank as mother,
+            education_at_least,
+            1 / (1 + exp(- exact_sum(coefficient * if(term like 'cohort%', cohort, 1)))) as probability
+        from (select distinct geo from resident)
+        cross join range(1, 17) as cohorts(cohort)
+        cross join level as mother
+        inner join
+            example.quantmig_table02_education_logit
+            on term in ('intercept', 'cohort')
+            or (term in ('country', 'cohort_x_country') and category = geo)
+            or (term = 'mother_education' and category = mother.label)
+        group by all
     ),
 
-    everyone as (
-        select * exclude (residents)
-        from scaled
+    transition as (
+        select geo, sex, cohort, mother, unnest([1, 2, 3]) as rank, unnest([1 - medium, medium - high, high]) as share
+        from
+            (
+                select
+                    * exclude (education_at_least, probability),
+                    max(probability) filter (education_at_least = 'medium') as medium,
+                    least(min(probability), 0.9) as high
+                from at_least
+                group by all
+            )
+    ),
+
+    mothers as (
+        select geo, cohort, 12 as generations_back, 1 as rank, 1::double as share
+        from (select distinct geo, cohort from transition)
         union all
-        select geo, year, sex, age, geo, residents - sum(n)
-        from scaled
-        group by geo, year, sex, age, residents
+        select line.geo, line.cohort, generations_back - 1, daughter.rank, exact_sum(line.share * daughter.share)
+        from mothers as line
+        inner join
+            transition as daughter
+            on (daughter.geo, daughter.sex, daughter.mother) = (line.geo, 'F', line.rank)
+            and daughter.cohort = greatest(line.cohort - 6 * generations_back, 1)
+        where generations_back > 0
+        group by all
+    ),
+
+    -- The young have not finished their studies, and only for them does the mother's education still matter.
+    by_education as (
+        select
+            people.geo,
+            people.sex,
+            age,
+            if(birth_group = 'native', people.geo, birth_group) as birthplace,
+            least(own.rank, case when first_age(age) < 20 then 1 when first_age(age) < 25 then 2 else 3 end) as rank,
+            if(first_age(age) < 30, own.mother, null) as mother,
+            sum((n * mothers.share * own.share)::decimal(18, 6)) as n
+        from by_birthplace as people
+        inner join
+            transition as own
+            on (own.geo, own.sex, own.cohort) = (people.geo, people.sex, greatest(16 - first_age(age) / 5, 1))
+        inner join
+            mothers
+            on (mothers.geo, mothers.cohort, mothers.rank, generations_back) = (own.geo, own.cohort, own.mother, 0)
+        group by all
+    ),
+
+    -- Rounding the running total keeps each age group's published figure.
+    rounded as (
+        select *, round(sum(n) over (partition by geo, sex, age order by birthplace, rank, mother)) as so_far
+        from by_education
     )
 
 select
-    *,
-    'assumed: UN WPP 2024 for 1 July stands for 1 January; born abroad as in Lanzieri (2011), Tables 1 and 5' as source
-from everyone
+    geo,
+    2020 as year,
+    sex,
+    age,
+    birthplace,
+    own.label as education,
+    mothers_level.label as mother_education,
+    so_far - lag(so_far, 1, 0) over (partition by geo, sex, age order by birthplace, rounded.rank, mother) as n,
+    'assumed: UN WPP 2024 for 1 July stands for 1 January; birthplace fitted to Lanzieri (2011), Tables 1 and 5; '
+    || 'education from QuantMig D8.2 (2023), Table 2, for mothers too' as source
+from rounded
+inner join level as own on rounded.rank = own.rank
+left join level as mothers_level on rounded.mother = mothers_level.rank

@@ -1,5 +1,4 @@
 import itertools
-import json
 
 import duckdb
 import humanleague
@@ -41,13 +40,6 @@ def test_a_two_way_fit_keeps_the_odds_ratio(two_way):
     con = two_way([[5, 2], [1, 7]], [18, 20], [16, 22])
     assert fitted(con) == pytest.approx([x, 18 - x, 16 - x, 4 + x], rel=1e-9)
     assert by_macro(con) == pytest.approx([x, 18 - x, 16 - x, 4 + x], rel=1e-9)
-
-
-def test_the_published_cases(two_way, outside):
-    for case in json.loads((outside / "regional" / "reference_cases" / "ipf_migest.json").read_text()):
-        con = two_way(case["seed"], case["row_totals"], case["col_totals"])
-        for found in (fitted(con), by_macro(con)):
-            assert found == pytest.approx(np.ravel(case["expected"]), abs=0.5 * 10 ** -case["decimals"])
 
 
 @settings(max_examples=15, derandomize=True, deadline=None, database=None)

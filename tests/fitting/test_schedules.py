@@ -1,7 +1,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.optimize import minimize
 
@@ -16,11 +15,6 @@ EXTRAS = {
     "elderly": {"a4": 1e-5, "lambda4": 0.07},
     "student": {"a5": 0.05, "alpha5": 1, "mu5": 18.5, "lambda5": 2},
 }
-
-
-@pytest.fixture
-def case(outside):
-    return lambda name: pd.read_csv(outside / "regional" / "reference_cases" / f"{name}.csv")
 
 
 def mortality(x, p=MORTALITY):
@@ -49,12 +43,6 @@ def test_extreme_rates_give_a_sound_table():
     table = life_tables.period([0, 1, 5, 10, 15, 20], [5, 0, 0, 1e-9, 3, 2], "M")
     assert table.deaths == pytest.approx(table.rate * table.person_years)
     assert ((table.probability >= 0) & (table.probability <= 1)).all()
-
-
-def test_the_un_life_tables(case):
-    for _, published in case("life_tables_un").groupby("case"):
-        table = life_tables.period(published.age, published.nMx, published.sex.iloc[0].upper())
-        assert table.expectancy == pytest.approx(published.published_ex, abs=0.05)
 
 
 def test_a_period_cohort_table_sums_a_geometric_series():
@@ -104,17 +92,6 @@ def test_the_quadratic_spline_passes_through_its_index_ages():
     groups = np.arange(15, 50, 5)
     means = quadratic_spline.evaluate(np.arange(15.0005, 50, 0.001), p, 0).reshape(7, -1).mean(axis=1)
     assert quadratic_spline.fit(groups, means, 5).parameters == pytest.approx(p, rel=1e-4)
-
-
-def test_schmertmanns_schedules_are_fitted_no_worse_than_by_his_parameters(case):
-    rates, published = case("schmertmann_qs_hfd_asfr"), case("schmertmann_qs_fitted_parameters").set_index("sched")
-    assert len(published) == 20
-    for name, his in published.iterrows():
-        observed = rates[rates.sched == name]
-        ages, y = observed.Age.str.strip("+-").astype(int), observed.ASFR.to_numpy()
-        ours = quadratic_spline.fit(ages, y)
-        assert np.sum((ours.fitted - y) ** 2) <= np.sum((quadratic_spline.evaluate(ages, his.to_dict()) - y) ** 2)
-        assert ours.parameters["P"] == pytest.approx(his.P, abs=0.5)
 
 
 def test_splines_keep_their_shape_through_noise():

@@ -52,7 +52,7 @@ with recursive
         from two_way_figure
         where not coalesce(n >= 0 and isfinite(n), false)
         union all
-        select 2, concat('the cell ', r, ', ', c, ' needs one row in the seed and one in each table of totals')
+        select 2, concat('the cell ', r::varchar, ', ', c::varchar, ' needs one row in the seed and one in each table of totals')
         from two_way_seed
         left join two_way_row using (r)
         left join two_way_column using (c)
@@ -63,12 +63,12 @@ with recursive
         from (select fsum(target) as of_rows from two_way_row), (select fsum(target) as of_columns from two_way_column)
         where abs(of_rows - of_columns) > 1e-11 * of_rows
         union all
-        select 4, concat('the row ', r, ' has a positive total but no seed')
+        select 4, concat('the row ', r::varchar, ' has a positive total but no seed')
         from two_way_row
         anti join two_way_live using (r)
         where target > 0
         union all
-        select 4, concat('the column ', c, ' has a positive total but no seed')
+        select 4, concat('the column ', c::varchar, ' has a positive total but no seed')
         from two_way_column
         anti join two_way_live using (c)
         where target > 0
