@@ -1,0 +1,89 @@
+"""The parent projection of a nested model: another run (`--within`), or input.national_projection.
+
+A model lists "national_projection" in its inputs and "within" in its options, has `borrowed` as its own, and calls
+`prepare`. The steps nest/reproportion and nest/whole_persons then bring its parts to the parent's cells.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from cohortdb import sql
+from cohortdb._prepare.areas import listing
+from cohortdb._run.context import Context
+from cohortdb._run.settings import Settings
+from cohortdb.errors import InputError
+from cohortdb.sql import Connection, rules
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+ROUNDING = 3.0
+"""Persons by which a cohort may fail to close: five figures, each rounded to a whole person, and some room."""
+
+
+def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
+    """The rows of the run named by `within`, in place of input.national_projection."""
+    done = "from meta.run where status = 'done'"
+    runs = sql.column(con, f"select run {done} order by run")
+    if settings.within is None:
+        if sql.has_rows(con, "input.national_projection"):
+            return {}
+        choice = f"The runs are: {listing(runs)}." if runs else "There is no run yet: make one with --model cohort."
+        raise InputError(
+            f"The {settings.model} model breaks down a national projection. Name a run with --within RUN, or load "
+            f"one into input.national_projection. {choice}"
+        )
+    if settings.within not in runs:
+        raise InputError(f"There is no finished run named {settings.within}. The runs are: {listing(runs) or 'none'}.")
+    first, last = con.execute(f"select start_year, end_year {done} and run = ?", [settings.within]).fetchall()[0]
+    if settings.start < first or settings.end > last:
+        raise InputError(
+            f"The run {settings.within} covers {first} to {last}, so {settings.start} to {settings.end} cannot be "
+            "nested in it."
+        )
+    years: dict[str, Any] = {"first_year": settings.start, "last_year": settings.end}
+    return {"national_projection": sql.run(con, "nest/parent_run", run=settings.within, **years).to_arrow_table()}
+
+
+def parent_name(settings: Settings) -> str:
+    return f"The run {settings.within}" if settings.within else "input.national_projection"
+
+
+def parent_areas(con: Connection) -> list[str]:
+    return sql.column(con, "select distinct geo from input.national_projection order by geo")
+
+
+def prepare(run: Context, areas: Sequence[str]) -> None:
+    """Make the parent's tables for `areas` and the run's years, with integer ages that end at 100.
+
+        prepared.national_projection(geo, year, sex, age, component, n)   as given, after the scenario's changes
+        prepared.national_cohort(geo, year, sex, age, entering, deaths, immigrants, emigrants, population_end)
+
+    The second has every age reached, and closes exactly. `entering` is the cohort on 1 January, or at age 0 the births.
+    """
+    con, name = run.con, parent_name(run.settings)
+    years: dict[str, Any] = {"first_year": run.settings.start, "last_year": run.settings.end}
+    if missing := sorted(set(areas) - set(parent_areas(con))):
+        raise InputError(f"{name} has no rows for {listing(missing)}. Its areas are: {listing(parent_areas(con))}.")
+    sql.run(con, "nest/parent_ages", into="parent_age")
+    problem = "cohorts can be followed only through single ages, up to an open group of 100+ or older"
+    rules.refuse_rows(con, "parent_age where not is_single", "'age=' || label", problem, name)
+    sql.run(con, "nest/parent_cells", into="prepared.national_projection", areas=list(areas), **years)
+    run.changes.apply(con, "national_projection", "prepared.national_projection")
+    sql.run(con, "nest/parent_gaps", into="problem", areas=list(areas), is_loaded=run.settings.within is None, **years)
+    rules.refuse(con, "from problem", name)
+
+    sql.run(con, "nest/parent_cohorts", into="prepared.national_cohort", **years)
+    rules.refuse_rows(
+        con,
+        f"prepared.national_cohort where has_migration and abs(gap) > {ROUNDING}",
+        "cell_name(geo, year, sex) || ', age=' || age",
+        "this cohort's events do not lead to next year's population. Give events by age reached in the year, or leave "
+        "out the immigrants and emigrants, so that net migration closes each cohort",
+        name,
+    )
+    implied = "select distinct geo from prepared.national_cohort where not has_migration and abs(gap) > ? order by 1"
+    if derived := sql.column(con, implied, ROUNDING):
+        run.note(f"{name} gives no migrants for {listing(derived)}: net migration is what closes each cohort.")
+    for column in ("has_migration", "gap"):
+        con.execute(f"alter table prepared.national_cohort drop column {column}")

@@ -1,0 +1,22 @@
+-- A run's population and components, as rows of input.national_projection. Grain: geo, year, sex, age, component.
+with
+    figure as (
+        select geo, year, sex, age, 'population' as component, n
+        from output.population
+        where run = $run and year between $first_year and $last_year
+        union all
+        select geo, year, sex, age, component, n
+        from output.component
+        where run = $run and year between $first_year and $last_year - 1
+    )
+
+select
+    geo,
+    year,
+    sex,
+    if(age = 100, '100+', age::varchar) as age,
+    component,
+    n,
+    'run ' || $run as source,
+    null::varchar as flag
+from figure

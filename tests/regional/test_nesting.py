@@ -1,0 +1,85 @@
+"""The parent projection, and bringing parts to its cells."""
+
+import pytest
+
+from cohortdb import sql
+from cohortdb._models import _nesting
+from cohortdb._run import compute, inputs
+from cohortdb._run.settings import Settings
+from cohortdb.errors import InputError
+from cohortdb.sql import connections
+
+# Every cohort has 100 persons, loses 10 and must so gain 10. At 100+, two cohorts become one.
+PARENT = """
+insert into input.national_projection (geo, year, sex, age, component, n)
+select 'X', year, sex, age::varchar, component, case
+    when component != 'deaths' then 100 when age = 100 then 100 else 10 end
+from range(2020, 2023) years(year), (values ('F'), ('M')) sexes(sex), range(101) ages(age),
+    (values ('population'), ('deaths'), ('births')) components(component)
+where component != 'births' or age = 30
+"""
+
+
+@pytest.fixture(scope="module")
+def work():
+    with connections.workspace() as con:
+        yield con
+
+
+@pytest.fixture
+def run(work):
+    with compute.context(inputs.current(work, ["scenario"]), Settings("regional", 2020, 2022)) as context:
+        context.con.execute(PARENT)
+        yield context
+
+
+def shares(work, parts):
+    rows = f"select 1 as cell, * from (values {parts}) parts(part, total, weight, fallback, cap)"
+    work.execute(f"create or replace temp view nest_part as {rows}")
+    return sql.column(work, f"select n from ({sql.text('nest/reproportion')}) order by part")
+
+
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [
+        ("(1, 12, 1, 0, null), (2, 12, 3, 0, null)", [3, 9]),
+        ("(1, 12, 0, 2, null), (2, 12, 0, 1, null)", [8, 4]),
+        ("(1, 12, 0, 0, null), (2, 12, 0, 0, null)", [6, 6]),
+        ("(1, 12, 4, 0, 2), (2, 12, 1, 0, 6), (3, 12, 1, 0, 10)", [2, 4, 6]),
+    ],
+)
+def test_parts_share_by_weight_within_their_caps(work, parts, expected):
+    assert shares(work, parts) == pytest.approx(expected)
+
+
+def test_rounding_keeps_totals_and_gives_a_small_part_its_due(work):
+    sizes = "(values (1, 0.1), (2, 6.9), (3, 2)) sizes(part, n)"
+    parts = f"select cell, part, n::double as n from range(1000) cells(cell), {sizes}"
+    sql.run(work, "nest/whole_persons", into="rounded", bind={"nest_unrounded": parts}, draw=2020)
+    assert sql.column(work, "select distinct sum(n) from rounded group by cell") == [9]
+    assert sql.column(work, "select sum(n) from rounded group by part order by part") == pytest.approx(
+        [100, 6900, 2000], abs=3
+    )
+
+
+def test_net_migration_closes_the_cohorts_of_a_parent_without_migrants(run):
+    _nesting.prepare(run, ["X"])
+    found = run.con.execute("select distinct age = 100, immigrants, emigrants from prepared.national_cohort order by 1")
+    assert found.fetchall() == [(False, 10, 0), (True, 0, 0)]
+    assert "net migration is what closes" in run.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        ("delete from {} where year = 2022 and age = '7'", "year=2022.*every age"),
+        ("delete from {} where year = 2021 and component = 'births'", "year=2021.*births and deaths"),
+        ("update {} set age = '30-34' where component = 'births'", "age=30-34.*single ages"),
+        ("update {} set geo = 'Y'", "no rows for X"),
+        ("insert into {} values ('X', 2020, 'F', '5', 'immigrants', 10, null, null)", "do not lead to next year"),
+    ],
+)
+def test_an_unusable_parent_is_refused(run, damage, message):
+    run.con.execute(damage.format("input.national_projection"))
+    with pytest.raises(InputError, match=message):
+        _nesting.prepare(run, ["X"])
