@@ -1,17 +1,26 @@
 -- The movers and the children of a round, who enter the next. Grain: geo, kind, age reached, and how they entered.
 -- Moves are a product of lists over the origins, which is several times faster than a join of every pair of areas.
+-- Net emigrants of age 0 are taken from the children of the first round.
 with
     exposed as (select * from cohort.exposed where round = $round),
 
     leaving as (select geo, kind, age, exact_sum(departures) as n from exposed where departures > 0 group by all),
 
-    by_origin as (
-        select kind, age, list(coalesce(n, 0) order by geo) as leavers
-        from (select distinct kind, age from leaving)
-        cross join (select code as geo from prepared.level where axis = 'geo')
-        left join leaving using (geo, kind, age)
+    listed as (
+        select kind, age, list(geo) as origins, list(n) as counts
+        from leaving
         where exists (from cohort.route)
         group by all
+    ),
+
+    by_origin as materialized(
+        select
+            kind,
+            age,
+            list_transform(
+                range($areas), lambda geo:coalesce(counts[list_position(origins, geo::integer)], 0)
+            ) as leavers
+        from listed
     ),
 
     moving as (
@@ -31,9 +40,10 @@ with
         group by all
     )
 
-select geo, kind, age, 0::double as present, 0::double as arrived, n as moved_in, 0::double as born
+select geo, kind, age, 0::double as present, 0::double as arrived, n as moved_in, 0::double as born, 0::double as wanted
 from moving
 where n > 0
 union all
-select geo, kind, 0, 0, 0, 0, n
+select geo, kind, 0, 0, 0, 0, newborn.n, coalesce(- leaving.n, 0)
 from newborn
+left join (from cohort.net_flow where n < 0 and age = 0 and $round = 1) as leaving using (geo, kind)
