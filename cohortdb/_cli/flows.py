@@ -47,7 +47,9 @@ def flows(
         str | None, typer.Option(help="For decompose: the table of flows; by default output.flow.")
     ] = None,
     into: Annotated[str | None, typer.Option(help="For decompose: the table to make.")] = None,
-    dimension: Annotated[list[str] | None, typer.Option(help="For decompose: a column to keep. Repeatable.")] = None,
+    dimension: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="For decompose: a column to keep. Repeatable.")
+    ] = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="For rates and decompose: overwrite your own rows.")
     ] = False,

@@ -71,7 +71,7 @@ def _refuse_undetermined(design: algebra.Array, terms: list[str], regression: st
         raise InputError(
             f"There are too few observations for {regression}: {len(design)}, for {len(terms)} terms. An observation "
             "is a harmonised flow above zero, or the total of an area whose flows with all the others are harmonised. "
-            f"Add flows or known totals, or take covariates out of {table}."
+            f"Add flows (zeros too) or known totals, or take covariates out of {table}."
         )
     tied = [terms[column] for column in algebra.collinear(design)]
     if len(tied) == 1:

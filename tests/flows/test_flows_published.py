@@ -1,5 +1,7 @@
 """The report's own tables, from its Table 3."""
 
+import runpy
+
 import pytest
 
 from support import rows, value
@@ -65,3 +67,12 @@ def test_the_nearest_year_gives_the_boldface_of_table_21(bench, published):
     bench.run("disaggregate")
     found = bench.get("select geo, sex, year, value from output.flow_component where component = 'OS'")
     assert found == pytest.approx(table.set_index(["origin", "sex", "year"]).ratio.to_dict())
+
+
+def test_migrant_stocks_beat_independence_for_hidden_countries_with_known_totals(outside, example):
+    holdout = runpy.run_path(str(example.parents[1] / "benchmarks" / "flows_holdout.py"))
+    sources, hidden = holdout["read_sources"](outside), ["AT", "CY", "CZ", "DE", "DK"]
+    flows = holdout["estimate"](sources | {"flow_total": holdout["true_totals"](sources["known_flow"], hidden)}, hidden)
+    inside = flows[flows.inside]
+    assert len(inside) == 5 * 4 * 6
+    assert holdout["relative_error"](inside, "n") < holdout["relative_error"](inside, "independence")
