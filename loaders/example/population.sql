@@ -87,14 +87,15 @@ with recursive
         group by all
     ),
 
-    -- The young have not finished their studies, and only for them does the mother's education still matter.
+    -- The table gives final levels, so the present one is not known at 15-24. The microsimulation draws the young's
+    -- final level from their mother's, which matters no more after 30.
     by_education as (
         select
             people.geo,
             people.sex,
             age,
             if(birth_group = 'native', people.geo, birth_group) as birthplace,
-            least(own.rank, case when first_age(age) < 20 then 1 when first_age(age) < 25 then 2 else 3 end) as rank,
+            case when first_age(age) < 15 then 1 when first_age(age) >= 25 then own.rank end as rank,
             if(first_age(age) < 30, own.mother, null) as mother,
             sum((n * mothers.share * own.share)::decimal(18, 6)) as n
         from by_birthplace as people
@@ -125,5 +126,5 @@ select
     'assumed: UN WPP 2024 for 1 July stands for 1 January; birthplace fitted to Lanzieri (2011), Tables 1 and 5; '
     || 'education from QuantMig D8.2 (2023), Table 2, for mothers too' as source
 from rounded
-inner join level as own on rounded.rank = own.rank
+left join level as own on rounded.rank = own.rank
 left join level as mothers_level on rounded.mother = mothers_level.rank
