@@ -1,17 +1,29 @@
 """Population projections inside a DuckDB file.
 
-The public interface is `open`, the methods of the `Database` that it returns, their results and the errors.
+The public interface is `open`, the methods of the `Database` that it returns, `job`, their results and the errors.
 """
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from cohortdb.errors import BusyError, CheckError, CohortDBError, ConvergenceError, InputError
+from cohortdb.errors import BusyError, CheckError, CohortDBError, ConvergenceError, InputError, StorageError
 
 if TYPE_CHECKING:
     from cohortdb._api import Database
+    from cohortdb._jobs.runner import StepResult
 
-__all__ = ["BusyError", "CheckError", "CohortDBError", "ConvergenceError", "Database", "InputError", "open"]
+__all__ = [
+    "BusyError",
+    "CheckError",
+    "CohortDBError",
+    "ConvergenceError",
+    "Database",
+    "InputError",
+    "StorageError",
+    "job",
+    "open",
+]
 
 
 def open(path: str | os.PathLike[str]) -> "Database":
@@ -19,6 +31,28 @@ def open(path: str | os.PathLike[str]) -> "Database":
     from cohortdb._api import Database
 
     return Database(path)
+
+
+def job(
+    file: str | os.PathLike[str],
+    arguments: Mapping[str, object] | None = None,
+    *,
+    database: str | os.PathLike[str] | None = None,
+    wait: float | None = None,
+    force: bool = False,
+    discard_edits: bool = False,
+    dry_run: bool = False,
+) -> list["StepResult"]:
+    """Carry out the steps of a job file that are not up to date, on `database` or else the one that the file names.
+
+    `arguments` fill the file's `${names}`. `force` does every step again, `discard_edits` lets the job overwrite what
+    was changed by hand in its tables, and `dry_run` only says which steps are due.
+    """
+    from cohortdb._jobs import file as job_file
+    from cohortdb._jobs import runner
+
+    declared = job_file.read(file, arguments or {}, database)
+    return runner.carry_out(declared, wait=wait, force=force, discard_edits=discard_edits, dry_run=dry_run)
 
 
 def __getattr__(name: str) -> object:

@@ -25,3 +25,9 @@ class BusyError(CohortDBError):
     """Someone else holds the database."""
 
     exit_status = 75
+
+
+class StorageError(CohortDBError):
+    """A disk is full. Nothing stored has changed."""
+
+    exit_status = 74

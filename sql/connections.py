@@ -1,23 +1,38 @@
 """Short holds on a user's database file, and the private working databases in which results are computed."""
 
+import errno
+import logging
+import os
 import tempfile
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 
-from cohortdb.errors import BusyError, InputError
+from cohortdb.errors import BusyError, InputError, StorageError
 from cohortdb.sql import Connection, definition, literal
 
 STORAGE_VERSION = "v1.4.0"
 """Analysts' tools embed older DuckDBs, which cannot open what a newer one writes by default."""
 
+_RETRY_SECONDS = 0.2
+_NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)] + ["not enough space on the disk"]
+_patience: ContextVar[float] = ContextVar("patience", default=0)
+_shared: ContextVar[tuple[Path, Connection] | None] = ContextVar("shared", default=None)
+_log = logging.getLogger("cohortdb.connections")
+_T = TypeVar("_T")
+
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
     """A connection that other readers can share. An older database is migrated first."""
+    if shared := _shared_connection(path):
+        yield shared
+        return
     with _connect(path, read_only=True) as con:
         if _format(con, path) == definition.current_format():
             yield con
@@ -34,11 +49,14 @@ def writing(path: Path, *, create: bool = False) -> Iterator[Connection]:
 
     With `create`, a missing database is made, and appears under its name only if the block succeeds.
     """
+    if shared := _shared_connection(path):
+        yield shared
+        return
     if create and not path.exists():
-        with _creating(path) as con:
+        with needing_room(path), _creating(path) as con:
             yield con
         return
-    with _connect(path, read_only=False) as con, _transaction(con):
+    with needing_room(path), _connect(path, read_only=False) as con, _transaction(con):
         stored = _format(con, path, adopt=create)
         if stored < definition.current_format():
             definition.migrate(con, stored)
@@ -46,9 +64,64 @@ def writing(path: Path, *, create: bool = False) -> Iterator[Connection]:
 
 
 @contextmanager
+def together(path: Path) -> Iterator[Connection]:
+    """One transaction, which every `reading` and `writing` of `path` in the block joins. An error must end it."""
+    with writing(path) as con:
+        token = _shared.set((path.resolve(), con))
+        try:
+            yield con
+        finally:
+            _shared.reset(token)
+
+
+@contextmanager
+def waiting(seconds: float | None) -> Iterator[None]:
+    """In the block, wait so long each time that someone else holds a database. None leaves the wait as it is."""
+    if seconds is not None and not seconds >= 0:
+        raise InputError("The wait is a number of seconds, zero or more.")
+    token = _patience.set(_patience.get() if seconds is None else seconds)
+    try:
+        yield
+    finally:
+        _patience.reset(token)
+
+
+def patiently(attempt: Callable[[], _T]) -> _T:
+    """Repeat an attempt that raises BusyError until it succeeds or the wait is over."""
+    deadline, announced = time.monotonic() + _patience.get(), False
+    while True:
+        try:
+            return attempt()
+        except BusyError as error:
+            if time.monotonic() >= deadline:
+                raise
+            if not announced:
+                _log.info("Waiting up to %g s: %s", _patience.get(), error, extra={"event": "waiting"})
+                announced = True
+        time.sleep(_RETRY_SECONDS)
+
+
+@contextmanager
+def needing_room(place: object) -> Iterator[None]:
+    """Turn the errors of a full disk into a StorageError."""
+    try:
+        yield
+    except (OSError, duckdb.Error) as error:
+        if reason := next((words for words in _NO_ROOM if words in str(error)), None):
+            raise StorageError(
+                f"There is no room to write {place} ({reason}). Nothing stored is lost. Free space and try again."
+            ) from None
+        raise
+
+
+@contextmanager
 def workspace(threads: int | None = None) -> Iterator[Connection]:
     """A private database with the tables of a user's, all empty. It spills to a temporary folder if it must."""
-    with tempfile.TemporaryDirectory(prefix="cohortdb-") as folder, duckdb.connect() as con:
+    with (
+        needing_room(f"temporary files in {tempfile.gettempdir()}"),
+        tempfile.TemporaryDirectory(prefix="cohortdb-") as folder,
+        duckdb.connect() as con,
+    ):
         con.execute(f"set temp_directory = {literal(folder)}; set enable_progress_bar = false")
         if threads:
             con.execute(f"set threads = {int(threads)}")
@@ -102,7 +175,16 @@ def _creating(path: Path) -> Iterator[Connection]:
         draft.replace(path)
 
 
+def _shared_connection(path: Path) -> Connection | None:
+    shared = _shared.get()
+    return shared[1] if shared and shared[0] == path.resolve() else None
+
+
 def _connect(path: Path, *, read_only: bool) -> Connection:
+    return patiently(lambda: _open(path, read_only=read_only))
+
+
+def _open(path: Path, *, read_only: bool) -> Connection:
     if not path.is_file():
         raise InputError(f"There is no database {path}. `cohortdb load` and `cohortdb demo` create one.")
     _refuse_other_files(path)
@@ -111,7 +193,7 @@ def _connect(path: Path, *, read_only: bool) -> Connection:
     except duckdb.ConnectionException:
         # This process has the file open already, and DuckDB shares it only in the same mode.
         if read_only:
-            return _connect(path, read_only=False)
+            return _open(path, read_only=False)
         raise BusyError(f"{path} is held by another connection of this process. Close it and try again.") from None
     except duckdb.Error as error:
         if "lock" in str(error).lower().replace("block", ""):

@@ -10,6 +10,11 @@ Progress = Callable[[str, int, int], None]
 
 
 class Base:
+    _job: str | None = None
+    """The name of the job whose steps the calls are."""
+    _forced = False
+    """Whether that job was told to do everything again."""
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
 

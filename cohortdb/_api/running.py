@@ -9,11 +9,11 @@ from typing import Any
 from cohortdb import checks, sql
 from cohortdb._api.base import Base, Progress
 from cohortdb._models import model as find_model
-from cohortdb._run import compute, inputs, publish, scenarios
+from cohortdb._run import compute, inputs, kept, publish, scenarios
 from cohortdb._run.settings import BASELINE, Settings
 from cohortdb.checks import CheckResult, projection
 from cohortdb.errors import CheckError, InputError
-from cohortdb.sql import connections, tables
+from cohortdb.sql import Connection, connections, tables
 
 _SCENARIO_TABLES = ("scenario", "change")
 
@@ -54,6 +54,7 @@ class Running(Base):
         convergence_year: int | None = None,
         threads: int | None = None,
         replace: bool = False,
+        wait: float | None = None,
         progress: Progress | None = None,
     ) -> list[Run]:
         """Project from 1 January of `start` to 1 January of `end`, check the result and publish it.
@@ -74,15 +75,20 @@ class Running(Base):
             "variant": variant,
             "convergence_year": convergence_year,
         }
-        settings = Settings(model, start, end, seed=seed, **_understood(model, options))
-        if threads is not None and threads < 1:
-            raise InputError("A run needs at least one thread.")
-        chosen = find_model(model)
-        with connections.reading(self.path) as con:
-            wanted = scenarios.select(con, [scenario] if isinstance(scenario, str) else scenario)
-            names = dict(zip(wanted, publish.names(con, name, model, wanted, replace), strict=True))
-            given = inputs.current(con, (*chosen.inputs, *_SCENARIO_TABLES), chosen.borrowed(con, settings))
-        return self._run(given, settings, names, threads, replace, progress)
+        settings = settings_of(
+            {"model": model, "start": start, "end": end, "seed": seed, "threads": threads, **options}
+        )
+        with connections.waiting(wait):
+            with connections.reading(self.path) as con:
+                wanted = scenarios.select(con, [scenario] if isinstance(scenario, str) else scenario)
+                names = dict(zip(wanted, publish.names(con, name, model, wanted, replace), strict=True))
+                given = inputs.current(con, input_tables(model), find_model(model).borrowed(con, settings))
+                standing = self._standing(con, given, settings, names, named=name is not None)
+                names = {each: run for each, run in names.items() if each not in standing}
+                for run in names.values():
+                    publish.refuse_taken(con, run, replace, self._job)
+            made = self._run(given, settings, names, threads, replace, progress) if names else []
+        return [*standing.values(), *made]
 
     def check(self, run: str | None = None) -> list[CheckResult]:
         """Check one run from its stored tables, or by default the input tables and every run.
@@ -112,22 +118,46 @@ class Running(Base):
     ) -> list[Run]:
         """Compute a run for each scenario in `names`, then publish them together."""
         compute.validate(given, list(names))
-        outcomes = []
+        outcomes, shelves = [], []
         shared: dict[str, Any] = {"scenarios": len(names)}
         for scenario, name in names.items():
             started_at, own = compute.now(), dataclasses.replace(settings, scenario=scenario)
-            advance = partial(progress or (lambda *_: None), name)
-            replicates = range(1, settings.replicates + 1)
-            parts = list(compute.pieces(given, own, replicates, threads, advance, shared))
-            outcomes.append(compute.assemble(name, given, own, parts, started_at, self._data_docs))
+            shelves.append(shelf := kept.Shelf(self.path, given, own))
+            if missing := shelf.missing():
+                advance = partial(progress or (lambda *_: None), name)
+                computed = compute.pieces(given, own, missing, threads, advance, shared)
+                for replicate, piece in zip(missing, computed, strict=True):
+                    shelf.put(replicate, piece)
+            outcomes.append(compute.assemble(name, given, own, shelf.pieces(), started_at, self._data_docs))
         with connections.writing(self.path) as con:
             for outcome in outcomes:
-                publish.publish(con, outcome, given, replace)
+                publish.publish(con, outcome, given, replace, self._job)
+        for shelf in shelves:
+            shelf.clear()
         self._raise_for_failures([result for outcome in outcomes for result in outcome.checks])
         return [self._published(outcome) for outcome in outcomes]
 
+    def _standing(
+        self, con: Connection, given: inputs.Inputs, settings: Settings, names: Mapping[str, str], *, named: bool
+    ) -> dict[str, Run]:
+        """In a job, the runs that need not be made again, by scenario."""
+        if self._job is None or self._forced:
+            return {}
+        query = (
+            "select run, notes from meta.run where status = 'done' and fingerprint = ? and coalesce(run = ?, job = ?)"
+        )
+        standing = {}
+        for scenario, name in names.items():
+            fingerprint = kept.fingerprint(given, dataclasses.replace(settings, scenario=scenario))
+            for run, notes in con.execute(query, [fingerprint, name if named else None, self._job]).fetchall():
+                standing[scenario] = Run(run, settings.model, scenario, tuple(notes), (), self._docs_of(run))
+        return standing
+
+    def _docs_of(self, run: str) -> Path:
+        return checks.docs_folder(self._data_docs, run) / "index.html"
+
     def _published(self, outcome: compute.Outcome) -> Run:
-        settings, docs = outcome.settings, checks.docs_folder(self._data_docs, outcome.name) / "index.html"
+        settings, docs = outcome.settings, self._docs_of(outcome.name)
         return Run(outcome.name, settings.model, settings.scenario, tuple(outcome.notes), tuple(outcome.checks), docs)
 
     def _check_inputs(self) -> list[CheckResult]:
@@ -150,6 +180,20 @@ class Running(Base):
     def _raise_for_failures(self, results: Sequence[CheckResult]) -> None:
         if failed := [result for result in results if result.blocks]:
             raise CheckError(f"{checks.failure_message(failed)}\nSee meta.check_result, and {self._data_docs}.")
+
+
+def input_tables(model: str) -> tuple[str, ...]:
+    """The input tables that a model's runs read and keep."""
+    return *find_model(model).inputs, *_SCENARIO_TABLES
+
+
+def settings_of(arguments: Mapping[str, Any]) -> Settings:
+    """The settings among the arguments of `run`, or an InputError."""
+    if arguments.get("threads") is not None and arguments["threads"] < 1:
+        raise InputError("A run needs at least one thread.")
+    common = {name: arguments[name] for name in ("model", "start", "end", "seed") if name in arguments}
+    names = {field.name for field in dataclasses.fields(Settings)} - {*common, "scenario"}
+    return Settings(**common, **_understood(common["model"], {name: arguments.get(name) for name in names}))
 
 
 def _understood(model: str, options: Mapping[str, Any]) -> dict[str, Any]:

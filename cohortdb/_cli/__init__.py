@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 import cohortdb
-from cohortdb._cli import demonstrating, fitting, flows, loading, querying, running, scenarios
+from cohortdb._cli import demonstrating, fitting, flows, jobs, loading, querying, running, scenarios, stopping
+from cohortdb._cli.terminal import Wait
 from cohortdb.errors import CohortDBError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _group in (demonstrating, loading, running, scenarios, querying, fitting, flows):
+for _group in (demonstrating, loading, running, scenarios, querying, fitting, flows, jobs):
     app.add_typer(_group.commands)
 
 
@@ -25,17 +26,25 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
+    wait: Wait = None,
     version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
 ) -> None:
     """Population projections inside a DuckDB file.
 
-    Exit status: 0 done; 1 a check failed or a fit did not converge; 2 bad input or usage; 75 the database is busy.
+    Exit status: 0 done; 1 a check failed or a fit did not converge; 2 bad input or usage; 74 a disk is full;
+    75 the database is busy; 143 stopped by SIGTERM.
     """
+    if wait is not None:
+        from cohortdb.sql import connections
+
+        context.with_resource(connections.waiting(wait))
 
 
 def main(arguments: list[str] | None = None) -> None:
     try:
-        app(arguments, prog_name="cohortdb")
-    except CohortDBError as error:
+        with stopping.on_sigterm():
+            app(arguments, prog_name="cohortdb")
+    except (CohortDBError, stopping.Stopped) as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(error.exit_status)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import cohortdb
-from cohortdb._cli.terminal import DatabasePath, print_table, progress_bars
+from cohortdb._cli.terminal import DatabasePath, Wait, print_table, progress_bars
 
 if TYPE_CHECKING:
     from cohortdb._api.running import Run
@@ -41,6 +41,7 @@ def run(
     ] = None,
     threads: Annotated[int | None, typer.Option(help="By default, all cores. Results do not depend on it.")] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace a run of the same name.")] = False,
+    wait: Wait = None,
 ) -> None:
     """Project the population, check the result and publish it in the output schema."""
     with progress_bars() as progress:
@@ -65,6 +66,7 @@ def run(
             convergence_year=convergence_year,
             threads=threads,
             replace=replace,
+            wait=wait,
             progress=progress,
         )
     print_runs(runs)

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DatabasePath = Annotated[Path, typer.Argument(metavar="DB", help="The DuckDB file.", show_default=False)]
+Wait = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Wait so long whenever someone else holds the database.")
+]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

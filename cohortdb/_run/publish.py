@@ -6,6 +6,7 @@ from itertools import count
 
 from cohortdb import checks, sql
 from cohortdb._run import inputs as stored_inputs
+from cohortdb._run import kept
 from cohortdb._run.compute import Outcome
 from cohortdb._run.inputs import Inputs
 from cohortdb._run.settings import BASELINE
@@ -21,10 +22,7 @@ def names(con: Connection, name: str | None, model: str, scenario_names: Sequenc
     if name is not None and (not name.strip() or name == INPUT_LABEL):
         raise InputError(f"A run cannot be named '{name}'.")
     if name is not None:
-        wanted = [name] if len(scenario_names) == 1 else [f"{name}_{scenario}" for scenario in scenario_names]
-        for each in wanted:
-            _refuse_taken(con, each, replace)
-        return wanted
+        return [name] if len(scenario_names) == 1 else [f"{name}_{scenario}" for scenario in scenario_names]
     taken = set() if replace else _done(con)
     chosen: list[str] = []
     for scenario in scenario_names:
@@ -34,15 +32,22 @@ def names(con: Connection, name: str | None, model: str, scenario_names: Sequenc
     return chosen
 
 
-def publish(con: Connection, outcome: Outcome, inputs: Inputs, replace: bool) -> None:
+def refuse_taken(con: Connection, name: str, replace: bool, job: str | None) -> None:
+    """A run gives way only on request, or to the job that made it."""
+    query = "select exists (from meta.run where run = ? and status = 'done' and (job = ?) is not true)"
+    if not replace and sql.value(con, query, name, job):
+        raise InputError(f"There is already a run named {name}. Choose another name, or use --replace.")
+
+
+def publish(con: Connection, outcome: Outcome, inputs: Inputs, replace: bool, job: str | None = None) -> None:
     """Store a run. One that failed its checks leaves only its record, and never displaces a good run."""
     name = outcome.name
     if outcome.passed:
-        _refuse_taken(con, name, replace)
+        refuse_taken(con, name, replace, job)
     elif name in _done(con):
         name = f"{name} (failed {outcome.finished_at:%Y-%m-%d %H:%M:%S})"
     existed = delete(con, name)
-    _record(con, name, outcome, inputs)
+    _record(con, name, outcome, inputs, job)
     inputs.store(con, name)
     checks.record(con, outcome.checks, run=name)
     for table, rows in outcome.rows.items() if outcome.passed else ():
@@ -60,7 +65,7 @@ def delete(con: Connection, name: str) -> bool:
     return True
 
 
-def _record(con: Connection, name: str, outcome: Outcome, inputs: Inputs) -> None:
+def _record(con: Connection, name: str, outcome: Outcome, inputs: Inputs, job: str | None) -> None:
     settings = outcome.settings
     row = {
         "run": name,
@@ -76,14 +81,11 @@ def _record(con: Connection, name: str, outcome: Outcome, inputs: Inputs) -> Non
         "version": version("cohortdb"),
         "started_at": outcome.started_at,
         "finished_at": outcome.finished_at,
+        "job": job,
+        "fingerprint": kept.fingerprint(inputs, settings),
     }
     connections.insert_row(con, "meta.run", row)
 
 
 def _done(con: Connection) -> set[str]:
     return set(sql.column(con, "select run from meta.run where status = 'done'"))
-
-
-def _refuse_taken(con: Connection, name: str, replace: bool) -> None:
-    if not replace and name in _done(con):
-        raise InputError(f"There is already a run named {name}. Choose another name, or use --replace.")
