@@ -48,11 +48,11 @@ def account_checks(start: int, end: int) -> list[Check]:
     ]
 
 
-def system_checks(start: int, end: int, *, base_is_input: bool = True, jump_off: int | None = None) -> list[Check]:
+def system_checks(start: int, end: int, *, base_is_input: bool = True) -> list[Check]:
     """The account checks, and those of a model that projects a system of areas from its own inputs."""
     return [
         *account_checks(start, end),
-        Check.from_file("run/cohorts_close", PERSONS, first_year=start, last_year=end, jump_off=jump_off),
+        Check.from_file("run/cohorts_close", PERSONS, first_year=start, last_year=end),
         Check.from_file("run/moves_out_equal_moves_in", PERSONS, first_year=start, last_year=end),
         Check.from_file("run/control_totals_met", PERSONS),
         *([Check.from_file("run/base_population_matches_input", PERSONS, first_year=start)] if base_is_input else []),

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import duckdb.func
 
 from cohortdb.sql import Connection
 
@@ -24,7 +25,7 @@ class Function:
     """Its docstring is the function's documentation."""
 
 
-def functions() -> list[Function]:
+def catalogue() -> list[Function]:
     """The `FUNCTIONS` of every module in functions/. Those import numba and scipy only when they are called."""
     modules = sorted(path.stem for path in (Path(__file__).parent / "functions").glob("[!_]*.py"))
     return [function for name in modules for function in import_module(f"{__name__}.functions.{name}").FUNCTIONS]
@@ -33,7 +34,7 @@ def functions() -> list[Function]:
 @contextmanager
 def registered(con: Connection, names: Container[str] | None = None) -> Iterator[None]:
     """Make the functions, or those among `names`, callable on a connection for the length of the block."""
-    wanted = [function for function in functions() if names is None or function.name in names]
+    wanted = [function for function in catalogue() if names is None or function.name in names]
     for function in wanted:
         con.create_function(
             function.name,

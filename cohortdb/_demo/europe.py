@@ -9,12 +9,13 @@ from cohortdb.sql import Connection
 def fill(work: Connection) -> None:
     example.read_data(work)
     example.fill(work, "birthplace", "population", "mortality", "fertility", "sex_ratio")
-    example.fill(work, "migration_schedule", "immigration", "emigration", "destination")
+    sql.run(work, "prepare/standard_schedule", append="input.migration_schedule")
+    example.fill(work, "immigration", "emigration", "destination")
 
 
 EXAMPLE = Example(
     fill=fill,
-    runs=[{"name": model, "model": model, "start": 2020, "end": 2060} for model in ("cohort",)],
+    runs=[{"name": model, "model": model, "start": 2020, "end": 2060} for model in ("cohort", "micro")],
     summary=sql.text("results/demo_summary"),
     queries=[
         "select geo, round(sum(n)) n from output.population where run = 'micro' and year = 2060 group by geo",

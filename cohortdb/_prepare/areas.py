@@ -59,7 +59,10 @@ def levels(axis: str, sql_type: str = "varchar") -> str:
 
 
 def drop_other_areas(run: Context, name: str, *, holds_people: bool = False) -> None:
-    """Delete a table's rows for areas that are not projected, unless a code may be a mistake for one that is."""
+    """Delete a table's rows for areas that are not projected, unless a code may be a mistake for one that is.
+
+    It may be if the table `holds_people`, or if a projected area has no rows of its own.
+    """
     con, table = run.con, tables.inputs()[name].name
     if "geo" not in tables.inputs()[name].column_names:
         return

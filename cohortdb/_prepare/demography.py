@@ -11,13 +11,15 @@ from cohortdb.sql import identifier, literal, rules, tables
 INPUTS = (
     *("population", "region", "mortality", "fertility", "sex_ratio"),
     *("net_migration", "immigration", "emigration", "destination", "birthplace"),
+    *("mobility", "mobility_convergence", "migration_schedule"),
+    *("origin_population", "origin_emigration", "origin_destination"),
 )
 _SEX_RATIO = 1.05
 _WITH_TRAJECTORIES = ("mortality", "fertility", "net_migration", "immigration", "emigration")
 
 
 def prepare(run: Context) -> None:
-    """Make the prepared form of each of INPUTS. `require_rates` follows, once a model knows who can exist."""
+    """Make the prepared population, vital rates and migration. A model calls `require_rates` next."""
     con = run.con
     areas.choose(run)
     _define_trajectories(run)

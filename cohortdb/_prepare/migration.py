@@ -1,7 +1,7 @@
 """Migration: net or gross flows, birthplaces and their groups, and destinations."""
 
 from cohortdb import sql
-from cohortdb._prepare import areas, counts, matching, rates
+from cohortdb._prepare import areas, counts, matching, rates, volumes
 from cohortdb._run.context import Context
 from cohortdb.checks.projection import SHARES
 from cohortdb.errors import InputError
@@ -12,14 +12,17 @@ def prepare(run: Context) -> None:
     con = run.con
     for name in ("net_migration", "immigration"):
         counts.flow(run, name)
+    volumes.add_derived_arrivals(run)
     con.execute("create table prepared.unchanged_arrivals as select exact_sum(n) as n from prepared.immigration")
     for name in ("net_migration", "immigration"):
         run.changes.apply(con, name, f"prepared.{name}", keys_may_change=True)
     areas.drop_other_areas(run, "emigration")
     _prepare_origins(run)
-    rates.prepare(run, "emigration", change=False)
+    by_group = ["birth_group"] if sql.has_rows(con, "input.mobility") else []
+    rates.prepare(run, "emigration", change=False, always=("geo", "year", "sex", "age", *by_group))
     if not sql.has_rows(con, "input.emigration where geo is null"):
         con.execute("update prepared.emigration set rate = 0 where geo not in (select geo from input.emigration)")
+    volumes.add_derived_emigration(run)
     run.changes.apply(con, "emigration", "prepared.emigration")
     _prepare_destinations(run)
     _refuse_net_with_gross(run)

@@ -10,8 +10,8 @@ from cohortdb.sql import identifier, tables
 _ALWAYS = ("geo", "year", "sex", "age")
 
 
-def axes_of(run: Context, name: str) -> list[str]:
-    """The keys by which a table varies: area, year, sex and age, and those that a row or a scenario's change names."""
+def axes_of(run: Context, name: str, always: Sequence[str] = _ALWAYS) -> list[str]:
+    """The keys by which a table varies: those of `always`, and those that a row or a scenario's change names."""
     table = tables.inputs()[name]
     changed = run.changes.columns(name)
     return [
@@ -19,7 +19,7 @@ def axes_of(run: Context, name: str) -> list[str]:
         for key in table.keys
         if key != "scenario"
         and (
-            key in _ALWAYS
+            key in always
             or key in changed
             or sql.has_rows(run.con, f"{table.name} where {identifier(key)} is not null")
         )
@@ -34,6 +34,7 @@ def prepare(
     default: float | None = None,
     extend: Callable[[Context], None] | None = None,
     change: bool = True,
+    always: Sequence[str] = _ALWAYS,
 ) -> None:
     """Make `prepared.NAME`, with a row for every cell of the table's axes. A cell that no row covers has `default`.
 
@@ -42,7 +43,7 @@ def prepare(
     """
     con, table = run.con, tables.inputs()[name]
     areas.drop_other_areas(run, name)
-    axes = axes_of(run, name)
+    axes = axes_of(run, name, always)
     keys = [axis for axis in axes if axis not in ("year", "age")]
     years.number_series(run, table, keys, keys, table.name)
     sql.run(con, "prepare/flat_ages", into="single_age", top_age=run.top_age)
@@ -70,7 +71,8 @@ def _match(run: Context, table: tables.Table, axes: Sequence[str]) -> None:
     undated_axes = [axis for axis in axes if axis != "year"]
     queries = []
     for is_dated in sql.column(run.con, "select distinct is_dated from filled order by 1"):
-        filled = f"(from filled where is_dated = {is_dated})"
+        one_year = "" if "year" in axes else f" and year = {run.settings.start}"
+        filled = f"(from filled where is_dated = {is_dated}{one_year})"
         rows = f"(from {filled} inner join series using (series))"
         patterns = f"(select *, if(has_age, 0, null) as age from series semi join {filled} using (series))"
         queries += [

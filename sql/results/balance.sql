@@ -13,13 +13,14 @@ with
             exact_sum(if(component = 'immigrants', n, 0)) as immigrants,
             exact_sum(if(component = 'emigrants', n, 0)) as emigrants
         from output.component
+        where year between $first_year and $last_year - 1
         group by all
     ),
 
     opening as (
         select * exclude (n), least(year + $step, $last_year) as year_end, n as population_start
         from stock
-        where year < $last_year and (year - $first_year) % $step = 0
+        where year between $first_year and $last_year - 1 and (year - $first_year) % $step = 0
     )
 
 select

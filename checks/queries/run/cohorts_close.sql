@@ -1,6 +1,5 @@
 -- Each cohort ends each year with those it began with, plus births and immigrants, less deaths and emigrants.
--- Grain: geo, year, sex, with the largest residual over ages reached. Reweighting in a jump-off year is no event,
--- so the year that leads up to it is left to the balance.
+-- Grain: geo, year, sex, with the largest residual over ages reached.
 with
     entry as (
         select geo, year, sex, least(age + 1, 100) as age, n
@@ -16,7 +15,7 @@ with
     cohort as (
         select geo, year, sex, age, abs(sum(n)) as gap
         from entry
-        where year between $first_year and $last_year - 1 and year + 1 is distinct from $jump_off::integer
+        where year between $first_year and $last_year - 1
         group by all
     )
 

@@ -10,6 +10,10 @@ with
         union all
         select geo, year, sex, 'arrivals', - moves_in
         from output.move
+        union all
+        select geo, year, sex, 'arrivals', - n
+        from output.event
+        where kind = 'reweighted_up'
     ),
 
     summed as (select geo, year, sex, total, sum(n) as n from achieved group by all)

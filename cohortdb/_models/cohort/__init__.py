@@ -5,7 +5,7 @@ from collections.abc import Callable
 from cohortdb import sql
 from cohortdb._models import Model, _results
 from cohortdb._models.cohort import step
-from cohortdb._prepare import demography, matching
+from cohortdb._prepare import demography, labour, matching
 from cohortdb._run.context import Context
 from cohortdb.sql import Connection
 
@@ -14,20 +14,24 @@ _RATES = ("mortality", "fertility", "emigration")
 
 def prepare(run: Context) -> Callable[[int], None]:
     demography.prepare(run)
-    demography.require_rates(run, demography.educations_given(run))
-    _define_step(run)
+    has_labour = labour.prepare(run)
+    demography.require_rates(run, demography.educations_given(run), ["participation"] if has_labour else [])
+    _define_step(run, [*_RATES, *(["participation"] if has_labour else [])])
 
     def project(_: int) -> None:
         step.project(run)
-        _results.finish(run, step_years=1, composition=sql.text("cohort/composition"))
+        composition = sql.text("cohort/composition")
+        _results.finish(run, step_years=1, composition=composition)
+        if has_labour:
+            _results.add_labour_force(run, labour.expected_force(run, composition))
 
     return project
 
 
-def _define_step(run: Context) -> None:
+def _define_step(run: Context, rates: list[str]) -> None:
     """Make the tables that `step` works on. People are told apart by birthplace or education only if a rate does so."""
     con = run.con
-    by_education = any(_varies(con, name, "education") for name in _RATES)
+    by_education = any(_varies(con, name, "education") for name in rates)
     by_birth_group = _varies(con, "emigration", "birth_group") or sql.has_rows(
         con, "input.destination where birth_group is not null"
     )
@@ -55,4 +59,6 @@ def _varies(con: Connection, name: str, axis: str) -> bool:
     return axis in sql.column(con, f"describe prepared.{name}")
 
 
-MODEL = Model(inputs=demography.INPUTS, options=("areas",), prepare=prepare, checks=_results.system_checks)
+MODEL = Model(
+    inputs=(*demography.INPUTS, *labour.INPUTS), options=("areas",), prepare=prepare, checks=_results.system_checks
+)

@@ -1,4 +1,4 @@
--- The shares of migrants by sex and age.
+-- The shares of migrants by sex and age where the user gives none. Grain: sex, age.
 select
     sex,
     age::varchar as age,

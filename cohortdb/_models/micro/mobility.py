@@ -1,0 +1,60 @@
+"""The mobility module's tables (QuantMig 2023, section 2.2.5.1; CEPAM 2020, "Migration")."""
+
+import numpy as np
+
+from cohortdb import sql
+from cohortdb._models.micro import arrays
+from cohortdb._models.micro.arrays import Dense
+from cohortdb._models.micro.census import Census
+from cohortdb._models.micro.dimensions import Dimensions
+from cohortdb._prepare import areas, volumes
+from cohortdb._run.context import Context
+from cohortdb.sql import rules
+
+
+def prepare(run: Context, dims: Dimensions) -> dict[str, Dense]:
+    con = run.con
+    problem = "the microsimulation needs gross flows. Give input.immigration and input.emigration instead"
+    rules.refuse_rows(con, "prepared.net_migration", "'geo=' || geo", problem, "input.net_migration")
+    areas.define(con, "destination", [areas.WORLD, *areas.labels(con, "geo")])
+    found = {
+        "emigration": arrays.dense(con, "prepared.emigration", "rate"),
+        "destination": arrays.dense(con, "prepared.destination", "share", last="destination"),
+    }
+    for axis in ("birth_group", "origin"):
+        codes = f"(select geo, birthplace, code_of('{axis}', {axis}) as code from prepared.origin_class)"
+        found[axis] = arrays.dense(con, codes, "code")
+    if dims.duration_starts:
+        found["duration_starts"] = Dense(("class",), np.array(dims.duration_starts, float))
+    if is_recomputed(run) and sql.has_rows(
+        con, "(select geo from prepared.mobility except from prepared.converted_area)"
+    ):
+        run.note("input.emigration is not used where input.mobility has rates: emigration is recomputed from those.")
+    return found
+
+
+def is_recomputed(run: Context) -> bool:
+    return sql.has_rows(run.con, "input.mobility")
+
+
+def recompute(run: Context, census: Census, first: int, years: int) -> Dense:
+    """The emigration rates of a step's years, converted on the population at its start."""
+    con, first_year = run.con, run.settings.start + first
+    last_year = first_year + years - 1
+    volumes.convert(run, census.by(["geo", "sex", "age", "birth_group"]), first_year, last_year)
+    of_step = f"prepared.emigration where year between {first_year} and {last_year}"
+    is_mobile = "geo in (select geo from prepared.mobility)"
+    con.execute(f"create or replace table recomputed as from {of_step} and {is_mobile}; update recomputed set rate = 0")
+    volumes.replace_emigration(run, "recomputed")
+    run.changes.apply(con, "emigration", "recomputed")
+    return arrays.dense(con, f"(from recomputed union all from {of_step} and not {is_mobile})", "rate")
+
+
+def with_entry_factors(emigration: Dense, destination: Dense, entries: Dense | None) -> tuple[Dense, Dense]:
+    """The rates and the cumulated destinations once the moves into each area are multiplied by its factor."""
+    if entries is not None:
+        by_year = entries.over(["year", "geo"])
+        factors = Dense(("year", "destination"), np.hstack([np.ones((len(by_year), 1)), by_year]))
+        destination = destination.times(factors)
+        emigration = emigration.times(destination.total())
+    return emigration, destination.cumulated()

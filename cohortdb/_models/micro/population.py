@@ -1,0 +1,113 @@
+"""The actors, in blocks that threads take through the kernels side by side."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from cohortdb.errors import InputError
+from cohortdb.udf.lifecourse import engine, layout
+from cohortdb.udf.lifecourse.layout import Codes, Journal, Records, World
+
+BLOCK = 2**16
+"""Actors in a block. No result depends on it."""
+_BLOCKS_PER_WAVE = 64
+
+
+@dataclass
+class Wave:
+    """What some blocks of actors gave in a step."""
+
+    census: list[Codes] = field(default_factory=list)
+    """Two rows each: the survivors' cells and their weights."""
+    events: list[Records] = field(default_factory=list)
+
+
+def spawn(world: World, cells: Records, threads: int) -> list[Records]:
+    """The actors of `cells`."""
+    ends = cells["actors"].cumsum()
+    total = int(ends[-1]) if len(ends) else 0
+
+    def block(start: int) -> Records:
+        actors = np.zeros(min(BLOCK, total - start), layout.ACTOR)
+        first = int(np.searchsorted(ends, start, side="right"))
+        engine.spawn(world, cells[first:], start - int(ends[first] - cells["actors"][first]), actors, _codes())
+        return actors
+
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(block, range(0, total, BLOCK)))
+
+
+def advance(
+    world: World, residents: Sequence[Records], arrivals: Sequence[Records], threads: int, tally: Callable[[Wave], None]
+) -> list[Records]:
+    """Take everyone through a step, then the children born in it, and return those who are left.
+
+    Blocks are changed in place. `tally` is called for each wave, so that no more than one is held at a time.
+    """
+    survivors: list[Records] = []
+    waiting = [(block, engine.RESIDENTS) for block in residents] + [(block, engine.ARRIVALS) for block in arrivals]
+    wave, children = Wave(), []
+    with ThreadPoolExecutor(threads) as pool:
+        while waiting:
+            batch, waiting = waiting[:_BLOCKS_PER_WAVE], waiting[_BLOCKS_PER_WAVE:]
+            for kept, census, events, born in pool.map(partial(_advance_block, world), batch):
+                survivors += [kept] if len(kept) else []
+                wave.census.append(census)
+                wave.events += events
+                children += born
+            if not waiting:
+                waiting, children = [(block, engine.NEWBORN) for block in _regrouped(children)], []
+            if len(wave.census) >= _BLOCKS_PER_WAVE or not waiting:
+                tally(wave)
+                wave = Wave()
+    return survivors
+
+
+def _advance_block(world: World, task: tuple[Records, int]) -> tuple[Records, Codes, list[Records], list[Records]]:
+    actors, who = task
+    census, codes, left = np.empty((2, len(actors)), np.int64), _codes(), np.empty(layout.RISKS)
+    room = len(actors) // 2 + 2 * engine.ROOM_FOR_ONE
+    done = kept = 0
+    events, children = [], []
+    while done < len(actors):
+        journal = Journal(np.empty(room, layout.EVENT), np.empty(room, layout.ACTOR), np.zeros(2, np.int64))
+        done, kept = engine.advance(world, actors, who, done, kept, journal, census, codes, left)
+        if journal.counts[0] > room:
+            raise InputError(
+                f"An actor has over {engine.ROOM_FOR_ONE:,} events in one step. Some rate is far too high."
+            )
+        events.append(_copy(journal.events[: journal.counts[0]]))
+        children.append(_copy(journal.children[: journal.counts[1]]))
+    # A block that has shrunk gives back its memory.
+    is_sparse = kept < 0.8 * (len(actors) if actors.base is None else actors.base.nbytes // actors.itemsize)
+    return _copy(actors[:kept]) if is_sparse else actors[:kept], census[:, :kept], events, children
+
+
+def _regrouped(blocks: Sequence[Records]) -> Iterator[Records]:
+    """Small blocks joined into fewer."""
+    group: list[Records] = []
+    for position, block in enumerate(blocks, start=1):
+        group.append(block)
+        if (size := sum(map(len, group))) and (size >= BLOCK // 2 or position == len(blocks)):
+            yield joined(group)
+            group = []
+
+
+def joined(parts: Sequence[Records]) -> Records:
+    """Records end to end. As plain bytes numpy copies them many times faster than field by field."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
+
+
+def _copy(records: Records) -> Records:
+    return joined([records])
+
+
+def copied(blocks: Sequence[Records]) -> list[Records]:
+    return [_copy(block) for block in blocks]
+
+
+def _codes() -> Codes:
+    return np.zeros(layout.AXIS_COUNT, np.int64)

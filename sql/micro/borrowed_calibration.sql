@@ -1,0 +1,12 @@
+-- A run's calibration factors, shaped like input.calibration.
+select
+    geo,
+    year,
+    component,
+    factor,
+    null::integer as last_year,
+    null::varchar as scenario,
+    'calibrated in run ' || run as source,
+    null::varchar as flag
+from output.calibration
+where run = $1

@@ -1,0 +1,17 @@
+-- The observed totals of the periods within the run. Grain: geo, component, period.
+with
+    period as (
+        select geo, component, year, coalesce(last_year, year) as last_year, n
+        from input.observed
+        where year >= $first_year and coalesce(last_year, year) < $last_year
+    )
+
+select
+    * replace (n * (last_year - year + 1) as n),
+    coalesce(
+        lag(last_year) over (partition by geo, component order by year, last_year) >= year, false
+    ) as overlaps_earlier,
+    1::double as factor,
+    0::double as simulated,
+    0::double as tolerance
+from period

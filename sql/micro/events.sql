@@ -1,0 +1,2 @@
+-- Events by kind. Grain: geo, year, sex, kind.
+select geo, year, sex, kind, exact_sum(n) as n from micro.labelled group by all

@@ -1,0 +1,12 @@
+-- What reweighting at the jump-off added to each cohort, booked on the year before. Grain: geo, sex, age reached.
+select geo, $year - 1 as year, sex, age, exact_sum(n) as n
+from
+    (
+        select geo, sex, age, n
+        from counted
+        union all
+        select geo, sex, age, - n
+        from micro.stock
+        where year = $year
+    )
+group by all

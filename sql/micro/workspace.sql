@@ -1,0 +1,34 @@
+-- The microsimulation's working tables, and the macros that turn labels into the kernels' codes and back.
+create schema micro;
+
+create table micro.event(kind integer, year integer, geo integer, sex integer, age integer, weight hugeint, events bigint);
+
+create table micro.stock(geo varchar, year integer, sex varchar, age integer, education varchar, n double);
+
+create table micro.adjustment(geo varchar, year integer, sex varchar, age integer, n double);
+
+create macro labels_of(name) as (select list(label order by code) from prepared.level where axis = name);
+
+create macro label_of(name, number) as labels_of(name)[number + 1];
+
+create macro code_of(name, given) as list_position(labels_of(name), given::varchar) - 1;
+
+-- A weight in the kernels' fixed point, and back.
+create macro to_units(persons) as (persons * 1073741824)::bigint;
+
+create macro to_persons(units) as units::double / 1073741824;
+
+-- The groups of residents from which arrivals may copy their traits, the most alike first. See donors.sql.
+create macro donor_pools(geo, sex, birthplace, birth_group) as
+[
+    [sex, birthplace, geo],
+    [sex, birthplace],
+    [sex, birth_group, geo],
+    [sex, birthplace, geo],
+    [sex, birthplace],
+    [sex, birth_group, geo],
+    [sex, geo],
+    ['anyone']
+];
+
+create macro is_sampled(id, share) as id % 1000000 < share * 1000000;

@@ -1,0 +1,22 @@
+-- What keeps the arrivals from an outside region from being derived. Grain: birthplace.
+select
+    'birthplace=' || birthplace as cell,
+    case
+        when birthplace not in (select birthplace from input.origin_population)
+        then 'input.origin_population has no row for it'
+        when birthplace not in (select birthplace from input.origin_emigration)
+        then 'it has no rate'
+        when not coalesce(abs(total - 1) <= $tolerance, false)
+        then concat('its shares in input.origin_destination sum to ', coalesce(total, 0), ', but must sum to 1')
+        when birthplace in (select birthplace from input.immigration)
+        then 'input.immigration lists its arrivals too, so they would count twice'
+    end as problem
+from
+    (
+        select birthplace
+        from input.origin_population
+        union
+        select birthplace
+        from input.origin_emigration
+    )
+full join (select birthplace, sum(share) as total from input.origin_destination group by all) using (birthplace)

@@ -1,0 +1,143 @@
+"""The kernels that Python calls: making actors, and taking them through a step."""
+
+import numpy as np
+
+from cohortdb.udf.lifecourse import (
+    affiliation,
+    draws,
+    education,
+    entry,
+    fertility,
+    labour,
+    lookup,
+    mobility,
+    mortality,
+    origin,
+)
+from cohortdb.udf.lifecourse import layout as at
+from cohortdb.udf.lifecourse.compiling import inlined, kernel
+from cohortdb.udf.lifecourse.layout import Codes, Floats, Journal, Record, Records, World
+
+ROOM_FOR_ONE = 2048
+"""`advance` stops before an actor for whose events the journal has less room than this."""
+
+RESIDENTS, ARRIVALS, NEWBORN = range(3)
+
+
+@kernel
+def spawn(world: World, cells: Records, first_ordinal: int, actors: Records, codes: Codes) -> None:
+    """Fill `actors` from `cells`, beginning at an ordinal of the first cell."""
+    position, ordinal = 0, first_ordinal
+    for index in range(len(actors)):
+        while ordinal == cells[position].actors:
+            position, ordinal = position + 1, 0
+        cell, actor = cells[position], actors[index]
+        entry.from_cell(world, cell, ordinal, actor)
+        now = max(actor.arrived - world.first, 0.0)
+        entry.begin(world, actor, codes, now, cell.education_is_final > 0, cell.year >= 0)
+        ordinal += 1
+
+
+@kernel
+def advance(
+    world: World,
+    actors: Records,
+    who: int,
+    done: int,
+    kept: int,
+    journal: Journal,
+    census: Codes,
+    codes: Codes,
+    left: Floats,
+) -> tuple[int, int]:
+    """Take actors from number `done` on through the step, until all are done or the journal is full.
+
+    Those still in the system are moved to the front, with their census cell and weight in the two rows of `census`.
+    Returns how many are done and how many are kept. `codes` and `left` are room to work in.
+    """
+    while done < len(actors) and journal.counts[0] + ROOM_FOR_ONE < len(journal.events):
+        actor, now = actors[done], 0.0
+        if who == NEWBORN:
+            now = actor.born - world.first
+            entry.begin(world, actor, codes, now, True, False)
+        elif who == ARRIVALS:
+            now = actor.arrived - world.first
+            lookup.note(world, journal, actor, now, at.ARRIVAL, actor.sex, np.uint64(actor.birthplace))
+        if _live(world, journal, actor, codes, left, now):
+            census[0, kept], census[1, kept] = _census_cell(world, actor, codes), actor.weight
+            if kept < done:
+                actors[kept] = actors[done]
+            kept += 1
+        done += 1
+    return done, kept
+
+
+@inlined
+def _live(world: World, journal: Journal, actor: Record, codes: Codes, left: Floats, now: float) -> bool:
+    """One actor's life to the end of the step, spell by spell. Returns whether they are still in the system."""
+    level = at.NO_EDUCATION
+    while True:
+        until = min(_describe(world, actor, codes, now), float(world.years))
+        if codes[at.EDUCATION] > level:
+            lookup.note(world, journal, actor, now, at.GRADUATED, actor.sex, np.uint64(codes[at.EDUCATION]))
+        level = codes[at.EDUCATION]
+        risk, end = _first_event(world, actor, codes, left, now, until)
+        if actor.sex == at.FEMALE:
+            fertility.bear(world, journal, actor, codes, now, end)
+        now = end
+        if risk < 0:
+            if now >= world.years:
+                return True
+        elif risk == at.MORTALITY:
+            mortality.die(world, journal, actor, now)
+            return False
+        elif risk != at.EMIGRATION:
+            affiliation.change(world, journal, actor, codes, now, risk)
+        elif not mobility.emigrate(world, journal, actor, codes, now):
+            return False
+
+
+@inlined
+def _describe(world: World, actor: Record, codes: Codes, now: float) -> float:
+    """Set the actor's codes for the spell that begins now, and return when it ends if nothing happens."""
+    codes[at.GEO], codes[at.SEX], codes[at.RELIGION], codes[at.LANGUAGE] = (
+        actor.geo,
+        actor.sex,
+        actor.religion,
+        actor.language,
+    )
+    return min(origin.describe(world, actor, codes, now), education.describe(world, actor, codes, now))
+
+
+@inlined
+def _first_event(
+    world: World, actor: Record, codes: Codes, left: Floats, now: float, until: float
+) -> tuple[int, float]:
+    """The risk that ends the spell (-1 for none) and when. The others use up endurance until then."""
+    first = -1
+    for risk in range(at.RISKS):
+        if risk != at.FERTILITY and lookup.is_on(world, risk):
+            moment, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.endurance[risk])
+            if moment <= until:
+                first, until = risk, moment
+    for risk in range(at.RISKS):
+        if risk != at.FERTILITY and lookup.is_on(world, risk):
+            if risk < first:  # these were measured to a later end
+                _, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.endurance[risk])
+            actor.endurance[risk] = left[risk]
+    return first, until
+
+
+@inlined
+def _census_cell(world: World, actor: Record, codes: Codes) -> int:
+    age = world.first + world.years - lookup.birth_year(actor) - 1
+    codes[at.AGE] = min(age, world.top_age)
+    if lookup.is_on(world, at.PARTICIPATION):
+        labour.update(world, actor, codes)
+    codes[at.AGE], codes[at.LABOUR_STATUS] = min(age, at.OLDEST_COUNTED), actor.labour_status
+    return lookup.cell(world, at.CENSUS, codes)
+
+
+@kernel
+def stream_of(seed: int, replicate: int) -> np.uint64:
+    return draws.stream(seed, replicate)

@@ -1,0 +1,77 @@
+"""Finding an actor's cell in a table, and writing down an event."""
+
+import numpy as np
+
+from cohortdb.udf.lifecourse import draws, hazards
+from cohortdb.udf.lifecourse import layout as at
+from cohortdb.udf.lifecourse.compiling import inlined, part
+from cohortdb.udf.lifecourse.layout import Codes, Journal, Record, World
+
+
+@inlined
+def is_on(world: World, table: int) -> bool:
+    return bool(world.offsets[table] >= 0)
+
+
+@inlined
+def cell(world: World, table: int, codes: Codes) -> int:
+    """Where in `world.values` the described actor's cell of a table begins."""
+    position: int = world.offsets[table]
+    for axis in range(at.AXIS_COUNT):
+        position += world.strides[table, axis] * codes[axis]
+    return position
+
+
+@inlined
+def spell_cell(world: World, table: int, codes: Codes) -> int:
+    """The same as `cell`, for a table that varies by no more than the axes of a spell."""
+    position: int = world.offsets[table]
+    for axis in range(at.SPELL_AXES):
+        position += world.strides[table, axis] * codes[axis]
+    return position
+
+
+@inlined
+def value(world: World, table: int, codes: Codes) -> float:
+    return float(world.values[cell(world, table, codes)])
+
+
+@part
+def choose(world: World, table: int, codes: Codes, chance: float) -> int:
+    """A category, from a table of cumulated weights."""
+    return draws.category(world.values, cell(world, table, codes), world.widths[table], chance)
+
+
+@inlined
+def birth_year(actor: Record) -> int:
+    return int(np.floor(actor.born))
+
+
+@inlined
+def wait(
+    world: World, risk: int, actor: Record, codes: Codes, now: float, until: float, endurance: float
+) -> tuple[float, float]:
+    """`hazards.wait` on the actor's own line of a risk's table."""
+    born_in = birth_year(actor)
+    cohort = min(world.first - born_in - 1, world.top_age) + world.years
+    line = spell_cell(world, risk, codes) + cohort * 2 * (world.years + 2)
+    return hazards.wait(world.values, line, actor.born - born_in, now, until, endurance)
+
+
+@inlined
+def set_moment(world: World, actor: Record, codes: Codes, now: float) -> None:
+    """Set the codes for age and year to those at a moment of the step."""
+    codes[at.YEAR] = max(min(int(now), world.years - 1), 0)
+    codes[at.AGE] = min(max(int(world.first + now - actor.born), 0), world.top_age)
+
+
+@part
+def note(world: World, journal: Journal, actor: Record, now: float, kind: int, sex: int, detail: np.uint64) -> None:
+    """Write an event. If the journal is full it is only counted, and the caller of the kernel sees that."""
+    position = journal.counts[0]
+    journal.counts[0] += 1
+    if position < len(journal.events):
+        event = journal.events[position]
+        event.time = world.first + min(now, world.years - 1e-9)
+        event.id, event.weight, event.geo, event.sex = actor.id, actor.weight, actor.geo, sex
+        event.age, event.kind, event.detail = int(event.time) - birth_year(actor), kind, detail
