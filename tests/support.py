@@ -1,6 +1,9 @@
 """Small helpers for writing worked examples."""
 
+import math
+
 import duckdb
+import pytest
 
 from cohortdb._prepare import demography
 from cohortdb._run import compute, inputs
@@ -64,3 +67,13 @@ def prepared(db, query, start=2020, end=2025, scenario="baseline"):
     with compute.context(given, Settings("cohort", start, end, scenario)) as run:
         demography.prepare(run)
         return run.con.execute(query).fetchall()
+
+
+def sampled(share, actors, of=1.0):
+    """`of` times a share that was drawn for so many actors, within four binomial standard errors."""
+    return pytest.approx(of * share, abs=4 * of * math.sqrt(share * (1 - share) / actors))
+
+
+def counted(events, weight):
+    """A Poisson count of events among actors of one weight, within four standard errors."""
+    return pytest.approx(events, abs=4 * math.sqrt(events * weight))

@@ -65,16 +65,16 @@ class Census:
     def take(self, tally: Tally) -> None:
         """Make a step's count the latest, and add its events to `micro.event`."""
         con = self.run.con
-        con.register("counted", pa.concat_tables(tally.cells) if tally.cells else _NOBODY)
+        con.register("partial_sums", pa.concat_tables(tally.cells) if tally.cells else _NOBODY)
         codes = ", ".join(
             f"(divide(cell, {self.strides[axis]}) % {size})::integer as {identifier(axis)}"
             for axis, size in self.sizes.items()
         )
-        con.execute(f"create or replace table micro.census as select {codes}, weight from counted")
+        con.execute(f"create or replace table micro.census as select {codes}, weight from partial_sums")
         for events in tally.events:
-            con.register("counted", events)
-            con.execute("insert into micro.event by name from counted")
-        con.unregister("counted")
+            con.register("partial_sums", events)
+            con.execute("insert into micro.event by name from partial_sums")
+        con.unregister("partial_sums")
 
     def by(self, axes: Sequence[str], where: str = "true", *, five_year_ages: bool = False) -> str:
         """A query of the persons `n` by `axes`, with labels for the codes. `where` is a condition on codes."""
