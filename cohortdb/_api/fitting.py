@@ -3,10 +3,10 @@
 A table is named with its schema, or bare: then it is looked for in input and then in main, where new tables go.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cohortdb._api.base import Base
-from cohortdb._fitting.results import FitResult
+from cohortdb._fitting.results import BaseResult, FitResult
 
 Names = str | Sequence[str]
 
@@ -119,6 +119,42 @@ class Fitting(Base):
             sample=sample,
             replace=replace,
         )
+
+    def base(
+        self,
+        *,
+        year: int | None = None,
+        areas: Names = (),
+        margins: Names = (),
+        records: str | None = None,
+        weight: str | None = None,
+        governing: Names = (),
+        anew: Names = (),
+        impute: Mapping[str, tuple[str, Names]] | None = None,
+        minimum: int = 10,
+        actors: int | None = None,
+    ) -> BaseResult:
+        """Build a year's joint population in input.population, and its actors in output.base_actor.
+
+        It starts from the survey `records`, or else from the year's population less the characteristics in `anew`, and
+        is fitted to the `margins`. `impute` gives, for each characteristic to impute, the donors' table and the order
+        of columns. `actors` scales the case-generation rules. Replaced rows are kept in meta.replaced_population.
+        """
+        from cohortdb._fitting import base
+
+        request = base.Request(
+            year=year,
+            areas=_listed(areas),
+            margins=_listed(margins),
+            records=records,
+            weight=weight,
+            governing=_listed(governing),
+            anew=_listed(anew),
+            impute={variable: (donors, _listed(order)) for variable, (donors, order) in (impute or {}).items()},
+            minimum=minimum,
+            actors=actors,
+        )
+        return base.build(self.path, self._data_docs, request)
 
 
 def _listed(names: Names) -> list[str]:

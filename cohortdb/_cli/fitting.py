@@ -1,5 +1,6 @@
 """Fitting tables to margins, reweighting, imputation and the base population."""
 
+import re
 from collections.abc import Iterable
 from typing import Annotated, Any
 
@@ -8,6 +9,7 @@ import typer
 import cohortdb
 from cohortdb._cli.terminal import DatabasePath, print_table
 from cohortdb._fitting.results import FitResult
+from cohortdb.errors import InputError
 
 commands = typer.Typer()
 
@@ -113,13 +115,59 @@ def impute(
     )
 
 
+@commands.command()
+def base(
+    db: DatabasePath,
+    year: Annotated[int | None, typer.Option(help="By default the tables' year, or the population's last.")] = None,
+    areas: Annotated[
+        list[str] | None, _option("--areas", "GEO[,GEO...]", "Only these areas of the population.")
+    ] = None,
+    margins: Annotated[list[str] | None, _option("--margin", "TABLE", "Counts to meet, in n. Repeatable.")] = None,
+    records: Annotated[str | None, _option("--records", "TABLE", "Start from a survey, not the population.")] = None,
+    weight: Annotated[str | None, _option("--weight", "COLUMN", "The records' weights. By default n, or 1.")] = None,
+    governing: Governing = None,
+    anew: Annotated[list[str] | None, _option("--anew", "COLUMN", "A characteristic to forget first.")] = None,
+    imputations: Annotated[
+        list[str] | None,
+        _option("--impute", "COLUMN=DONORS:ORDER", "As in religion=survey:geo,birthplace,age. Repeatable."),
+    ] = None,
+    minimum: Minimum = 10,
+    actors: Annotated[int | None, typer.Option(help="Scale the case-generation rules to this many actors.")] = None,
+) -> None:
+    """Build the joint base population, and its actors."""
+    result = cohortdb.open(db).base(
+        year=year,
+        areas=_split(areas),
+        margins=margins or (),
+        records=records,
+        weight=weight,
+        governing=governing or (),
+        anew=_split(anew),
+        impute=dict(map(_imputation, imputations or ())),
+        minimum=minimum,
+        actors=actors,
+    )
+    typer.echo(f"The base of {result.year} has {result.persons:,.0f} persons by {', '.join(result.characteristics)}.")
+    typer.echo(f"Wrote {result.actors:,} actors to output.base_actor.")
+    _show(result)
+
+
+def _imputation(text: str) -> tuple[str, tuple[str, list[str]]]:
+    found = re.fullmatch(r"([^=]+)=(.+):([^:]+)", text)
+    if not found:
+        raise InputError(f"--impute {text}: write COLUMN=DONORS:ORDER, as in religion=survey:geo,birthplace,age.")
+    return found[1], (found[2], _split([found[3]]))
+
+
 def _split(lists: Iterable[str] | None) -> list[str]:
     return [name.strip() for names in lists or () for name in names.split(",")]
 
 
 def _show(result: FitResult) -> None:
     sweeps = f" after {result.sweeps} sweep{'s' * (result.sweeps > 1)}" if result.sweeps else ""
-    typer.echo(f"Wrote {result.rows:,} rows to {result.table}{sweeps}.")
+    typer.echo(
+        f"Wrote {result.rows:,} rows to {result.table}{sweeps}." if result.rows else f"{result.table} is unchanged."
+    )
     if result.margins:
         rows = [(*margin[:3], float(f"{margin.largest_residual:.2g}")) for margin in result.margins]
         _table(("step", "margin", "rows", "largest residual"), rows)

@@ -65,7 +65,7 @@ def match(
         relations.refuse_duplicates(con, relation, name)
         own = relations.filled_dimensions(con, relation)
         shared = [column for column in dimensions if column.lower() in map(str.lower, own)]
-        notes += _summed_over(con, relation, name, own, shared)
+        notes += summed_over(con, relation, name, own, shared)
         for column in by:
             relations.column_named(column, shared, name)
         margins.append(Margin(name, position, shared))
@@ -98,7 +98,8 @@ def match_labels(
     sql.run(con, "fit/match_labels", into=into, bind=bind, may_be_coarser=may_be_coarser, is_age=is_age)
 
 
-def _summed_over(con: Connection, relation: str, name: str, own: Sequence[str], shared: Sequence[str]) -> list[str]:
+def summed_over(con: Connection, relation: str, name: str, own: Sequence[str], shared: Sequence[str]) -> list[str]:
+    """A note on the columns by which a margin varies and the seed does not."""
     others = [column for column in own if column.lower() not in map(str.lower, shared)]
     varying = [c for c in others if sql.value(con, f"select count(distinct {identifier(c)}) > 1 from {relation}")]
     if varying and not shared:
@@ -138,4 +139,4 @@ def _read_targets(con: Connection, margin: Margin) -> None:
     bind = {"ipf_target": f"from {margin.targets}", "ipf_member": f"select {margin.key} as id, fit from ipf_cell"}
     found = sql.run(con, "fit/targets", bind=bind).fetchnumpy()
     margin.target, margin.fit = np.array(found["target"], np.float64), np.array(found["fit"], np.int64)
-    margin.uncovered = sql.column(con, f"select count(*) from ipf_cell where {margin.key} = 0 and n > 0")[0]
+    margin.uncovered = sql.value(con, f"select count(*) from ipf_cell where {margin.key} = 0 and n > 0")

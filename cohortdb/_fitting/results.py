@@ -42,3 +42,13 @@ class FitResult:
     margins: tuple[MarginResult, ...] = ()
     weights: tuple[WeightSpread, ...] = ()
     levels: tuple[ImputationLevel, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class BaseResult(FitResult):
+    """`rows` are those written to input.population: none, if it was only turned into actors."""
+
+    year: int
+    persons: float
+    characteristics: tuple[str, ...]
+    actors: int
