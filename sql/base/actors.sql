@@ -2,7 +2,7 @@
 -- Grain: actor.
 with
     cell as (
-        select *, (n * 1073741824)::bigint as units, row_number() over (order by columns(*)) as cell from base_cell
+        select *, (n * 1073741824)::bigint as units, row_number() over (order by base_cell) as cell from base_cell
     ),
 
     actor as (select *, unnest(range(actors)) as ordinal from cell)
