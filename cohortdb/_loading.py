@@ -2,11 +2,13 @@
 
 import os
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+
+import duckdb
 
 from cohortdb import checks, sql
 from cohortdb.errors import CheckError, InputError
@@ -19,7 +21,7 @@ from cohortdb.loaders.staging import Staged
 from cohortdb.loaders.target import table_name
 from cohortdb.sql import Connection, connections, literal, tables
 
-_MEMORY = "900MB"
+_MEMORY_MB, _MEMORY_MB_PER_THREAD = 700, 100
 _DATA_ENDINGS = {".csv", ".tsv", ".txt", ".gz", ".zip", ".parquet", ".xlsx", ".xls", ".ods", ".json", ".px"}
 
 
@@ -73,13 +75,12 @@ def load(
     with tempfile.TemporaryDirectory(prefix="cohortdb-") as folder:
         staged, verdicts = [], []
         for number, item in enumerate(found):
-            with connections.workspace() as con, staging.naming(item.origin):
-                con.execute(f"set memory_limit = '{_MEMORY}'")
+            with connections.workspace() as con, _limited(con), staging.naming(item.origin):
                 source, digest = item.read()
                 report = LoadReport(item.name, source.format, digest, dry_run=dry_run)
                 staged.append(staging.stage(con, source, item.table, options, report, Path(folder) / str(number)))
                 verdicts.append(_check_totals(con, staged[-1], item.origin, options, None if dry_run else docs))
-        with suppress(_RollbackError), connections.writing(database, create=True) as con:
+        with suppress(_RollbackError), connections.writing(database, create=True) as con, _limited(con):
             for item, ready, verdict in zip(found, staged, verdicts, strict=True):
                 earlier = any(other.table == item.table for other in found[: found.index(item)])
                 with staging.naming(item.origin):
@@ -90,6 +91,18 @@ def load(
             if dry_run:
                 raise _RollbackError
     return [ready.report for ready in staged]
+
+
+@contextmanager
+def _limited(con: Connection) -> Iterator[None]:
+    """Make DuckDB spill a large load to disk. The user's own connections in this process share the setting."""
+    before = sql.value(con, "select current_setting('memory_limit')")
+    con.execute(f"set memory_limit = '{_MEMORY_MB + _MEMORY_MB_PER_THREAD * (os.cpu_count() or 1)}MB'")
+    try:
+        yield
+    finally:
+        with suppress(duckdb.Error):  # a failed statement has aborted the transaction
+            con.execute(f"set memory_limit = {literal(before)}")
 
 
 def _refuse_clash_within(ready: Staged, earlier: list[Staged], con: Connection) -> None:

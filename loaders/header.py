@@ -1,15 +1,20 @@
 """Finding the header among a grid's title rows, and reading the labels that a wide table has across its top."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import chain, islice, pairwise
 from statistics import median
+
+import pyarrow as pa
 
 from cohortdb.errors import InputError
 from cohortdb.loaders import labels
 from cohortdb.loaders.labels import ages, fold, periods
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.source import Row, Sheet, body_of_rows, refuse_too_wide
+from cohortdb.loaders.source import Row, Sheet, body_parts, joined, refuse_too_wide
+
+Rest = Callable[[int, int], Iterable[pa.Table]]
+"""A faster way to the rows that have not been read yet, given their columns and the first one's number."""
 
 _HEAD = 200
 _FIGURE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,'\u2019\s]*([eE][-+]?\d+)?( [a-z]{1,3})?")
@@ -17,7 +22,7 @@ _NO_FIGURE = re.compile(r"[:.\u2026-]+( [a-z]{1,3})?|na|nan", re.IGNORECASE)
 _MEASURE = r"(?:pop(?:ulation)?|n|mx|rate|mig|e0|deaths|births|count)"
 
 
-def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], name: str = "") -> Sheet:
+def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], rest: Rest | None = None) -> Sheet:
     """A sheet from rows of text. `expected` holds the names of the columns that the table has."""
     remaining = iter(rows)
     head = [[cell.strip() for cell in row] for row in islice(remaining, _HEAD + (options.header_row or 0))]
@@ -32,8 +37,9 @@ def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], 
         width = max(width, *(_extent(below[: len(head[row])]) for below in head[bottom:]))
     refuse_too_wide(width)
     layers = [(layer + [""] * width)[:width] for layer in head[top : bottom + 1]]
-    body = body_of_rows(chain(head[bottom + 1 :], remaining), width, bottom + 2)
-    sheet = Sheet(layers[-1], body, name=name, titles=[" ".join(filter(None, r)) for r in head[:top] if any(r)])
+    later = rest(width, len(head) + 1) if rest else body_parts(remaining, width, len(head) + 1)
+    body = joined(chain(body_parts(head[bottom + 1 :], width, bottom + 2), later))
+    sheet = Sheet(layers[-1], body, titles=[" ".join(filter(None, r)) for r in head[:top] if any(r)])
     if len(layers) > 1:
         _stack(sheet, layers)
     return sheet

@@ -95,7 +95,7 @@ def scaled(work: Work, figure: str) -> str:
 def rounding_unit(work: Work) -> float:
     """The last digit to which the file gives its figures."""
     tests = ", ".join(f"bool_and(round({work.figure}, {digits}) = {work.figure})" for digits in range(7))
-    fits = work.con.execute(f"select {tests} from cells").fetchall()[0]
+    fits = work.con.execute(f"select {tests} from (from cells limit 200_000)").fetchall()[0]
     return next((10.0**-digits for digits, fit in enumerate(fits) if fit), 1e-7)
 
 

@@ -1,8 +1,6 @@
 """What every format is read into: sheets of text, each with a header that says what its columns are."""
 
-import gc
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -17,7 +15,7 @@ VALUE = "value"
 """The name that the cells of a wide table get."""
 
 Row = Sequence[str]
-_BATCH_CELLS = 1_000_000
+_BATCH_CELLS = 200_000
 
 
 @dataclass
@@ -78,24 +76,31 @@ def refuse_too_wide(columns: int) -> None:
 
 
 def body_of_rows(rows: Iterable[Row], columns: int, first_line: int) -> pa.Table:
-    """Rows of any length as a sheet's body. `width` counts cells beyond `columns` only if they hold something."""
-    batches, remaining = [], iter(rows)
-    with _no_garbage_collection():
-        while batch := list(islice(remaining, _BATCH_CELLS // columns)):
-            batches.append(_batch(batch, columns, first_line))
-            first_line += len(batch)
-    if not batches:
+    return joined(body_parts(rows, columns, first_line))
+
+
+def body_parts(rows: Iterable[Row], columns: int, first_line: int) -> Iterator[pa.Table]:
+    """Rows of any length, in batches. `width` counts cells beyond `columns` only if they hold something."""
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _BATCH_CELLS // columns)):
+        yield _batch(batch, columns, first_line)
+        first_line += len(batch)
+
+
+def body_of_columns(columns: Sequence[pa.Array], first_line: int) -> pa.Table:
+    rows = len(columns[0])
+    return _table(np.arange(first_line, first_line + rows), np.full(rows, len(columns)), columns)
+
+
+def joined(parts: Iterable[pa.Table]) -> pa.Table:
+    if not (listed := [part for part in parts if part.num_rows]):
         raise InputError("it has a header and no rows.")
-    return pa.concat_tables(batches)
+    return pa.concat_tables(listed)
 
 
 def sheet_of_columns(names: Sequence[str], columns: Sequence[pa.Array]) -> Sheet:
     """A sheet from columns of text, for the formats that have no titles or footnotes."""
-    rows = len(columns[0])
-    if not rows:
-        raise InputError("it has no rows.")
-    body = _table(np.arange(1, rows + 1), np.full(rows, len(names)), columns)
-    return Sheet(list(names), body, may_have_notes=False)
+    return Sheet(list(names), joined([body_of_columns(columns, 1)]), may_have_notes=False)
 
 
 def _batch(rows: list[Row], columns: int, first_line: int) -> pa.Table:
@@ -118,15 +123,3 @@ def _table(lines: object, widths: object, columns: Sequence[pa.Array]) -> pa.Tab
 def _trimmed(column: pa.Array) -> pa.Array:
     text = pc.utf8_trim_whitespace(column)
     return pc.if_else(pc.equal(text, ""), None, text)
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    # Millions of short-lived lists set the collector off, and none of them is in a cycle.
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

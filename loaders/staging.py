@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import duckdb
+
 from cohortdb import sql
 from cohortdb.errors import InputError
 from cohortdb.loaders import cells, formats, header, long_form, numbers, soundness, target, totals
@@ -44,6 +46,8 @@ def naming(origin: str) -> Iterator[None]:
     except InputError as error:
         place = str(error).startswith(("row ", "sheet ", "line ", "column"))
         raise InputError(f"{origin}{',' if place else ':'} {error}") from None
+    except duckdb.OutOfMemoryException:
+        raise InputError(f"{origin}: it needs more memory than a load may use. Load it in parts, with --where.") from None
     except OSError as error:
         raise InputError(f"{origin}: {error.strerror or error}.") from None
 
@@ -129,8 +133,8 @@ def _finish(work: Work, must_sum: bool) -> None:
         keys = [identifier(key) for key in target.keys if key not in target.summed]
         rest = "".join(f", min({name}) as {name}" for name in columns.values() if name not in (*keys, work.figure))
         rows = (
-            f"(select {''.join(key + ', ' for key in keys)}arg_min(_line, _id) as _line, "
-            f"arg_min(_place, _id) as _place, string_agg(distinct _flag, ' ' order by _flag) as _flag, "
+            f"(select {''.join(key + ', ' for key in keys)}min(_id) as _id, arg_min(_line, cells._id) as _line, "
+            f"arg_min(_place, cells._id) as _place, string_agg(distinct _flag, ' ' order by _flag) as _flag, "
             f"sum({work.figure}::decimal(38, 12))::double as {work.figure}{rest} from cells group by all)"
         )
         work.report.notes += [f"the figures were summed over {', '.join(target.summed)}"] * bool(target.summed)
@@ -140,7 +144,9 @@ def _finish(work: Work, must_sum: bool) -> None:
         if column.name in columns and column.default:
             columns[column.name] = f"coalesce({columns[column.name]}, {column.default})"
     selected = "".join(f", {cell} as {identifier(name)}" for name, cell in columns.items())
-    work.con.execute(f"create or replace temp view staged as select _line, _place, _flag as flag{selected} from {rows}")
+    work.con.execute(
+        f"create or replace temp view staged as select _id, _line, _place, _flag as flag{selected} from {rows}"
+    )
 
 
 def _per_year(work: Work) -> str:
@@ -187,7 +193,7 @@ def _write(work: Work, staged: Staged) -> None:
         f"{identifier(c.name)}::{c.type} as {identifier(c.name)}" for c in staged.table.columns if c.name in given
     )
     work.con.execute(
-        f"copy (select {columns} from staged order by _line, _place) to {literal(str(staged.rows))} (format parquet)"
+        f"copy (select {columns} from staged order by _id) to {literal(str(staged.rows))} (format parquet)"
     )
     target = work.target
     shared = {"geo": "area", "year": "year", "sex": "sex", "age": "age"}
@@ -196,6 +202,6 @@ def _write(work: Work, staged: Staged) -> None:
     detail = numbers.scaled(work, "_detail") if target.is_additive else "null"
     work.con.execute(
         f"copy (select {named}{work.cell_words()} as cell, _reason as reason, {total}::double as total, "
-        f"{detail}::double as detail, _parts as parts from totals order by _line, _place) "
+        f"{detail}::double as detail, _parts as parts from totals order by _id) "
         f"to {literal(str(staged.totals))} (format parquet)"
     )

@@ -74,8 +74,11 @@ def _same(columns: list[str]) -> str:
 def _clashes_by_key(con: Connection, table: Table, name: str, compared: list[str]) -> str:
     """List in `clashes` the stored rows that stand for some of the same people or years, and return the fresh rows."""
     same = _same(compared)
+    con.execute(f"create or replace temp table fresh_rows as from {_NEW} new anti join {name} old on {same}")
+    if not sql.has_rows(con, "fresh_rows"):
+        con.execute("create or replace temp table clashes (id bigint)")
+        return "fresh_rows"
     con.execute(
-        f"create or replace temp view fresh as select new.* from {_NEW} new anti join {name} old on {same};"
         f"create or replace temp view others as select old.rowid as _id, old.* from {name} old "
         f"anti join {_NEW} new on {same}"
     )
@@ -100,7 +103,6 @@ def _clashes_by_key(con: Connection, table: Table, name: str, compared: list[str
         keys = [key for key in keys if key not in optional]
         tests += [f"coalesce(old.{key} = new.{key}, true)" for key in map(identifier, optional)]
     con.execute(
-        "create or replace temp table fresh_rows as from fresh;"
         f"create or replace temp table clashes as select distinct old._id as id from others old{joins} "
         f"inner join fresh_rows new on {' and '.join([_same(keys), *tests])}"
     )

@@ -62,9 +62,11 @@ def _text(path: Path, encoding: str, options: Options, expected: Collection[str]
             packing.refuse_too_large(path.stat().st_size, packing.MAX_BYTES_IN_MEMORY)
             return reader(text.whole(path, encoding))
     if eurostat.is_bulk(start):
-        return eurostat.bulk(text.rows(path, encoding, "\t"))
+        with text.rows(path, encoding, "\t") as rows:
+            return eurostat.bulk(iter(rows))
     if len(start) > 1_000_000 and "\n" not in start:
         raise InputError("its first line is longer than the limit of a million characters.")
     separator = options.separator or text.separator_of(start)
-    sheet = header.read_grid(text.rows(path, encoding, separator), options, expected)
+    with text.rows(path, encoding, separator) as rows:
+        sheet = header.read_grid(rows, options, expected, rows.rest)
     return Source(f"CSV ({encoding}, separated by {separator!r})", [sheet], commas_separate=separator == ",")

@@ -5,14 +5,20 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
+
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
 
 from cohortdb.errors import InputError
+from cohortdb.loaders.source import body_of_columns, body_parts
 
 _BLOCK = 2**20
+_BULK = 2**22
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -71,17 +77,71 @@ def separator_of(start: str) -> str:
     return next((s for s, score in scores.items() if score > max(0.6 * best, min(1, best - 1))), ",") if best else ","
 
 
-def rows(path: Path, encoding: str, separator: str) -> Iterator[list[str]]:
-    with path.open(encoding=encoding, newline="") as file:
-        reader = csv.reader(file, delimiter=separator, skipinitialspace=separator != "\t", strict=True)
+@contextmanager
+def rows(path: Path, encoding: str, separator: str) -> Iterator["Rows"]:
+    try:
+        with path.open(encoding=encoding, newline="") as file:
+            yield Rows(file, separator)
+    except UnicodeError:
+        raise InputError(f"it is not {encoding} throughout. Name its encoding with --encoding.") from None
+
+
+class Rows:
+    """A file's rows one by one, and then the rest of them in bulk."""
+
+    def __init__(self, file: TextIO, separator: str) -> None:
+        self._file, self._separator = file, separator
+        self._rows = self._parsed(iter(file.readline, ""), 1)
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return self._rows
+
+    def rest(self, columns: int, line: int) -> Iterator[pa.Table]:
+        """The rows from `line` on, as parts of a sheet's body."""
+        while block := self._block():
+            cells = self._regular(block, columns) if len(block) >= _BULK else None
+            if cells is None:
+                parts = list(body_parts(self._parsed(io.StringIO(block, newline=""), line), columns, line))
+            else:
+                parts = [body_of_columns(cells.columns, line)]
+            line += sum(part.num_rows for part in parts)
+            yield from parts
+
+    def _block(self) -> str:
+        """Whole lines, up to one that does not end inside quotation marks."""
+        lines = [self._file.read(_BULK) + self._file.readline()]
+        marks = lines[0].count('"')
+        while marks % 2 and len(lines) < 1_000 and (line := self._file.readline()):
+            lines.append(line)
+            marks += line.count('"')
+        return "".join(lines)
+
+    def _regular(self, block: str, columns: int) -> pa.Table | None:
+        """Arrow's reader is several times as fast as Python's, but takes only rows of one length."""
+        if block.count('"') % 2 or f'{self._separator} "' in block:
+            return None
+        names = [str(position) for position in range(columns)]
         try:
-            yield from reader
+            return arrow_csv.read_csv(
+                pa.BufferReader(block.encode()),
+                arrow_csv.ReadOptions(column_names=names, block_size=8 * _BULK, use_threads=False),
+                arrow_csv.ParseOptions(delimiter=self._separator, newlines_in_values=True, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            )
+        except ValueError:
+            return None
+
+    def _parsed(self, lines: Iterable[str], first: int) -> Iterator[list[str]]:
+        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=self._separator != "\t", strict=True)
+        start = 0
+        try:
+            for row in reader:
+                start = reader.line_num
+                yield row
         except csv.Error as error:
             raise InputError(
-                f"line {reader.line_num}: a quotation mark here or above is not closed, or text follows it ({error})."
+                f"row {first + start}: a quotation mark is not closed, or text follows it ({error}). Correct it."
             ) from None
-        except UnicodeError:
-            raise InputError(f"it is not {encoding} throughout. Name its encoding with --encoding.") from None
 
 
 def _not_utf8(path: Path) -> bytes:

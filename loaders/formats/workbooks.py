@@ -49,7 +49,8 @@ def _named(names: list[str], wanted: tuple[str, ...]) -> list[str]:
 
 
 def _sheet(name: str, grid: Grid, options: Options, expected: Collection[str]) -> Sheet:
-    sheet = header.read_grid(grid, options, expected, name)
+    sheet = header.read_grid(grid, options, expected)
+    sheet.name = name
     if periods.parse(name):
         sheet.constants["sheet"] = name
     return sheet
