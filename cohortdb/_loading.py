@@ -120,16 +120,8 @@ def _check_totals(
     """Judge the detail against the file's totals. Publishers' files often differ a little, and get a warning."""
     if staged.unit is None:
         return []
-    # A total over a key on which rows were filtered has lost some of its parts.
-    filtered = " or ".join(
-        f"contains(reason || ' ', {literal(f' {name.lower()} ')})" for name in (*options.where, *options.exclude)
-    )
-    con.execute(
-        f"create or replace temp view compared_totals as from read_parquet({literal(str(staged.totals))}) "
-        f"where detail is not null and not (({filtered or 'false'}) and detail < total)"
-    )
-    if not sql.has_rows(con, "compared_totals"):
-        return []
+    totals = f"read_parquet({literal(str(staged.totals))})"
+    con.execute(f"create or replace temp view compared_totals as from {totals} where detail is not null")
     is_doubled = sql.value(
         con,
         "select avg((detail > 1.05 * total + ? * parts and total > 0)::integer) > 0.25 from compared_totals",

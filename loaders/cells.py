@@ -30,6 +30,8 @@ def create(work: Work) -> None:
     _select(work, meant, {column: numbers.number(work, cell, decimal) for column, cell in cells.items()})
     for column in figures:
         _refuse_unread_figures(work, column, decimal)
+    for column in (c for c in texts if target.kinds[c] == "year" and vocabulary.ALL_YEARS in work.found[c]):
+        work.drop(f"{identifier(column)} = {vocabulary.ALL_YEARS}", "a total over years")
 
 
 def _named(work: Work, name: str, option: str) -> str:
@@ -64,6 +66,7 @@ def _filter(work: Work, meant: dict[str, Translation]) -> bool:
     for option, given in (("--where", work.options.where), ("--exclude", work.options.exclude)):
         for name, wanted in given.items():
             column = _named(work, name, option)
+            work.filtered.add(column)
             texts = _distinct(work, column, "long")
             matched = filters.matching(wanted, texts, by_field.get(column, {}), f"{option} {name}")
             test = f"coalesce({work.field(column)} in ({', '.join(map(literal, matched)) or 'null'}), false)"

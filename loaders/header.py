@@ -60,7 +60,7 @@ def unpivot(sheet: Sheet, options: Options, expected: Collection[str], remarks: 
             for position, name in enumerate(names)
             if name and fold(name) not in known | skipped and not labels.heading("column", name)
         }
-        sheet.across = _matrix(sheet, free, options, expected) or _labelled(free, names)
+        sheet.across = _matrix(sheet, free, options, expected) or _labelled(sheet, free, names)
     _name_columns(sheet)
 
 
@@ -191,12 +191,13 @@ def _matrix(
     return {position: {across: name} for position, name in figures.items()} if across else {}
 
 
-def _labelled(free: dict[int, str], names: Sequence[str]) -> dict[int, dict[str, str]]:
+def _labelled(sheet: Sheet, free: dict[int, str], names: Sequence[str]) -> dict[int, dict[str, str]]:
     """The columns headed by a year, a sex or an age, or by two of them."""
     down = {labels.heading("column", name) for name in names}
     found = {i: read for i, name in free.items() if (read := _labels(name)) and not down & set(read)}
     kinds = {kind for read in found.values() for kind in read}
-    if not kinds:
+    is_long = len(found) == 1 and any(labels.heading("figure", n) and not labels.meaning("any", n) for n in names)
+    if is_long or not any(holds_figures(sheet.sample(position, 200)) for position in found):
         return {}
     totals = {
         position: dict.fromkeys(kinds, labels.meaning("any", name) or labels.TOTAL)

@@ -1,5 +1,8 @@
 """A source's sheets as one view, `long`, with a row for each figure and without the footnotes."""
 
+import re
+from typing import NamedTuple
+
 from cohortdb import sql
 from cohortdb.errors import InputError
 from cohortdb.loaders.source import VALUE, Sheet
@@ -8,6 +11,15 @@ from cohortdb.sql import literal
 
 _NOTE = r"(?i)^(#|\*|©|_{3}|\(?\d\) |\[\d\]|[¹²³]|(sources?|notes?|nb|quelle|fuente|fonte|bron|stand|footnote)\b.*:)"
 _FIGURE = r"^[^\pL]*\d[^\pL]*([eE][-+]?\d+| ?\(?[a-zA-Z@]{1,4}\)?)?$"
+
+
+class _OddRow(NamedTuple):
+    line: int
+    width: int
+    filled: int
+    first: str
+    has_figure: bool
+    repeats_header: bool
 
 
 def create(work: Work) -> None:
@@ -28,51 +40,54 @@ def _figure_columns(work: Work, sheet: Sheet) -> list[str]:
 
 def _data_rows(work: Work, sheet: Sheet, body: str) -> str:
     """A query of the rows that are not empty, nor notes, nor the header again."""
-    count = len(sheet.names)
-    cells = f"[{', '.join(f'c{position}' for position in range(count))}]"
     figures = _figure_columns(work, sheet)
     has_figure = f"len(list_filter([{', '.join(figures)}]::varchar[], lambda c: regexp_matches(c, '{_FIGURE}'))) > 0"
-    is_header = " and ".join(f"c{i} is not distinct from {literal(sheet.names[i])}" for i in range(min(count, 3)))
+    odd = _odd_rows(work, sheet, body, figures, has_figure)
+    last = _last_figure(work, body, has_figure) if odd and figures else None
+    notes = [row.line for row in odd if row.filled and sheet.may_have_notes and _is_note(row, len(sheet.names), last)]
+    skipped = notes + [row.line for row in odd if not row.filled]
+    work.report.count_aside(f"notes or headings, as in row {min(notes, default=0)}", len(notes))
+    work.store(f"skipped_{body}", "line integer", [(line,) for line in skipped])
+    return f"from {body}" + f" anti join skipped_{body} using (line)" * bool(skipped)
+
+
+def _odd_rows(work: Work, sheet: Sheet, body: str, figures: list[str], has_figure: str) -> list[_OddRow]:
+    count = len(sheet.names)
+    filled = f"list_count([{', '.join(f'c{position}' for position in range(count))}])"
+    repeats = " and ".join(f"c{i} is not distinct from {literal(sheet.names[i])}" for i in range(min(count, 3)))
     # The cheap test comes first: an ordinary row has its first cell, and a last figure that begins with a digit.
     ordinary = f"c0 >= '0' and width = {count} and {figures[-1]}[1] between '0' and '9'" if figures else "false"
-    odd = work.con.execute(
-        f"select line, width, list_count({cells}), c0, {has_figure}, regexp_matches(c0, ?), {is_header} from {body} "
-        f"where not coalesce({ordinary} and not ({is_header}), false) "
-        f"and (list_count({cells}) <= {max(count // 2, 1)} or width != {count} "
-        f"or regexp_matches(c0, ?) or {is_header})",
-        [_NOTE, _NOTE],
-    ).fetchall()
-    last = _last_figure(work, body, has_figure) if odd and figures else None
-    notes, empty = [], []
-    for line, width, filled, first, is_figure, is_note, repeats in odd:
-        is_alone = filled == 1 and first is not None and count > 2 and bool(figures)
-        is_after = last is not None and line > last and (line > last + 1 or width >= count or " " in (first or " "))
-        if not filled:
-            empty.append(line)
-        elif sheet.may_have_notes and (
-            repeats
-            or (is_note and (filled < count or count == 1 or (figures and not is_figure)) and (filled < 3 or last))
-            or (is_alone and (line != (last or 0) + 1 or is_after))
-            or (is_after and filled <= count // 2 and not sheet.across and " " in (first or " "))
-            or (is_after and line > (last or 0) + 1 and filled <= count // 2 and width < count)
-            or (not figures and filled == 1 and count > 1 and _is_sentence(first))
-        ):
-            notes.append(line)
-    work.report.count_aside(f"notes or headings, as in row {min(notes, default=0)}", len(notes))
-    work.store(f"skipped_{body}", "line integer", [(line,) for line in notes + empty])
-    return f"from {body}" + f" anti join skipped_{body} using (line)" * bool(notes or empty)
+    found = work.con.execute(
+        f"select line, width, {filled}, coalesce(c0, ''), {has_figure}, {repeats} from {body} "
+        f"where not coalesce({ordinary} and not ({repeats}), false) "
+        f"and ({filled} <= {max(count // 2, 1)} or width != {count} or regexp_matches(c0, ?) or {repeats})",
+        [_NOTE],
+    )
+    return [_OddRow(*row) for row in found.fetchall()]
 
 
-def _is_sentence(cell: str | None) -> bool:
-    return bool(cell and cell.count(" ") > 2 and cell.endswith("."))
+def _is_note(row: _OddRow, columns: int, last_figure: int | None) -> bool:
+    """`last_figure` is the last line that has a figure, and None in a table of text."""
+    is_marked, is_prose = bool(re.match(_NOTE, row.first)), " " in row.first
+    if row.repeats_header or (is_marked and row.width != columns):
+        return True
+    if last_figure is None:
+        return row.filled == 1 and (is_marked or (columns > 1 and row.first.count(" ") > 2 and row.first.endswith(".")))
+    if row.has_figure:
+        return False
+    if row.line == last_figure + 1 and row.width < columns and re.fullmatch(r"\w+", row.first):
+        return False  # the last row of a file that was cut short
+    is_alone = row.filled == 1 and bool(row.first) and columns > 2
+    is_sparse_end = row.line > last_figure and row.filled <= max(columns // 2, 2)
+    return is_marked or is_alone or (is_sparse_end and (is_prose or row.width < columns))
 
 
 def _last_figure(work: Work, body: str, has_figure: str) -> int | None:
     """The line of the last row that has a figure. The end of the file is searched first."""
-    query = f"select max(line) from {body} where {has_figure} and not coalesce(regexp_matches(c0, ?), false)"
+    query = f"select max(line) from {body} where {has_figure}"
     end = sql.value(work.con, f"select max(line) from {body}")
-    found: int | None = sql.value(work.con, f"{query} and line > {end - 1_000}", _NOTE)
-    return found or sql.value(work.con, query, _NOTE)
+    found: int | None = sql.value(work.con, f"{query} and line > {end - 1_000}")
+    return found or sql.value(work.con, query)
 
 
 def _refuse_ragged(work: Work, sheet: Sheet, rows: str) -> None:

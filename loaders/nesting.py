@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import combinations
 
 from cohortdb.errors import InputError
 from cohortdb.loaders import vocabulary
@@ -49,7 +50,7 @@ def set_parents_aside(work: Work, key: str) -> None:
             f"{key} seems to hold areas together with their regions, which a sum would count twice; "
             "--nuts keeps one level"
         )
-    elif work.target.is_additive and 3 < len(found) <= _MOST_NAMES and not codes:
+    elif work.target.is_additive and 3 < len(found) <= _MOST_NAMES and 4 * len(codes) < len(found):
         _set_subtotals_aside(work, key)
 
 
@@ -131,7 +132,8 @@ def _set_subtotals_aside(work: Work, key: str) -> None:
         "group by all order by min([_place, _line])"
     ).fetchall()
     names = [(name, size) for name, size, _ in found if name and size > 0 and re.search(r"[^\W\d_]{3}", name)]
-    if len(names) < len(found) - 2 or max((cells for _, _, cells in found), default=0) < 2:
+    cells = max((cells for _, _, cells in found), default=0)
+    if len(names) < 0.9 * len(found) - 1 or cells < 2:
         return
     above: dict[str, list[str]] = defaultdict(list)
     wholes: list[str] = []
@@ -145,6 +147,17 @@ def _set_subtotals_aside(work: Work, key: str) -> None:
     if wholes:
         work.report.notes.append(f"areas that are the sum of their neighbours were set aside: {listing(wholes)}")
         _keep_finest(work, key, lambda area: above.get(area, []))
+    if cells >= 10:
+        _warn_of_sums(work, names)
+
+
+def _warn_of_sums(work: Work, names: list[tuple[str, int]]) -> None:
+    """Weaker signs of a subtotal, which could be chance."""
+    named = {size: name for name, size in names}
+    for (a, first), (b, second) in combinations(named.items(), 2):
+        if whole := named.get(a + b):
+            work.report.warnings.append(f"{whole} equals {first} plus {second}; if it contains them, --exclude it")
+            return
     if len(names) > 3 and abs(2 * max(size for _, size in names) / sum(size for _, size in names) - 1) < _CLOSE:
         largest = max(names, key=lambda entry: entry[1])[0]
         work.report.warnings.append(

@@ -47,7 +47,9 @@ def naming(origin: str) -> Iterator[None]:
         place = str(error).startswith(("row ", "sheet ", "line ", "column"))
         raise InputError(f"{origin}{',' if place else ':'} {error}") from None
     except duckdb.OutOfMemoryException:
-        raise InputError(f"{origin}: it needs more memory than a load may use. Load it in parts, with --where.") from None
+        raise InputError(
+            f"{origin}: it needs more memory than a load may use. Load it in parts, with --where."
+        ) from None
     except OSError as error:
         raise InputError(f"{origin}: {error.strerror or error}.") from None
 
@@ -163,6 +165,9 @@ def _per_year(work: Work) -> str:
 def _describe(work: Work) -> None:
     report, target = work.report, work.target
     report.rows = sql.value(work.con, "select count(*) from staged")
+    absent = [key for key in target.table.keys if key in ("geo", "year", "sex", "age") and not work.found.get(key)]
+    if absent and target.value and not target.is_additive and target.is_declared:
+        report.notes.append(f"no {' or '.join(absent)} is given, so the figures hold for all")
     kinds = {name: kind for name, kind in target.kinds.items() if name not in target.summed}
     for area in [identifier(name) for name, kind in kinds.items() if kind == "area"][:1]:
         report.areas = sql.column(work.con, f"select distinct {area} from cells where {area} is not null order by all")

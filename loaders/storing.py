@@ -4,6 +4,8 @@ import json
 from dataclasses import asdict
 from datetime import UTC, datetime
 
+import duckdb
+
 from cohortdb import sql
 from cohortdb.errors import InputError
 from cohortdb.loaders.options import Options
@@ -17,6 +19,13 @@ _NEW = "new_rows"
 
 def store(con: Connection, staged: Staged, options: Options, *, may_replace: bool) -> None:
     """Add the rows that the table lacks. Stored rows that clash with them are refused, or replaced."""
+    try:
+        _store(con, staged, options, may_replace)
+    except (duckdb.ConversionException, duckdb.ConstraintException, duckdb.CatalogException) as error:
+        raise InputError(f"{staged.table.name} cannot take its rows: {str(error).splitlines()[0]}") from None
+
+
+def _store(con: Connection, staged: Staged, options: Options, may_replace: bool) -> None:
     report = staged.report
     name = f"input.{identifier(staged.table.short_name)}"
     table = staged.table if staged.is_declared else _prepare_own(con, staged.table, name)

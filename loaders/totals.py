@@ -29,6 +29,7 @@ def separate(work: Work) -> None:
     if not target.value:
         return
     for key in target.of_kind("area"):
+        _complete_total_rows(work, key)
         nesting.set_groups_aside(work, key)
     for key in target.of_kind("education"):
         _set_sublevels_aside(work, key)
@@ -40,6 +41,14 @@ def separate(work: Work) -> None:
     _settle_unknowns(work)
     for reason, rows in work.con.execute("select _reason, count(*) from totals group by all order by all").fetchall():
         work.report.count_aside(reason, rows)
+
+
+def _complete_total_rows(work: Work, area: str) -> None:
+    """In the row that a spreadsheet calls Total, an empty sex or age means a total too, and not "for all"."""
+    for key in work.target.of_kind("sex", "age", "education") if TOTAL in work.found[area] else []:
+        is_empty = f"{identifier(area)} = '{TOTAL}' and {identifier(key)} is null"
+        if work.found[key] and sql.value(work.con, f"update cells set {identifier(key)} = ? where {is_empty}", TOTAL):
+            work.found[key].add(TOTAL)
 
 
 def _set_sublevels_aside(work: Work, key: str) -> None:
@@ -72,6 +81,8 @@ def _set_totals_aside(work: Work) -> None:
             f"where {is_detail} group by all) using (cell)",
             [f"a total over {' and '.join(over)}", _NO_DETAIL],
         )
+        if any(work.target.fields[key] in work.filtered for key in over):
+            work.con.execute("update verdicts set detail = null")  # the filter has taken some of its parts
         if all(_may_be_left_open(work, key) for key in over):
             blanks = ", ".join(f"{identifier(key)} = null" for key in over)
             work.con.execute(f"update cells set {blanks} where _id in (select id from verdicts where parts is null)")

@@ -1,6 +1,7 @@
 """Translating the labels of one column. Each distinct label is read once, and in the light of the others."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 
 from cohortdb.loaders import labels
@@ -18,6 +19,8 @@ EXPECTED = {
     "education": "a level of education such as low, medium or high",
     "area": "a country that --countries knows",
 }
+ALL_YEARS = "0"
+"""Stands for a total in a column of years, which become numbers."""
 _BLANKS = ("NA", "NULL", "null", "NaN", "nan", "None")
 _SURE_STEPS = 6
 
@@ -114,7 +117,8 @@ def _years(work: Work, column: str, texts: Collection[str]) -> Translation:
         work.report.notes.append("31 December was read as 1 January of the next year")
     if days - {(12, 31)}:
         work.report.warnings.append("the dates are not 1 January, and only their year is kept")
-    return {
+    totals: Translation = {text: ALL_YEARS for text in texts if labels.meaning("any", text) == TOTAL}
+    return totals | {
         text: f"{p.first}-{p.last - cut}" if p.last - cut > p.first else str(p.first + (p.is_year_end and is_stock))
         for text, p in read.items()
     }
@@ -170,5 +174,21 @@ def _texts(work: Work, column: str, texts: Collection[str]) -> Translation:
         elif has_totals and labels.meaning("any", text) == TOTAL and text.isascii() and text not in ("Tot", "Summe"):
             found[text] = TOTAL
         else:
-            found[text] = re.sub(r"^'(?=[=+@-])", "", text)
+            found[text] = re.sub(r"^'(?=[=+@-])", "", _tidy(text) if column in target.keys else text)
+    if column in target.keys:
+        _warn_of_near_twins(work, column, {label for label in found.values() if label})
     return found
+
+
+def _tidy(code: str) -> str:
+    """One form for accents, and none of the invisible characters that come with pasted text."""
+    return unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\ufeff\xad]", "", code).replace("\xa0", " "))
+
+
+def _warn_of_near_twins(work: Work, column: str, codes: set[str]) -> None:
+    first: dict[str, str] = {}
+    for code in sorted(codes):
+        twin = first.setdefault(labels.plain(code).rstrip(".*"), code)
+        if twin != code:
+            work.report.warnings.append(f"{column} has both {twin!r} and {code!r}; if they are the same, use --recode")
+            return

@@ -7,7 +7,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
@@ -27,6 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1257", "cp850", "mac_roman"]
+_NONSENSE = re.compile(r"\ufffd|[a-z][\xa1-\xb3\xb5-\xbf\u0160\u0178\u017d\u0192\u201a-\u2030][a-z]")
 
 
 def encoding_of(path: Path, given: str | None) -> tuple[str, list[str]]:
@@ -45,7 +45,7 @@ def encoding_of(path: Path, given: str | None) -> tuple[str, list[str]]:
     if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le", []
     if even or odd:
-        raise InputError("it is neither text, nor a workbook, nor Parquet. Save it as CSV.")
+        raise InputError("it has NUL bytes, so it is neither text, nor a workbook, nor Parquet. Save it as CSV.")
     unusual = _not_utf8(path)
     return _code_page(unusual) if unusual else ("utf-8", [])
 
@@ -69,8 +69,11 @@ def separator_of(start: str) -> str:
     scores = {}
     for separator in "\t;|,":
         widths: Counter[int] = Counter()
-        with suppress(csv.Error):
-            widths.update(map(len, islice(csv.reader(io.StringIO(start), delimiter=separator), 200)))
+        for line in start.split("\n", 200)[:200]:
+            with suppress(csv.Error):
+                widths.update(
+                    map(len, csv.reader([line], delimiter=separator, strict=True, skipinitialspace=separator != "\t"))
+                )
         scores[separator] = max((rows for width, rows in widths.items() if width > 1), default=0)
     # Commas also stand in numbers, titles and codes, so another separator that does nearly as well is the one.
     best = max(scores.values())
@@ -144,27 +147,40 @@ class Rows:
             ) from None
 
 
-def _not_utf8(path: Path) -> bytes:
-    """The cells that are not ASCII, from the first block that is not UTF-8."""
-    decoder = codecs.getincrementaldecoder("utf-8")()
+def _not_utf8(path: Path) -> list[bytes]:
+    """Some of the cells that are not ASCII, if the file is not UTF-8."""
+    cells: dict[bytes, None] = {}
+    is_utf8 = True
     with path.open("rb") as file:
-        while block := file.read(_BLOCK):
-            try:
-                decoder.decode(block)
-            except UnicodeDecodeError:
-                cells = dict.fromkeys(cell for cell in re.split(rb'[,;"\t\r\n]', block) if not cell.isascii())
-                return b"\n".join(islice(cells, 500)) or b"?"
-    return b""
+        while is_utf8 and (block := file.read(_BLOCK) + file.readline(_BLOCK)):
+            is_utf8 = _is_utf8(block)
+            if not block.isascii() and (len(cells) < 500 or not is_utf8):
+                cells |= dict.fromkeys(cell for cell in re.split(rb'[,;"\t\r\n]', block) if not cell.isascii())
+    return [] if is_utf8 else list(cells)
 
 
-def _code_page(unusual: bytes) -> tuple[str, list[str]]:
+def _is_utf8(content: bytes) -> bool:
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(content + b" ")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _code_page(cells: list[bytes]) -> tuple[str, list[str]]:
+    """A few words are too little to tell code pages apart, so the commonest is taken unless it gives nonsense."""
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(unusual, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    western = unusual.decode("cp1252", errors="replace")
-    # A few words are too little to tell code pages apart, so the commonest is taken unless it gives nonsense.
-    is_nonsense = re.search(r"\ufffd|[\xc0-\xff]{4}|[a-z][\xa1-\xb3\xb9-\xbf\u0160\u017d\u201a-\u2030][a-z]", western)
-    name = best.encoding if best and is_nonsense else "cp1252"
-    example = unusual.partition(b"\n")[0].decode(name, errors="replace")[:40]
+    stray = [cell for cell in cells if not _is_utf8(cell)]
+    sample = b"\n".join(stray[:500])
+    western = sample.decode("cp1252", errors="replace")
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    if re.search(rb"[\x80-\xff]{4}", sample) or 2 * sum(byte > 127 for byte in sample) > len(sample) > 5:
+        guess = best.encoding if best else "cp1251"
+        raise InputError(f"it is neither UTF-8 nor in a Latin code page. Name its encoding, as in --encoding {guess}.")
+    if len(stray) < len(cells) or re.search(rb"[\xc3-\xc5][\x80-\xbf].*[\xc3-\xc5][\x80-\xbf]", sample):
+        shown = stray[0].decode(errors="replace")[:40]
+        raise InputError(f"it is partly UTF-8, but {shown!r} is not. Correct that, or name an --encoding.")
+    name = best.encoding if best and _NONSENSE.search(western) else "cp1252"
+    example = stray[0].decode(name, errors="replace")[:40]
     return name, [f"the text was read as {name}, which gives {example!r}; --encoding names another"]

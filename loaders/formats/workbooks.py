@@ -32,12 +32,23 @@ def read(path: Path, options: Options, expected: Collection[str], table: str) ->
     grids = {name: grid for name, grid in grids.items() if any(map(any, grid))}
     if browsed := [eurostat.browser_sheet(name, g) for name, g in grids.items() if eurostat.is_browser_sheet(g)]:
         return eurostat.browser_source(browsed)
-    chosen = list(grids) if options.sheet or len(grids) < 2 else [name for name in grids if fold(name) == fold(table)]
-    if not grids:
-        raise InputError("it is empty.")
+    chosen = list(grids) if options.sheet else _only_table(grids, table)
     if not chosen:
-        raise InputError(f"it has {len(grids)} sheets ({listing(grids, 12)}). Choose one or more with --sheet.")
-    return Source("Excel", [_sheet(name, grids[name], options, expected) for name in chosen])
+        raise InputError("it is empty.")
+    others = [name for name in grids if name not in chosen]
+    notes = [f"sheets that were not read: {listing(others)}"] * bool(others)
+    return Source("Excel", [_sheet(name, grids[name], options, expected) for name in chosen], notes=notes)
+
+
+def _only_table(grids: dict[str, Grid], table: str) -> list[str]:
+    """The only sheet, or the one that is named after the table, or the only one that is more than notes."""
+    named = [name for name in grids if fold(name) == fold(table)]
+    tabular = [name for name, grid in grids.items() if any(sum(map(bool, row)) > 1 for row in grid)]
+    numeric = [name for name in tabular if sum(header.holds_figures([c]) for r in grids[name][:50] for c in r) > 2]
+    for found in (list(grids), named, tabular, numeric):
+        if len(found) == min(len(grids), 1):
+            return found
+    raise InputError(f"it has {len(grids)} sheets ({listing(grids, 12)}). Choose one or more with --sheet.")
 
 
 def _named(names: list[str], wanted: tuple[str, ...]) -> list[str]:
