@@ -2,10 +2,10 @@
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.loaders import filters, numbers, vocabulary
+from cohortdb.loaders import filters, labels, numbers, vocabulary
+from cohortdb.loaders.columns import find
 from cohortdb.loaders.labels import fold
 from cohortdb.loaders.report import listing
-from cohortdb.loaders.target import find
 from cohortdb.loaders.vocabulary import Translation
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal
@@ -23,7 +23,7 @@ def create(work: Work) -> None:
     for column, found in texts.items():
         _refuse_unread(work, column, found - meant[column].keys())
         work.found[column] = {meant[column][text] for text in found}
-    numbers.settle_units(work, _report_unused(work))
+    numbers.settle_units(work, _report_unused(work) | _described(work))
     cells = {column: _recoded(work, column, recoded.get(target.fields[column], {})) for column in figures}
     decimal = numbers.decimal_mark(work, cells)
     work.report.notes += ["the decimal mark is a comma"] * (decimal == ",")
@@ -100,28 +100,43 @@ def _refuse_unread(work: Work, column: str, unread: set[str]) -> None:
 
 def _report_unused(work: Work) -> dict[str, str]:
     """Name the columns that are not loaded, and return those that are the same throughout."""
-    target, constants, varying = work.target, {}, []
-    for name in target.unused:
-        low, high = work.con.execute(f"select min({work.field(name)}), max({work.field(name)}) from kept").fetchall()[0]
+    constants, varying = {}, []
+    for name in work.target.unused:
+        cell = f"coalesce({work.field(name)}, '')"
+        low, high = work.con.execute(f"select min({cell}), max({cell}) from kept").fetchall()[0]
         if low != high:
             varying.append(name)
-        elif low is not None:
+        elif low:
             constants[name] = low
-    if constants:
-        shown = listing((f"{name} = {text}" for name, text in constants.items()), 12)
-        work.report.notes.append(f"the same in every row, and not stored: {shown}")
-    if varying:
-        work.report.notes.append(f"columns that are not stored: {listing(varying, 12)}")
     if any(fold(name) == "unit" for name in varying):
         raise InputError("it has figures in several units. Choose one with --where unit=UNIT.")
-    if any("reach" in text.lower() for name, text in constants.items() if fold(name) == "agedef"):
-        work.report.warnings.append("the file gives the age reached in the year, and cohortdb reads completed age")
-    if read := [f"{name} as {column}" for column, name in target.fields.items() if fold(name) != fold(column)]:
-        work.report.notes.append(f"columns were read as follows: {', '.join(read)}")
-    described = {
-        name: min(work.found[c], key=str) for c, name in target.fields.items() if len(work.found.get(c, "")) == 1
-    }
-    return constants | {name: text for name, text in described.items() if text and fold(name) in ("unit", "indicde")}
+    read = [f"{name} as {column}" for column, name in work.target.fields.items() if fold(name) != fold(column)]
+    for words, listed in (
+        ("the same in every row, and not stored", [f"{name} = {text}" for name, text in constants.items()]),
+        ("columns that are not stored", varying),
+        ("columns were read as follows", read),
+    ):
+        work.report.notes += [f"{words}: {listing(listed, 12)}"] * bool(listed)
+    work.report.warnings += filter(None, (_doubt(work, name, text) for name, text in constants.items()))
+    return constants
+
+
+def _doubt(work: Work, name: str, text: str) -> str | None:
+    """A warning about a column that is the same throughout, if that makes the figures other than the table's."""
+    table, role = work.target.table, labels.heading("column", name)
+    if fold(name) == "agedef" and "reach" in text.lower():
+        return "the file gives the age reached in the year, and cohortdb reads completed age"
+    is_whole = labels.sex(text) == labels.TOTAL or labels.is_all(text)
+    is_mothers = table.short_name == "fertility" and labels.sex(text) == "F"
+    if (role in ("sex", "age", "education", "birthplace") or fold(name) == "citizen") and not (is_whole or is_mothers):
+        return f"the figures are for {name} = {text} alone, and {table.name} will hold them for everybody"
+    return None
+
+
+def _described(work: Work) -> dict[str, str]:
+    """The columns that are loaded and have one label, which may state a unit."""
+    found = {work.target.fields[column]: list(listed) for column, listed in work.found.items()}
+    return {name: listed[0] for name, listed in found.items() if len(listed) == 1 and listed[0]}
 
 
 def _select(work: Work, meant: dict[str, Translation], figures: dict[str, str]) -> None:

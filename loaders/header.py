@@ -92,6 +92,12 @@ def _header_row(head: Sequence[Row], known: Collection[str]) -> int:
     filled = [sum(map(bool, row)) for row in head]
     if not any(filled):
         raise InputError("it is empty.")
+    first = next(position for position, count in enumerate(filled) if count)
+    if (
+        all(fold(cell) in known for cell in head[first] if cell)
+        and sum(filled[first + 1 : first + 2]) <= filled[first] + 1
+    ):
+        return first
     usual = median([count for count in filled if count > 1] or [1])
     candidates = [
         position
@@ -107,7 +113,7 @@ def _header_row(head: Sequence[Row], known: Collection[str]) -> int:
         if len(names) > 1 and filled[position] > 0.5 * usual and (full is None or position <= full + 10):
             is_data = full is not None and position > full and any(_FIGURE.fullmatch(cell) for cell in row)
             return full if full is not None and is_data else position
-    return full if full is not None else next(position for position, count in enumerate(filled) if count)
+    return first if full is None else full
 
 
 def _header_rows(head: Sequence[Row], row: int, known: Collection[str]) -> tuple[int, int]:

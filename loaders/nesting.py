@@ -45,6 +45,10 @@ def set_parents_aside(work: Work, key: str) -> None:
     elif is_nested and work.target.is_additive and work.source.publisher == "eurostat":
         work.report.notes.append("the finest NUTS level was loaded; --nuts chooses another")
         _keep_finest(work, key, _nuts_above)
+        if rest := sorted(code for code in codes if re.fullmatch(r"..X{3}", code)):
+            work.report.notes.append(
+                f"{listing(rest)} hold those of no known region; --exclude '{key}=*XXX' drops them"
+            )
     elif is_nested and work.target.is_additive and any(map(areas.country, codes)):
         work.report.warnings.append(
             f"{key} seems to hold areas together with their regions, which a sum would count twice; "
@@ -148,20 +152,27 @@ def _set_subtotals_aside(work: Work, key: str) -> None:
         work.report.notes.append(f"areas that are the sum of their neighbours were set aside: {listing(wholes)}")
         _keep_finest(work, key, lambda area: above.get(area, []))
     if cells >= 10:
-        _warn_of_sums(work, names)
+        _warn_of_sums(work, key, names)
 
 
-def _warn_of_sums(work: Work, names: list[tuple[str, int]]) -> None:
+def _warn_of_sums(work: Work, key: str, names: list[tuple[str, int]]) -> None:
     """Weaker signs of a subtotal, which could be chance."""
     named = {size: name for name, size in names}
     for (a, first), (b, second) in combinations(named.items(), 2):
         if whole := named.get(a + b):
             work.report.warnings.append(f"{whole} equals {first} plus {second}; if it contains them, --exclude it")
             return
-    if len(names) > 3 and abs(2 * max(size for _, size in names) / sum(size for _, size in names) - 1) < _CLOSE:
-        largest = max(names, key=lambda entry: entry[1])[0]
+    sizes = _sizes(work, key)
+    left = {name: size for name, size in sizes[max(sizes)].items() if size > 0}
+    largest = max(left, key=left.__getitem__, default="")
+    others = [name for name in left if name != largest]
+    is_half = abs(sum(left[name] for name in others) - left.get(largest, 0)) < _CLOSE * left.get(largest, 0)
+    if len(others) > 2 and (
+        is_half or (areas.country(largest) and 2 * sum(not areas.country(n) for n in others) > len(others))
+    ):
         work.report.warnings.append(
-            f"{largest} is as large as the other areas together; if it is their total, --exclude it"
+            f"{largest} seems to contain other areas of the file, which a sum would count more than once. "
+            "Keep one level with --where or --exclude"
         )
 
 

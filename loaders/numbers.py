@@ -48,6 +48,9 @@ def decimal_mark(work: Work, cells: dict[str, str]) -> str:
             if open_case := _first(work, {column: cell}, mark, "with_point({0}) != with_comma({0})"):
                 if _cannot_be_thousands(work, column, mark):
                     return mark
+                if mark == "." and work.source.commas_separate and not work.target.is_declared:
+                    work.report.warnings.append(f"{open_case} was read as a decimal; for thousands, give --decimal ','")
+                    return mark
                 other = "," if mark == "." else "."
                 raise InputError(
                     f"{open_case} is ambiguous. Give --decimal '{mark}' if {mark!r} marks decimals, or "

@@ -10,7 +10,7 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.loaders import cells, formats, header, long_form, numbers, soundness, target, totals
+from cohortdb.loaders import cells, formats, header, long_form, matching, numbers, soundness, totals
 from cohortdb.loaders.formats import publishers
 from cohortdb.loaders.labels import TOTAL, fold
 from cohortdb.loaders.options import Options
@@ -65,7 +65,7 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
     """`stem` begins the names of the files in which the result is left."""
     _lay_out(source, table, options)
     report.format, report.table, report.notes = source.format, f"input.{table}", list(source.notes)
-    work = Work(con, source, target.match(source, table, options), options, report)
+    work = Work(con, source, matching.match(source, table, options), options, report)
     long_form.create(work)
     cells.create(work)
     soundness.refuse_repeated_keys(work)

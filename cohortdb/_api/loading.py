@@ -1,6 +1,7 @@
 """Getting data in and out."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -86,9 +87,10 @@ class Loading(Base):
 
     def export(self, what: str, path: str | os.PathLike[str]) -> int:
         """Write a table or a query's result to a .csv, .csv.gz, .parquet or .xlsx file. Returns the number of rows."""
+        from cohortdb import udf
         from cohortdb.loaders import export
 
-        with connections.reading(self.path) as con:
+        with connections.reading(self.path) as con, udf.registered(con, {*re.findall(r"\w+", what.lower())}):
             return export.export(con, what, Path(path))
 
     @staticmethod

@@ -2,7 +2,6 @@
 
 import re
 
-from cohortdb.errors import InputError
 from cohortdb.loaders.source import Sheet, Source, body_of_rows
 
 _HEADER = re.compile(r"\s*(Code +)?(Year|Cohort)( +[\w().+-]+)+\s*")
@@ -19,8 +18,6 @@ def read(text: str) -> Source:
     names, rows = heading.split(), [line.split() for line in lines]
     if re.search(r"\bcohort\b", title, re.IGNORECASE) and "period" not in title.lower():
         names = ["Cohort" if name == "Year" else name for name in names]
-    if names[0] == "Cohort" and not rows:
-        raise InputError("it has a header and no rows.")
     notes = _territorial_changes(rows) if names[0] == "Year" else []
     if "Age" in names and "ASFR" in names:
         # These rates are births at and beyond the age, over the women of that one age.
@@ -30,6 +27,8 @@ def read(text: str) -> Source:
         rows = [[re.sub(r"^(\d\d)-$", r"0-\1", cell) for cell in row] for row in rows]
     country, _, subject = title.partition(",")
     constants = {} if "Code" in names else {"geo": country.strip()}
+    if sex := re.search(r", *(Females|Males|Total)\b", subject):  # a life table
+        constants["sex"] = sex[1]
     sheet = Sheet(
         names, body_of_rows(rows, len(names), 4), constants=constants, titles=[subject.split("\t")[0].strip()]
     )

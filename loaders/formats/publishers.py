@@ -25,7 +25,8 @@ def recognise(source: Source) -> None:
 
 
 def _mark(source: Source, name: str, publisher: str, **roles: str) -> bool:
-    source.format, source.publisher, source.decimal = name, publisher, "."
+    source.format, source.publisher = name, publisher
+    source.decimal = "." if source.commas_separate else None
     source.roles |= {column: role for role, column in roles.items() if column in source.sheets[0].names}
     return True
 

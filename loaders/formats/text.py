@@ -6,7 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
@@ -66,15 +66,11 @@ def separator_of(start: str) -> str:
     """The separator that cuts the most rows into the same number of cells."""
     if declared := re.match(r'"?sep=(.)"?\n', start):
         return declared[1]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in start.split("\n", 200)[:200]]
     scores = {}
     for separator in "\t;|,":
-        widths: Counter[int] = Counter()
-        for line in start.split("\n", 200)[:200]:
-            with suppress(csv.Error):
-                widths.update(
-                    map(len, csv.reader([line], delimiter=separator, strict=True, skipinitialspace=separator != "\t"))
-                )
-        scores[separator] = max((rows for width, rows in widths.items() if width > 1), default=0)
+        counts = Counter(line.count(separator) for line in lines if separator in line)
+        scores[separator] = max(counts.values(), default=0)
     # Commas also stand in numbers, titles and codes, so another separator that does nearly as well is the one.
     best = max(scores.values())
     return next((s for s, score in scores.items() if score > max(0.6 * best, min(1, best - 1))), ",") if best else ","

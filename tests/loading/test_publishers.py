@@ -21,7 +21,7 @@ JSON_STAT = {
 }
 EUROSTAT = {
     "old TSV": "unit,sex,age,geo\\time\t2021 \t2020 \nNR,F,Y_LT1,AT\t: \t1200 p\nNR,M,Y_GE100,AT\t: c\t7 \n",
-    "new TSV": "freq,unit,sex,age,geo\\TIME_PERIOD\t2020 \r\nA,THS,F,Y_LT1,AT\t1.200 p\r\nA,THS,M,Y_GE100,AT\t0.007 \r\n",
+    "new TSV": "unit,sex,age,geo\\TIME_PERIOD\t2020 \r\nTHS,F,Y_LT1,AT\t1.200 p\r\nTHS,M,Y_GE100,AT\t0.007 \r\n",
     "SDMX 1": """DATAFLOW,LAST UPDATE,freq,unit,age,sex,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG,CONF_STATUS
 ESTAT:X(1.0),01/01/24 23:00:00,A,NR,Y_LT1,F,AT,2020,1200,p,
 ESTAT:X(1.0),01/01/24 23:00:00,A,NR,Y_GE100,M,AT,2020,7,,
@@ -35,7 +35,8 @@ ESTAT:X(1.0),Y_GE100:100 years or over,M:Males,AT:Austria,2020,7,
 ESTAT:X(1.0),Less than 1 year,Females,Austria,2020,1200,p
 ESTAT:X(1.0),100 years or over,Males,Austria,2020,7,
 """,
-    "SDMX 2": """STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,age,Age,sex,Sex,geo,Geo,TIME_PERIOD,Time,OBS_VALUE,Value,OBS_FLAG,Flag
+    "SDMX 2": """\
+STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,age,Age,sex,Sex,geo,Geo,TIME_PERIOD,Time,OBS_VALUE,Value,OBS_FLAG,Flag
 dataflow,ESTAT:X(1.0),Population,Y_LT1,Less than 1 year,F,Females,AT,Austria,2020,,1200,,p,provisional
 dataflow,ESTAT:X(1.0),Population,Y_GE100,100 years or over,M,Males,AT,Austria,2020,,7,,,
 """,
@@ -126,6 +127,8 @@ def test_the_mortality_and_fertility_databases(load):
     )
     assert load(rates, "mortality") == ["Norway 2020 F 0 0.002", "Norway 2020 F 110+ 1", "Norway 2020 M 110+ 2"]
     assert "it holds counts" in load.refusal(rates.replace("Death rates", "Deaths"), "mortality")
+    table = title.format("Life tables (period 1x1), Males") + "Year Age mx qx lx Lx\n2021 0 0.003 0.002 100000 99800\n"
+    assert load(table, "mortality")[-1] == "Norway 2021 M 0 0.003"
     borders = title.format("Population size") + "Year Age Female Male\n1920- 0 1.00 2.00\n1920+ 0 3.00 4.00\n"
     assert load(borders, set={"geo": "NO"}) == ["NO 1920 F 0 3", "NO 1920 M 0 4"]
     births = title.format("Period fertility rates") + "Year Age ASFR\n2020 12- 0.001\n2020 55+ 0.002\n"

@@ -1,5 +1,7 @@
 """Publishers' real files, from COHORTDB_DATA. A total is the publisher's own, or is read from the file by pandas."""
 
+# ruff: noqa: E501 (a sample to a line)
+
 import pandas as pd
 import pytest
 

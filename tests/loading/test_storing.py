@@ -113,7 +113,7 @@ def test_a_folder_is_all_or_nothing(load, tmp_path):
 
 
 def test_a_new_table_has_the_files_columns_and_comments(load):
-    assert load("Zone,Gender,Car owner,Count\n01,Male,1,5\n01,Female,0,6\n", "seed") == ["01 M 1 5", "01 F 0 6"]
+    assert load(",Zone,Gender,Car owner,Count\n0,01,Male,1,5\n1,01,Female,0,6\n", "seed") == ["01 M 1 5", "01 F 0 6"]
     described = rows(load.db, "select column_name, comment from duckdb_columns() where table_name = 'seed'")
     assert [name for name, comment in described if comment] == ["zone", "gender", "car_owner", "n"]
     assert value(load.db, "select comment from duckdb_tables() where table_name = 'seed'")

@@ -97,6 +97,11 @@ def test_a_column_that_the_table_lacks(load):
     assert "not counts" in load.refusal("age,citizen,rate\n0,NAT,0.1\n", "mortality", sum_over="citizen")
 
 
+def test_a_dimension_that_is_filtered_away_gets_a_warning(load):
+    assert load("age,education,rate\n30,low,0.1\n", "emigration") == ["30 0.1"]
+    assert "for education = low alone" in load.said
+
+
 def test_bands_that_overlap_in_part_are_refused(load):
     assert "overlap" in load.refusal(HEAD + population("F 0-4 1; F 3-9 2"))
 
@@ -142,6 +147,12 @@ def test_nuts_levels_and_versions(load):
 def test_a_named_area_that_is_the_sum_of_its_neighbours(load):
     content = "region,F,M\nNorth,11,13\nSouth,17,19\nWest,23,31\nMainland,51,63\nIsland,3,2\nCountry,54,65\n"
     assert {row.split()[0] for row in load(content, "margin")} == {"North", "South", "West", "Island"}
+
+
+def test_a_country_among_some_of_its_regions_gets_a_warning(load):
+    sizes = {"Italia": 1000, "Lazio": 97, "Roma": 71, "Umbria": 13}
+    load("region,age,n\n" + "".join(f"{name},{age},{n + age}\n" for name, n in sizes.items() for age in range(10)), "t")
+    assert "Italia seems to contain other areas" in load.said
 
 
 def test_rows_keep_their_identity_through_many_deletions(load):

@@ -1,0 +1,75 @@
+"""What a file's columns are, going by their headings and their cells."""
+
+import re
+
+from cohortdb.errors import InputError
+from cohortdb.loaders import header, labels
+from cohortdb.loaders.labels import ages, fold, periods
+from cohortdb.loaders.options import Options
+from cohortdb.loaders.report import listing
+from cohortdb.loaders.source import VALUE, Source
+
+
+def find(source: Source, name: str, options: Options, option: str) -> str:
+    """The file's column that an option names, by its heading, its new name or what it means."""
+    for names in (
+        {f: f for f in source.fields},
+        {f: header.renamed(f, options) for f in source.fields},
+        {f: source.roles.get(f) or labels.heading("column", f) or "" for f in source.fields},
+    ):
+        if found := [f for f, known in names.items() if fold(known) == fold(name)]:
+            return name if name in found else found[0]
+    raise InputError(f"{option} names the column {name!r}, but the columns are {listing(source.fields, 20)}.")
+
+
+def value_column(source: Source, free: list[str], options: Options, kind: str | None) -> str:
+    """The column of figures: the one that is headed as such, or else the only one that there is."""
+    if options.value:
+        return find(source, options.value, options, "--value")
+    new = {f: header.renamed(f, options) for f in free}
+    figures = [f for f in free if holds_figures(source, f) and not role_of(source, f, options)]
+    for found in (
+        [f for f in free if fold(new[f]) == "n" and kind != "rate"],
+        [f for f in free if source.roles.get(f) == VALUE or labels.heading("figure", new[f]) == "any"],
+        [f for f in figures if labels.heading("figure", new[f]) in ((kind,) if kind else ("count", "rate"))],
+        [f for f in figures if not re.fullmatch(r"(?i)column \d+|unnamed.*|id|index|row", f)],
+    ):
+        if len(found) == 1 and (kind is None or labels.heading("figure", new[found[0]]) in (None, "any", kind)):
+            return found[0]
+        if found:
+            break
+    raise InputError(
+        f"it is not clear which column holds the {kind or 'figure'}s; the columns are {listing(source.fields, 30)}. "
+        "Name it with --value, or say with --across what the headings of several are."
+    )
+
+
+def role_of(source: Source, name: str, options: Options) -> str | None:
+    new = header.renamed(name, options)
+    role = (source.roles.get(name) if new == name else None) or labels.heading("column", new)
+    return "year" if name == "sheet" else None if role == VALUE else role
+
+
+def sample_of(source: Source, name: str) -> list[str]:
+    sheet = source.sheets[0]
+    down = [cell for position, heading in sheet.stub.items() if heading == name for cell in sheet.sample(position)]
+    return down + [found[name] for found in (*sheet.across.values(), sheet.constants) if name in found]
+
+
+def holds_figures(source: Source, name: str) -> bool:
+    return name == VALUE or header.holds_figures(sample_of(source, name))
+
+
+def role_by_content(source: Source, name: str) -> str | None:
+    cells = set(sample_of(source, name))
+    if not cells:
+        return None
+    if {"F", "M"} <= {labels.sex(cell) for cell in cells} <= {"F", "M", labels.TOTAL, labels.UNKNOWN}:
+        return "sex"
+    unnamed = bool(re.fullmatch(r"column \d+", name))
+    if unnamed and all(map(periods.parse, cells)):
+        return "year"
+    read = [cell for cell in cells if ages.band(ages.parse(cell))]
+    if len(read) > 0.7 * len(cells) and not all(cell.isdecimal() for cell in read):
+        return "age"
+    return "geo" if unnamed and not header.holds_figures(list(cells)) else None
