@@ -11,6 +11,7 @@ def fill(work: Connection) -> None:
     example.fill(work, "birthplace", "population", "mortality", "fertility", "sex_ratio")
     sql.run(work, "prepare/standard_schedule", append="input.migration_schedule")
     example.fill(work, "immigration", "emigration", "destination")
+    example.fill(work, "background_fertility", "background_adjustment")
 
 
 EXAMPLE = Example(

@@ -40,7 +40,7 @@ def project(run: Context) -> None:
         if has_net_migrants or is_first:
             sql.run(con, "cohort/net_flows", into="cohort.net_flow", year=year)
         _rounds(con, year, areas)
-        _gather(con, "cohort/year_totals", "cohort.event", is_first, year=year)
+        gather(con, "cohort/year_totals", "cohort.event", is_first, year=year)
         sql.run(con, "cohort/survivors", into="cohort.state", top_age=run.top_age)
         sql.run(con, "cohort/stock", append="cohort.stock", year=year + 1)
         run.advance(year + 1 - settings.start, settings.end - settings.start)
@@ -54,7 +54,7 @@ def open_year(con: Connection, year: int) -> None:
 
 def expose(con: Connection, number: int, *, is_closing: bool = False) -> None:
     """Put what becomes of `entrant` in `exposed`, as the year's round of that number. Round 1 starts it anew."""
-    _gather(con, "cohort/expose", "cohort.exposed", number == 1, round=number, is_closing=is_closing)
+    gather(con, "cohort/expose", "cohort.exposed", number == 1, round=number, is_closing=is_closing)
 
 
 def _rounds(con: Connection, year: int, areas: int) -> None:
@@ -80,7 +80,8 @@ def _rounds(con: Connection, year: int, areas: int) -> None:
         last = events
 
 
-def _gather(con: Connection, step: str, table: str, is_first: bool, **parameters: Any) -> None:
+def gather(con: Connection, step: str, table: str, is_first: bool, **parameters: Any) -> None:
+    """Start `table` anew with a step's rows, or add them to it."""
     sql.run(con, step, into=table if is_first else None, append=table, **parameters)
 
 

@@ -1,0 +1,30 @@
+"""The checks of a run by background."""
+
+from typing import Any
+
+from cohortdb import sql
+from cohortdb._models import _nesting
+from cohortdb._run import scenarios
+from cohortdb._run.settings import Settings
+from cohortdb.checks import Check
+from cohortdb.checks.projection import PERSONS, account_checks
+from cohortdb.sql import Connection
+
+
+def checks(con: Connection, settings: Settings) -> list[Check]:
+    years: dict[str, Any] = {"first_year": settings.start, "last_year": settings.end}
+    unavailable = sql.column(con, "select geo from output.background_unavailable")
+    areas = [geo for geo in settings.areas or _nesting.parent_areas(con) if geo not in unavailable]
+    sql.run(con, "nest/parent_ages", into="parent_age")
+    sql.run(con, "nest/parent_cells", into="parent", areas=areas, **years)
+    scenarios.changes_of(con, settings.scenario).apply(con, "national_projection", "parent")
+    # A loaded projection may be rounded, and what its cohorts then lack is made up in the migrants.
+    migrants = PERSONS if settings.within else _nesting.ROUNDING + PERSONS
+    return [
+        *account_checks(settings.start, settings.end),
+        Check.from_file("background/groups_add_up_to_population", PERSONS),
+        Check.from_file("background/groups_add_up_to_births_and_deaths", PERSONS),
+        Check.from_file("background/groups_add_up_to_migrants", migrants, is_loaded=settings.within is None),
+        Check.from_file("background/groups_not_negative"),
+        Check.from_file("background/group_cohorts_close", PERSONS, **years),
+    ]

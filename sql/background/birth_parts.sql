@@ -1,0 +1,38 @@
+-- Each group's claim on the parent's births, for nest/reproportion: its women's years lived, times its own fertility if
+-- it has one. Grain: geo, sex of the child, mother's age reached, mother's background.
+with
+    women as (
+        select geo, background, age, person_years
+        from cohort.exposed
+        inner join cohort.member using (geo, kind)
+        where sex = 'F'
+    ),
+
+    own_rate as (
+        select geo, background, age, level * share as rate
+        from background.fertility
+        inner join background.fertility_level using (year, geo, background)
+        where year = $year
+    ),
+
+    mother as (
+        select *, coalesce(rate / nullif(max(rate) over (partition by geo, age), 0), 1) as relative_rate
+        from women
+        left join own_rate using (geo, background, age)
+    )
+
+select
+    parent.geo,
+    parent.year,
+    parent.sex,
+    parent.age,
+    background,
+    person_years,
+    (parent.geo, parent.sex, parent.age) as cell,
+    parent.n as total,
+    person_years * relative_rate as weight,
+    person_years as fallback,
+    null::double as cap
+from background.parent_birth as parent
+inner join mother on parent.geo = mother.geo and greatest(parent.age, 1) = mother.age
+where parent.year = $year

@@ -1,0 +1,29 @@
+-- The base population, with any additions taken from the natives. Grain: year, geo, kind, completed age; every cell.
+-- No events led to it.
+with
+    entry as (
+        select geo, sex, age, background, n
+        from background.base
+        union all
+        select geo, sex, age, background, n
+        from background.addition
+        union all
+        select geo, sex, age, native.background, - n
+        from background.addition
+        cross join (from prepared.background_origin where birth_group = 'native') as native
+    )
+
+select
+    $year::integer as year,
+    geo,
+    kind,
+    age::integer as age,
+    greatest(exact_sum(n), 0) as n,
+    null::double as deaths,
+    null::double as immigrants,
+    null::double as emigrants,
+    null::double as asked
+from cohort.member
+cross join range(101) as ages(age)
+left join entry using (geo, sex, age, background)
+group by geo, kind, age

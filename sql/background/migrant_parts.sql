@@ -1,0 +1,33 @@
+-- Each group's immigrants, and its claim on the parent's emigrants, for nest/reproportion. Grain: geo, kind, age
+-- reached.
+-- A group can give those who would otherwise be there at the end of the year. A group with no share gives only what
+-- all the others together lack.
+with
+    flow as (
+        select
+            entering.*,
+            stratum * 101 + age as cell,
+            parent.emigrants as total,
+            parent.population_end,
+            parent.immigrants * coalesce(immigration, 0) as arrived,
+            coalesce(emigration, 0) as weight,
+            present * survival / whole_year + born + arrived as held
+        from background.entering as entering
+        inner join cohort.member using (geo, kind)
+        inner join (from cohort.year_hazard where not is_closing) using (stratum, age)
+        inner join (from prepared.national_cohort where year = $year) as parent using (geo, sex, age)
+        left join (from background.share where year = $year) using (geo, kind, age)
+    ),
+
+    reserve as (
+        select
+            cell,
+            greatest(any_value(total) - exact_sum(if(weight > 0, held, 0)), 0)
+            / nullif(exact_sum(if(weight > 0, 0, held)), 0) as called_up
+        from flow
+        group by cell
+    )
+
+select flow.*, 0 as fallback, held * if(weight > 0, 1, least(coalesce(called_up, 0), 1)) as cap
+from flow
+inner join reserve using (cell)

@@ -1,0 +1,2 @@
+-- The population by background. Grain: geo, year, sex, age, background.
+select geo, year, sex, age, background, n from background.stock inner join cohort.member using (geo, kind)
