@@ -74,12 +74,13 @@ def load(
 ) -> list[LoadReport]:
     with tempfile.TemporaryDirectory(prefix="cohortdb-") as folder:
         staged, verdicts = [], []
-        for number, item in enumerate(found):
-            with connections.workspace() as con, _limited(con), staging.naming(item.origin):
-                source, digest = item.read()
-                report = LoadReport(item.name, source.format, digest, dry_run=dry_run)
-                staged.append(staging.stage(con, source, item.table, options, report, Path(folder) / str(number)))
-                verdicts.append(_check_totals(con, staged[-1], item.origin, options, None if dry_run else docs))
+        with connections.workspace() as con, _limited(con):
+            for number, item in enumerate(found):
+                with staging.naming(item.origin):
+                    source, digest = item.read()
+                    report = LoadReport(item.name, source.format, digest, dry_run=dry_run)
+                    staged.append(staging.stage(con, source, item.table, options, report, Path(folder) / str(number)))
+                    verdicts.append(_check_totals(con, staged[-1], item.origin, options, None if dry_run else docs))
         with suppress(_RollbackError), connections.writing(database, create=True) as con, _limited(con):
             for item, ready, verdict in zip(found, staged, verdicts, strict=True):
                 earlier = any(other.table == item.table for other in found[: found.index(item)])
