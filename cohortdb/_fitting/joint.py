@@ -58,9 +58,8 @@ def fit(evidence: Evidence, run: Context, table: str, named: Mapping[str, str], 
             evidence.notes.append(f"{name} has finer ages, so the population is by single ages.")
         _widen(con, relation)
     evidence.fit("base_seed", named, into="base_fitted", governing=governing, seed_name="the population")
-    con.execute(f"create or replace table {table} as from base_fitted where n > 0")
-    if not sql.has_rows(con, table):
-        raise InputError("The margins have nobody.")
+    # An area that has nobody keeps its zeros, which must replace the rows that it had.
+    con.execute(f"create or replace table {table} as from base_fitted qualify n > 0 or max(n) over (partition by geo) = 0")
 
 
 def _cuts_age_groups(con: Connection, margin: str) -> bool:

@@ -94,13 +94,13 @@ def _nearest_whole(n: Floats, totals: Sequence[tuple[NDArray[np.int64], Floats]]
         constraints.append(optimize.LinearConstraint(members, lowest, highest))
     # Of equal remainders, earlier cells are rounded up.
     cost = (1 - 2 * (n - floor)).round(6) + np.linspace(0, 1e-6, len(n))
-    for integrality in (0, 1):
+    for integrality in (0, 1):  # presolving makes the linear program ten times slower
         found = optimize.milp(
             cost * 1000,
             integrality=np.full(len(n), integrality),
             bounds=optimize.Bounds(0, 1),
             constraints=constraints,
-            options={"node_limit": _NODES, "mip_rel_gap": 0.05},
+            options={"node_limit": _NODES, "mip_rel_gap": 0.05, "presolve": bool(integrality)},
         )
         if found.x is not None and (abs(found.x - found.x.round()) < _NOISE * 10).all():
             return np.asarray(floor + found.x.round())

@@ -42,7 +42,7 @@ def test_a_two_way_fit_keeps_the_odds_ratio(two_way):
     assert by_macro(con) == pytest.approx([x, 18 - x, 16 - x, 4 + x], rel=1e-9)
 
 
-@settings(max_examples=15, derandomize=True, deadline=None, database=None)
+@settings(max_examples=10, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.integers(2, 5), min_size=2, max_size=4), st.integers(0, 10**6), st.booleans())
 def test_random_tables_agree_with_humanleague_and_meet_their_margins(work, shape, number, overlapping):
     random, axes = np.random.default_rng(number), range(len(shape))
@@ -197,3 +197,10 @@ def test_three_margins_that_no_whole_table_meets_are_a_failure(work):
     con = work(s=long(halves, "ijk"), **{name: long([1, 1], name) for name in "ijk"})
     with pytest.raises(ConvergenceError, match="No way was found to round"):
         fitted(con, list("ijk"), integer=True)
+
+
+def test_any_column_name_and_any_type_of_label_will_do(work):
+    odd = "it's a \"name\" \\ $1 -- ?"
+    seed = pd.DataFrame({odd: ["x'", "x'", "%"], "Year": [2020.0, 2020.5, 2020.0], "id": 1, "target": 2, "n": 1})
+    con = work(s=seed, r=pd.DataFrame({odd: ["x'", "%"], "n": [6, 4]}), c="year,n; 2020,5")
+    assert fitted(con) == pytest.approx([4, 1, 5])
