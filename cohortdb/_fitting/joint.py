@@ -59,7 +59,9 @@ def fit(evidence: Evidence, run: Context, table: str, named: Mapping[str, str], 
         _widen(con, relation)
     evidence.fit("base_seed", named, into="base_fitted", governing=governing, seed_name="the population")
     # An area that has nobody keeps its zeros, which must replace the rows that it had.
-    con.execute(f"create or replace table {table} as from base_fitted qualify n > 0 or max(n) over (partition by geo) = 0")
+    con.execute(
+        f"create or replace table {table} as from base_fitted qualify n > 0 or max(n) over (partition by geo) = 0"
+    )
 
 
 def _cuts_age_groups(con: Connection, margin: str) -> bool:

@@ -200,7 +200,7 @@ def test_three_margins_that_no_whole_table_meets_are_a_failure(work):
 
 
 def test_any_column_name_and_any_type_of_label_will_do(work):
-    odd = "it's a \"name\" \\ $1 -- ?"
+    odd = 'it\'s a "name" \\ $1 -- ?'
     seed = pd.DataFrame({odd: ["x'", "x'", "%"], "Year": [2020.0, 2020.5, 2020.0], "id": 1, "target": 2, "n": 1})
     con = work(s=seed, r=pd.DataFrame({odd: ["x'", "%"], "n": [6, 4]}), c="year,n; 2020,5")
     assert fitted(con) == pytest.approx([4, 1, 5])
