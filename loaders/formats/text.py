@@ -25,7 +25,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1257", "cp850", "mac_roman"]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1257", "cp850", "mac_roman"]
 _NONSENSE = re.compile(r"\ufffd|[a-z][\xa1-\xb3\xb5-\xbf\u0160\u0178\u017d\u0192\u201a-\u2030][a-z]")
 
 
@@ -169,14 +169,15 @@ def _code_page(cells: list[bytes]) -> tuple[str, list[str]]:
 
     stray = [cell for cell in cells if not _is_utf8(cell)]
     sample = b"\n".join(stray[:500])
-    western = sample.decode("cp1252", errors="replace")
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    if re.search(rb"[\x80-\xff]{4}", sample) or 2 * sum(byte > 127 for byte in sample) > len(sample) > 5:
-        guess = best.encoding if best else "cp1251"
-        raise InputError(f"it is neither UTF-8 nor in a Latin code page. Name its encoding, as in --encoding {guess}.")
-    if len(stray) < len(cells) or re.search(rb"[\xc3-\xc5][\x80-\xbf].*[\xc3-\xc5][\x80-\xbf]", sample):
+    as_utf8 = b"".join(cells[:500]).decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if sum(not letter.isascii() for letter in as_utf8) >= 2 * broken:
         shown = stray[0].decode(errors="replace")[:40]
         raise InputError(f"it is partly UTF-8, but {shown!r} is not. Correct that, or name an --encoding.")
+    if re.search(rb"[\x80-\xff]{4}", sample) or 2 * sum(byte > 127 for byte in sample) > len(sample) > 5:
+        raise InputError("it is neither UTF-8 nor in a Latin code page. Give its --encoding: cp1251 is Cyrillic.")
+    western = sample.decode("cp1252", errors="replace")
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     name = best.encoding if best and _NONSENSE.search(western) else "cp1252"
     example = stray[0].decode(name, errors="replace")[:40]
     return name, [f"the text was read as {name}, which gives {example!r}; --encoding names another"]
