@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from cohortdb import sql
 from cohortdb._prepare.areas import listing
 from cohortdb._run.context import Context
-from cohortdb._run.settings import Settings
+from cohortdb._run.settings import BASELINE, Settings
 from cohortdb.errors import InputError
 from cohortdb.sql import Connection, rules
 
@@ -19,34 +19,52 @@ if TYPE_CHECKING:
 
 ROUNDING = 3.0
 """Persons by which a cohort may fail to close: five figures, each rounded to a whole person, and some room."""
+_RUN, _SCENARIO = "run ", "under scenario "
+"""How `source` and `flag` begin in rows that come from a run."""
 
 
 def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
-    """The rows of the run named by `within`, in place of input.national_projection."""
+    """The rows of the parent run, in place of input.national_projection.
+
+    Without `within`, the parent is the loaded projection, or if there is none the only baseline cohort run that covers
+    the years.
+    """
     done = "from meta.run where status = 'done'"
     runs = sql.column(con, f"select run {done} order by run")
-    if settings.within is None:
-        if sql.has_rows(con, "input.national_projection"):
-            return {}
+    name = settings.within
+    if name is None and sql.has_rows(con, "input.national_projection"):
+        return {}
+    covering = f"select run {done} and model = 'cohort' and scenario = ? and start_year <= ? and end_year >= ?"
+    if name is None and len(found := sql.column(con, covering, BASELINE, settings.start, settings.end)) == 1:
+        name = found[0]
+    if name is None:
         choice = f"The runs are: {listing(runs)}." if runs else "There is no run yet: make one with --model cohort."
         raise InputError(
             f"The {settings.model} model breaks down a national projection. Name a run with --within RUN, or load "
             f"one into input.national_projection. {choice}"
         )
-    if settings.within not in runs:
-        raise InputError(f"There is no finished run named {settings.within}. The runs are: {listing(runs) or 'none'}.")
-    first, last = con.execute(f"select start_year, end_year {done} and run = ?", [settings.within]).fetchall()[0]
+    if name not in runs:
+        raise InputError(f"There is no finished run named {name}. The runs are: {listing(runs) or 'none'}.")
+    first, last, scenario = con.execute(f"select start_year, end_year, scenario {done} and run = ?", [name]).fetchall()[
+        0
+    ]
     if settings.start < first or settings.end > last:
         raise InputError(
-            f"The run {settings.within} covers {first} to {last}, so {settings.start} to {settings.end} cannot be "
-            "nested in it."
+            f"The run {name} covers {first} to {last}, so {settings.start} to {settings.end} cannot be nested in it."
         )
-    years: dict[str, Any] = {"first_year": settings.start, "last_year": settings.end}
-    return {"national_projection": sql.run(con, "nest/parent_run", run=settings.within, **years).to_arrow_table()}
+    marks = {"source": _RUN + name, "flag": _SCENARIO + scenario}
+    parameters = {"run": name, "first_year": settings.start, "last_year": settings.end, **marks}
+    return {"national_projection": con.sql(sql.text("nest/parent_run"), params=parameters).to_arrow_table()}
+
+
+def parent_scenario(con: Connection) -> str | None:
+    """The scenario of the parent run, or None for a loaded projection."""
+    flag = sql.value(con, "select flag from input.national_projection limit 1") or ""
+    return flag.removeprefix(_SCENARIO) if flag.startswith(_SCENARIO) else None
 
 
 def parent_name(settings: Settings) -> str:
-    return f"The run {settings.within}" if settings.within else "input.national_projection"
+    return f"The run {settings.within}" if settings.within else "The national projection"
 
 
 def parent_areas(con: Connection) -> list[str]:
@@ -63,6 +81,10 @@ def prepare(run: Context, areas: Sequence[str]) -> None:
     """
     con, name = run.con, parent_name(run.settings)
     years: dict[str, Any] = {"first_year": run.settings.start, "last_year": run.settings.end}
+    is_loaded = parent_scenario(con) is None
+    if not is_loaded and run.settings.within is None:
+        source = sql.value(con, "select source from input.national_projection limit 1")
+        run.note(f"The {source} is the parent, being the only baseline cohort run that covers these years.")
     if missing := sorted(set(areas) - set(parent_areas(con))):
         raise InputError(f"{name} has no rows for {listing(missing)}. Its areas are: {listing(parent_areas(con))}.")
     sql.run(con, "nest/parent_ages", into="parent_age")
@@ -70,7 +92,7 @@ def prepare(run: Context, areas: Sequence[str]) -> None:
     rules.refuse_rows(con, "parent_age where not is_single", "'age=' || label", problem, name)
     sql.run(con, "nest/parent_cells", into="prepared.national_projection", areas=list(areas), **years)
     run.changes.apply(con, "national_projection", "prepared.national_projection")
-    sql.run(con, "nest/parent_gaps", into="problem", areas=list(areas), is_loaded=run.settings.within is None, **years)
+    sql.run(con, "nest/parent_gaps", into="problem", areas=list(areas), is_loaded=is_loaded, **years)
     rules.refuse(con, "from problem", name)
 
     sql.run(con, "nest/parent_cohorts", into="prepared.national_cohort", **years)

@@ -17,6 +17,6 @@ select
     if(age = 100, '100+', age::varchar) as age,
     component,
     n,
-    'run ' || $run as source,
-    null::varchar as flag
+    $source::varchar as source,
+    $flag::varchar as flag
 from figure

@@ -6,7 +6,7 @@
 -- left.
 -- Sums are taken in fixed point, so that they are the same in every run.
 with
-    scaled as (
+    scaled as materialized(
         select
             *,
             (weight::double * 1073741824)::bigint as fixed_weight,
@@ -14,30 +14,33 @@ with
         from nest_part
     ),
 
-    shared as (
-        select
-            * exclude (fixed_weight, fixed_fallback),
-            total * case
-                when sum(fixed_weight) over by_cell > 0
-                then fixed_weight / sum(fixed_weight) over by_cell
-                when sum(fixed_fallback) over by_cell > 0
-                then fixed_fallback / sum(fixed_fallback) over by_cell
-                else 1 / count(*) over by_cell
-            end as wanted
+    whole as (
+        select cell, sum(fixed_weight)::double as weights, sum(fixed_fallback)::double as fallbacks, count(*) as parts
         from scaled
-        window by_cell as (partition by cell)
+        group by cell
     ),
 
-    capped as (
+    shared as materialized(
         select
-            *,
-            sum((greatest(wanted - cap, 0) * 1073741824)::bigint) over by_cell as excess,
-            sum((greatest(cap - wanted, 0) * 1073741824)::bigint) over by_cell as room
+            scaled.* exclude (fixed_weight, fixed_fallback),
+            total * case
+                when weights > 0
+                then fixed_weight / weights
+                when fallbacks > 0
+                then fixed_fallback / fallbacks
+                else 1 / parts
+            end as wanted
+        from scaled
+        inner join whole using (cell)
+    ),
+
+    overfull as (
+        select cell, exact_sum(greatest(wanted - cap, 0)) / nullif(exact_sum(greatest(cap - wanted, 0)), 0) as filling
         from shared
-        window by_cell as (partition by cell)
+        where cell in (select cell from shared where wanted > cap)
+        group by cell
     )
 
-select
-    * exclude (wanted, excess, room),
-    least(wanted + if(room > 0, greatest(cap - wanted, 0) * (excess / room), 0), cap) as n
-from capped
+select shared.* exclude (wanted), least(wanted + coalesce(filling, 0) * greatest(cap - wanted, 0), cap) as n
+from shared
+left join overfull using (cell)

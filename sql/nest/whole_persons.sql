@@ -1,11 +1,10 @@
 -- Parts rounded up or down to whole persons, keeping the whole total of their cell.
--- Reads nest_unrounded(cell, part, n, ...), with an integer `cell`, and returns its rows with a whole `n`.
+-- Reads nest_unrounded(cell, part, n, ...), with an integer `cell` of 0 or more, and returns its rows with a whole `n`.
 -- The remainders are laid end to end in the order of `part`, and a part is rounded up if it holds one of a row of
 -- points one person apart (systematic sampling; Madow 1949). The first point moves with the cell and with $draw, such
--- as
--- the year, by irrational steps. So a remainder of 0.1 is rounded up one time in ten, where the largest remainders
--- would
--- never choose it. A whole number stays as it is, so a whole cap still holds.
+-- as the year, by steps that spread it evenly (the R2 sequence of Roberts 2018, in 65,536ths). So a remainder of 0.1 is
+-- rounded up one time in ten, where the largest remainders would never choose it.
+-- A whole number stays as it is, so a whole cap still holds.
 with
     split as (select *, ((n - floor(n)) * 1073741824)::bigint as remainder from nest_unrounded),
 
@@ -13,7 +12,7 @@ with
         select
             *,
             sum(remainder) over (partition by cell order by part rows unbounded preceding)::bigint as reach,
-            0.0001 + 0.9998 * ((cell * 0.6180339887498949::double + $draw * 0.4142135623730951::double) % 1) as point
+            ((cell::bigint * 49471 + $draw::bigint * 37345) % 65536 + 0.5) / 65536 as point
         from split
     )
 

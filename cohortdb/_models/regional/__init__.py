@@ -1,0 +1,62 @@
+"""Eurostat's breakdown of a national projection by region (Eurostat 2021). See docs/regional.md.
+
+The working tables are in the schema `regional`. `hierarchy` finds the regions, `history` fits the base years' counts
+to single ages, `assumptions` turns them into differences from the country, and `step` projects.
+"""
+
+from collections.abc import Callable
+
+from cohortdb import sql
+from cohortdb._models import Model, _nesting
+from cohortdb._models.regional import assumptions, hierarchy, history, scenario, step
+from cohortdb._run import scenarios
+from cohortdb._run.context import Context
+from cohortdb._run.settings import Settings
+from cohortdb.checks import Check, projection
+from cohortdb.errors import InputError
+from cohortdb.sql import Connection
+
+INPUTS = (
+    *("population", "region", "region_crosswalk", "national_projection"),
+    *("regional_births", "regional_deaths", "regional_migration", "internal_migration"),
+    *("region_profile", "region_gravity"),
+)
+
+
+def prepare(run: Context) -> Callable[[int], None]:
+    settings = run.settings
+    if settings.convergence_year <= settings.start:
+        raise InputError(f"The year of convergence ({settings.convergence_year}) must come after the start.")
+    scenario.keep_regional_changes(run)
+    run.con.execute("create schema regional")
+    sql.run(run.con, "regional/slots", into="regional.slot")
+    countries = hierarchy.prepare(run)
+    _nesting.prepare(run, countries)
+    history.prepare(run)
+    assumptions.prepare(run)
+    return lambda _: step.project(run)
+
+
+def checks(con: Connection, settings: Settings) -> list[Check]:
+    start, end = settings.start, settings.end
+    listed = [
+        *projection.account_checks(start, end),
+        Check.from_file("run/cohorts_close", first_year=start, last_year=end),
+        Check.from_file("regional/regions_add_up"),
+        Check.from_file("regional/figures_are_whole"),
+        Check.from_file("regional/internal_moves_net_to_zero", first_year=start, last_year=end),
+    ]
+    if not scenarios.changes_of(con, settings.scenario).columns("national_projection"):
+        listed.append(
+            Check.from_file("regional/nation_matches_parent", _nesting.ROUNDING, first_year=start, last_year=end)
+        )
+    return listed
+
+
+MODEL = Model(
+    inputs=INPUTS,
+    options=("areas", "within", "convergence_year"),
+    prepare=prepare,
+    checks=checks,
+    borrowed=_nesting.borrowed,
+)

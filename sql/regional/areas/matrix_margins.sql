@@ -1,0 +1,20 @@
+-- Each region's moves out and in: the margins of the matrices (Eurostat 2021, section 9). Grain: as in observed.sql.
+-- A region that a year's matrix does not name had no moves.
+with
+    margin as (
+        select 'internal_out' as measure, origin as geo, * exclude (country, origin, destination)
+        from regional.matrix
+        union all
+        select 'internal_in', destination, * exclude (country, origin, destination)
+        from regional.matrix
+    )
+
+select * exclude (n), exact_sum(n) as n
+from margin
+group by all
+union all by name
+select measure, geo, year, true as is_reached, 0 as n
+from (select distinct country, year from regional.matrix)
+inner join regional.region using (country)
+cross join (values ('internal_out'), ('internal_in')) as measures(measure)
+anti join margin using (measure, geo, year)

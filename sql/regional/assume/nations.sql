@@ -1,0 +1,84 @@
+-- Each country's year in whole persons, with the rates that its regions follow. Grain: country, year, sex, age reached.
+-- Births and deaths are rounded so that their sums over ages are too. Net migration closes the cohort; where the parent
+-- has no migrants, deaths do. `turnover` is those who come and are matched by others who go. For $net_only countries it
+-- is what brings emigration up to the base years' probability.
+with
+    figure as (
+        select
+            cohort.*,
+            coalesce(born.n, 0) as births,
+            if(
+                geo in (select unnest($net_only::varchar[])),
+                greatest(coalesce(national_rate, 0) * entering - emigrants, 0),
+                0
+            ) as added
+        from prepared.national_cohort as cohort
+        left join (from prepared.national_projection where component = 'births') as born using (geo, year, sex, age)
+        left join
+            (select distinct country as geo, sex, age, national_rate from regional.emigration_rate) using (
+                geo, sex, age
+            )
+    ),
+
+    cumulated as (
+        select
+            *,
+            round(sum((births * 1073741824)::bigint) over by_age / 1073741824) as births_so_far,
+            round(sum((deaths * 1073741824)::bigint) over by_age / 1073741824) as deaths_so_far
+        from figure
+        window by_age as (partition by geo, year, sex order by age)
+    ),
+
+    rounded as (
+        select
+            geo,
+            year,
+            sex,
+            age,
+            births_so_far - lag(births_so_far, 1, 0) over by_age as births,
+            if(age = 0, max(births_so_far) over (partition by geo, year, sex), opening.n) as whole_entering,
+            if(
+                immigrants + emigrants + added < 0.01,
+                greatest(whole_entering - closing.n, 0),
+                deaths_so_far - lag(deaths_so_far, 1, 0) over by_age
+            ) as whole_deaths,
+            closing.n - whole_entering + whole_deaths as net,
+            round(least(immigrants, emigrants) + added) as turnover,
+            closing.n as population_end,
+            coalesce((immigrants + added) / nullif(entering, 0), 0) as immigration,
+            coalesce((emigrants + added) / nullif(entering, 0), 0) as emigration
+        from cumulated
+        inner join
+            (select * replace (year - 1 as year) from regional.national_population) as closing using (
+                geo, year, sex, age
+            )
+        left join
+            (
+                select geo, year, sex, least(age + 1, 100) as age, sum(n) as n
+                from regional.national_population
+                group by all
+            ) as opening using (geo, year, sex, age)
+        window by_age as (partition by geo, year, sex order by age)
+    )
+
+select
+    geo,
+    year,
+    sex,
+    age,
+    nation * 65536 + slot as cell,
+    whole_entering::bigint as entering,
+    births::bigint as births,
+    whole_deaths::bigint as deaths,
+    (turnover + greatest(net, 0))::bigint as immigrants,
+    (turnover + greatest(- net, 0))::bigint as emigrants,
+    population_end,
+    mortality,
+    fertility,
+    immigration,
+    emigration
+from rounded
+inner join regional.national_rate using (geo, year, sex, age)
+inner join regional.slot using (sex, age)
+inner join (select distinct country as geo, nation from regional.region) using (geo)
+order by year, cell

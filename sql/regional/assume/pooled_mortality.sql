@@ -1,0 +1,37 @@
+-- Probabilities of dying, pooled over the base years (Eurostat 2021, eq. 2). Grain: geo, sex, age reached.
+-- One that is not strictly between 0 and 1 is taken from the nearest area above that has such a one, and in the last
+-- resort from the national projection.
+with
+    own as (
+        select geo, sex, age, exact_sum(n) as deaths, exact_sum(entering) as at_risk
+        from regional.deaths
+        inner join regional.cohort using (geo, year, sex, age)
+        group by all
+    ),
+
+    line as (select * from regional.ancestor where ancestor in (select geo from regional.area)),
+
+    pooled as (
+        select ancestor, sex, age, exact_sum(deaths) / nullif(exact_sum(at_risk), 0) as probability
+        from own
+        inner join line using (geo)
+        group by all
+        having probability > 0 and probability < 1
+    ),
+
+    nearest as (
+        select geo, sex, age, arg_min(probability, steps) as probability
+        from line
+        inner join pooled using (ancestor)
+        where geo in (select geo from own)
+        group by all
+    )
+
+select country, geo, sex, age, coalesce(probability, mortality) as rate, at_risk as exposure
+from own
+inner join regional.region using (geo)
+inner join
+    (select geo as country, sex, age, mortality from regional.national_rate where year = $start) using (
+        country, sex, age
+    )
+left join nearest using (geo, sex, age)

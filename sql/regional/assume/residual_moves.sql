@@ -1,0 +1,83 @@
+-- The net moves of a base year that no counts of migrants explain, for $countries. Grain: geo, sex, age reached.
+-- A cohort's residual is its change less births and deaths. What counts is how far it exceeds the region's part, by
+-- size, of the country's: that part comes with the national projection. Years without regional deaths take the
+-- region's probabilities, or the country's; years without regional births say nothing of age 0.
+-- Each age gives a quarter to both neighbours, since single ages are noisy; from 85 the ages share one rate.
+with
+    yearly as (
+        select
+            country,
+            geo,
+            year,
+            sex,
+            age,
+            entering,
+            population_end
+            - entering
+            + coalesce(deaths.n, entering * coalesce(own.rate, national.mortality)) as residual
+        from regional.cohort
+        inner join
+            (select geo as country, sex, age, mortality from regional.national_rate where year = $start) as national
+            using (country, sex, age)
+        left join regional.deaths as deaths using (geo, year, sex, age)
+        left join regional.mortality as own using (geo, sex, age)
+        where
+            population_end is not null
+            and country in (select unnest($countries::varchar[]))
+            and (
+                age > 0
+                or (country, year)
+                in (select (country, year) from regional.coverage where measure = 'births' and is_base)
+            )
+    ),
+
+    unexplained as (
+        select
+            country,
+            geo,
+            sex,
+            age,
+            coalesce(size, 0) as size,
+            coalesce(
+                residual
+                - size * (coalesce(immigration.rate, 0) - coalesce(emigration.rate, 0))
+                - coalesce(moves_in - moves_out, 0),
+                0
+            ) as n
+        from (select country, geo, sex, age from regional.mean_cohort where country in (select country from yearly))
+        left join
+            (
+                select geo, sex, age, exact_sum(entering) / count(*) as size, exact_sum(residual) / count(*) as residual
+                from yearly
+                group by all
+            ) using (geo, sex, age)
+        left join (select geo, sex, age, rate from regional.immigration_rate) as immigration using (geo, sex, age)
+        left join (select geo, sex, age, rate from regional.emigration_rate) as emigration using (geo, sex, age)
+        left join regional.counted_move using (geo, sex, age)
+    ),
+
+    national as (
+        select country, sex, age, exact_sum(n) / nullif(exact_sum(size), 0) as national_rate
+        from unexplained
+        group by all
+    ),
+
+    excess as (
+        select geo, sex, age, size, n - size * coalesce(national_rate, 0) as n
+        from unexplained
+        inner join national using (country, sex, age)
+    ),
+
+    oldest as (
+        select geo, sex, exact_sum(n) / nullif(exact_sum(size), 0) as rate from excess where age >= 85 group by all
+    )
+
+select geo, sex, age, (lag(n, 1, n) over by_age + 2 * n + lead(n, 1, n) over by_age) / 4 as n
+from excess
+where age < 85
+window by_age as (partition by geo, sex order by age)
+union all
+select geo, sex, age, size * coalesce(rate, 0)
+from excess
+inner join oldest using (geo, sex)
+where age >= 85

@@ -1,0 +1,24 @@
+-- Regional counts of $measure for the countries that have none, from the shares of $lender (Eurostat 2021, eq. 11, 24).
+-- Grain: as in observed.sql. They stand in the last years with a national count, to which they are then scaled.
+with
+    lent as (
+        select country, geo, exact_sum(n) / count(*) as n, max(year) as last_year
+        from regional.total
+        semi join (from regional.coverage where is_base) using (country, measure, year)
+        where
+            measure = $lender
+            and depth > 0
+            and country not in (select country from regional.coverage where measure = $measure)
+        group by all
+    ),
+
+    national as (
+        select country, year
+        from regional.total
+        where measure = $measure and depth = 0
+        qualify year > max(year) over (partition by country) - $base_years
+    )
+
+select $measure as measure, geo, coalesce(year, last_year) as year, true as is_reached, n
+from lent
+left join national using (country)

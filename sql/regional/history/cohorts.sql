@@ -1,0 +1,37 @@
+-- Each cohort at the beginning and the end of the years for which there are counts. Grain: geo, year, sex, age reached.
+-- A year without a population takes the nearest year's, and has no end. Those aged 0 stand in for the year's births.
+with
+    known as (select country, year from regional.coverage where measure = 'population' and is_base),
+
+    needed as (
+        select country, year, arg_min(known_year, (abs(known_year - year), known_year)) as known_year
+        from
+            (
+                select country, year
+                from regional.coverage
+                where is_base and measure != 'census' and year < $start
+                union
+                select distinct country, $start - 1
+                from known
+            )
+        inner join (select country, year as known_year from known) using (country)
+        group by all
+    ),
+
+    opening as (
+        select geo, year as known_year, sex, least(age + 1, 100) as age, exact_sum(n) as entering
+        from regional.population
+        group by all
+        union all
+        select geo, year, sex, age, n
+        from regional.population
+        where age = 0
+    ),
+
+    closing as (select geo, year - 1 as year, sex, age, n from regional.population)
+
+select country, geo, year, sex, age, entering, if(known_year = year, closing.n, null) as population_end
+from needed
+inner join regional.region using (country)
+inner join opening using (geo, known_year)
+left join closing using (geo, year, sex, age)

@@ -1,0 +1,8 @@
+-- The deaths of the base years at the national probabilities of the first projected year.
+-- Grain: geo, year, sex, age reached.
+select country, geo, year, sex, age, mortality * entering as n
+from regional.cohort
+inner join
+    (select geo as country, sex, age, mortality from regional.national_rate where year = $start) using (
+        country, sex, age
+    )

@@ -1,0 +1,4 @@
+-- The parent's population at the start, as the coarsest count that the regions must meet. Grain: as in observed.sql.
+select 'population' as measure, geo, year, sex, age as youngest, age as oldest, false as is_reached, n
+from regional.national_population
+where year = $start

@@ -1,0 +1,19 @@
+-- The national rates that the parent's events imply (Eurostat 2021, eq. 1 and 6). Grain: geo, year, sex, age reached.
+-- Where a cohort is empty nothing happens to it, but at 100 and over the life table has to end.
+with
+    born as (
+        select geo, year, 'F' as sex, age, exact_sum(n) as births
+        from prepared.national_projection
+        where component = 'births'
+        group by all
+    )
+
+select
+    geo,
+    year,
+    sex,
+    age,
+    coalesce(least(deaths / nullif(entering, 0), if(entering > 0, 1, null)), (age = 100)::integer) as mortality,
+    coalesce(births / nullif((entering + population_end) / 2, 0), 0) as fertility
+from prepared.national_cohort
+left join born using (geo, year, sex, age)

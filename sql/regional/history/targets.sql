@@ -1,0 +1,17 @@
+-- The counts of the base years, as the targets of a fit. Grain: target.
+-- A margin is one level of areas with one breakdown. The coarsest come last in a sweep, and so prevail in a conflict.
+with
+    chosen as (
+        select observed.*, country, if(geo in (select geo from regional.region), 99, depth) as level
+        from regional.observed as observed
+        inner join regional.area using (geo)
+        semi join (from regional.coverage where is_base) using (country, measure, year)
+        where
+            measure = $measure and geo in (select ancestor from regional.ancestor semi join regional.region using (geo))
+    )
+
+select
+    (row_number() over (order by geo, year, sex, youngest, oldest, is_reached))::integer as target,
+    dense_rank() over (order by level desc, youngest is null, sex is null) as margin,
+    *
+from chosen

@@ -1,0 +1,11 @@
+-- The code and sex for each place and sex of the accounts. Grain: place, sex.
+select place, is_male, geo, if(is_male, 'M', 'F') as sex
+from
+    (
+        select region as place, geo
+        from regional.region
+        union
+        select - nation, country
+        from regional.region
+    )
+cross join (values (false), (true)) as sexes(is_male)

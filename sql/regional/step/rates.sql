@@ -1,0 +1,28 @@
+-- Step 1: each cohort on 1 January, with the year's rates (Eurostat 2021, eq. 5, 10, 23 and 30-32).
+-- Grain: region, sex, age reached. $gap is the part of the first year's differences that is left.
+-- Until the births are known, those aged 0 stand in for them.
+with
+    aged as (
+        select if(id % 101 = 100, id, id + 1) as id, n
+        from regional.state
+        union all
+        select id, n
+        from regional.state
+        where id % 101 = 0
+    )
+
+select
+    id,
+    cell,
+    region,
+    size_share,
+    opening.entering,
+    least(mortality * (1 + $gap * (mortality_ratio - 1)), 1) as mortality,
+    fertility * (1 + $gap * (fertility_ratio - 1)) as fertility,
+    immigration * (1 + $gap * (immigration_ratio - 1)) as immigration,
+    emigration * (1 + $gap * (emigration_ratio - 1)) as emigration,
+    $gap * out_probability as out_probability,
+    base_share + $gap * (in_share - base_share) as in_share
+from regional.assumption
+inner join (select id, sum(n)::bigint as entering from aged group by id) as opening using (id)
+inner join regional.this_year using (cell)
