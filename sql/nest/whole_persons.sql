@@ -1,9 +1,12 @@
 -- Parts rounded up or down to whole persons, keeping the whole total of their cell.
 -- Reads nest_unrounded(cell, part, n, ...), with an integer `cell` of 0 or more, and returns its rows with a whole `n`.
 -- The remainders are laid end to end in the order of `part`, and a part is rounded up if it holds one of a row of
--- points one person apart (systematic sampling; Madow 1949). The first point moves with the cell and with $draw, such
--- as the year, by steps that spread it evenly (the R2 sequence of Roberts 2018, in 65,536ths). So a remainder of 0.1 is
--- rounded up one time in ten, where the largest remainders would never choose it.
+-- points one person apart (systematic sampling; Madow 1949). So a remainder of 0.1 is rounded up one time in ten, where
+-- the largest remainders would never choose it. From cell to cell the first point moves by a step that spreads it
+-- evenly.
+-- From one $draw, such as the year, to another it moves as if at random: even steps would be sure to find the one
+-- person
+-- in a cell, who would then die too early.
 -- A whole number stays as it is, so a whole cap still holds.
 with
     split as (select *, ((n - floor(n)) * 1073741824)::bigint as remainder from nest_unrounded),
@@ -12,7 +15,8 @@ with
         select
             *,
             sum(remainder) over (partition by cell order by part rows unbounded preceding)::bigint as reach,
-            ((cell::bigint * 49471 + $draw::bigint * 37345) % 65536 + 0.5) / 65536 as point
+            ((cell::bigint * 49471 + (md5_number($draw::varchar) % 65536)::bigint + 65536) % 65536 + 0.5)
+            / 65536 as point
         from split
     )
 

@@ -22,6 +22,7 @@ _OUTPUT = (
 
 def project(run: Context) -> None:
     con, start, end = run.con, run.settings.start, run.settings.end
+    sql.run(con, "regional/step/narrow_output")
     con.execute("insert into output.region by name select geo, country from regional.region")
     sql.run(con, "regional/step/published_assumptions", append="output.regional_assumption")
     sql.run(con, "regional/step/base_population", append="output.population", start=start)

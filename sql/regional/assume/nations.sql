@@ -43,7 +43,10 @@ with
                 deaths_so_far - lag(deaths_so_far, 1, 0) over by_age
             ) as whole_deaths,
             closing.n - whole_entering + whole_deaths as net,
-            round(least(immigrants, emigrants) + added) as turnover,
+            least(
+                greatest(round_even((immigrants + emigrants - abs(net)) / 2 + added, 0), 0),
+                ceil(least(immigrants, emigrants) + added - 1e-6)
+            ) as turnover,
             closing.n as population_end,
             coalesce((immigrants + added) / nullif(entering, 0), 0) as immigration,
             coalesce((emigrants + added) / nullif(entering, 0), 0) as emigration

@@ -1,16 +1,16 @@
 -- A year's events. A region's migrants include its internal ones. Grain: geo, sex, age reached, component.
 with
     event as (
-        select place, is_male, age, 'births' as component, births as n
+        select place, is_male, age, 'births'::component_code as component, births as n
         from regional.account
         union all
-        select place, is_male, age, 'deaths', deaths
+        select place, is_male, age, 'deaths'::component_code, deaths
         from regional.account
         union all
-        select place, is_male, age, 'immigrants', immigrants + moves_in
+        select place, is_male, age, 'immigrants'::component_code, immigrants + moves_in
         from regional.account
         union all
-        select place, is_male, age, 'emigrants', emigrants + moves_out
+        select place, is_male, age, 'emigrants'::component_code, emigrants + moves_out
         from regional.account
     )
 

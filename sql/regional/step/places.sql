@@ -1,5 +1,5 @@
 -- The code and sex for each place and sex of the accounts. Grain: place, sex.
-select place, is_male, geo, if(is_male, 'M', 'F') as sex
+select place, is_male, geo::place_code as geo, if(is_male, 'M', 'F')::sex_code as sex
 from
     (
         select region as place, geo
