@@ -14,43 +14,64 @@ with recursive
         where sex = 'F'
     ),
 
-    fitted(round, geo, background, level, change) as (
-        select distinct 0, geo, background, tfr, 1::double
+    -- Each area becomes one row of lists, so that a round is only arithmetic.
+    by_age as (
+        select geo, age, any_value(births) as births, list(share * person_years order by background) as exposures
         from mother
+        group by geo, age
+    ),
+
+    by_group as (
+        select geo, background, any_value(tfr) as tfr, list(share order by age) as shares
+        from mother
+        group by geo, background
+    ),
+
+    fitted(round, geo, ages, kinds, levels, change) as (
+        select 0, geo, ages, kinds, list_transform(kinds, lambda kind:kind.tfr), 1::double
+        from (select geo, list(by_age order by age) as ages from by_age group by geo)
+        inner join (select geo, list(by_group order by background) as kinds from by_group group by geo) using (geo)
         union all
         (
             with
                 scaled as (
                     select
                         *,
-                        births / nullif(list_sum(list_sort(list(level * share * person_years) over by_age)), 0) as scale
+                        list_transform(
+                            ages,
+                            lambda age:coalesce(age.births / nullif(list_inner_product(levels, age.exposures), 0), 0)
+                        ) as scales
                     from fitted
-                    inner join mother using (geo, background)
                     where change > $tolerance and round < 200
-                    window by_age as (partition by geo, age)
                 ),
 
-                needed as (
-                    select round, geo, background, level as previous, tfr / sum(share * scale order by age) as level
+                leveled as (
+                    select
+                        *,
+                        list_transform(
+                            kinds, lambda kind:kind.tfr / greatest(list_inner_product(kind.shares, scales), 1e-100)
+                        ) as needed
                     from scaled
-                    group by round, geo, background, scaled.level, tfr
                 ),
 
                 relative as (
-                    select * replace (coalesce(level / nullif(max(level) over (partition by geo), 0), 0) as level)
-                    from needed
+                    select
+                        *,
+                        list_transform(needed, lambda level:level / greatest(list_max(needed), 1e-100)) as next_levels
+                    from leveled
                 )
 
             select
                 round + 1,
                 geo,
-                background,
-                level,
-                max(abs(level - previous) / greatest(level, previous, 1e-300)) over (partition by geo)
+                ages,
+                kinds,
+                next_levels,
+                list_max(list_transform(next_levels, lambda level, i:abs(level - levels[i]) / greatest(level, 1e-100)))
             from relative
         )
     )
 
-select $year::integer as year, geo, background, arg_max(level, round) as level, arg_max(change, round) as change
+select $year::integer as year, geo, unnest(kinds).background as background, unnest(levels) as level, change
 from fitted
-group by geo, background
+qualify round = max(round) over (partition by geo)
