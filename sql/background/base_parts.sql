@@ -1,6 +1,5 @@
--- The parts of the parent's base: those born abroad as counted, and the natives as the remainder. For
--- nest/reproportion,
--- which scales the former down where they are more than the cell. Grain: geo, sex, age, is_native, background.
+-- The parts of the parent's base, for nest/reproportion: those born abroad as counted, and the natives as the
+-- remainder. Where the former are more than the cell, they are scaled down. Grain: geo, sex, age, is_native, group.
 with
     part as (
         select geo, sex, age, false as is_native, background, n as weight

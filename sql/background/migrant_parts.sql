@@ -1,5 +1,5 @@
--- Each group's immigrants, and its claim on the parent's emigrants, for nest/reproportion. Grain: geo, kind, age
--- reached.
+-- Each group's immigrants, and its claim on the parent's emigrants, for nest/reproportion.
+-- Grain: geo, kind, age reached.
 -- A group can give those who would otherwise be there at the end of the year. A group with no share gives only what
 -- all the others together lack.
 with

@@ -2,8 +2,11 @@
 
 import pytest
 
+from cohortdb import sql
 from cohortdb._models.background import fertility
 from cohortdb.errors import ConvergenceError, InputError
+from cohortdb.loaders import example
+from cohortdb.sql import connections
 from support import fill, rows, total
 
 POPULATION = "insert into population (geo, year, sex, age, birthplace, n) values"
@@ -109,6 +112,25 @@ def test_fertility_that_cannot_fit_the_parents_ages_is_refused(attempt):
         delete from national_projection where component like '%migrants'"""
     with pytest.raises(ConvergenceError, match="In alike"):
         attempt(statements, variant=3, areas=("alike",))
+
+
+def test_convergence_gives_the_rates_of_table_4_for_2060():
+    with connections.workspace() as work:
+        example.read_data(work)
+        example.fill(work, "background_fertility")
+        work.execute(
+            "create schema background; create table background.given_fertility as"
+            " select * replace (1.85 as long_run_tfr) from input.background_fertility"
+        )
+        sql.run(work, "background/fertility_paths", into="path", first_year=2060, last_year=2061, convergence_year=2150)
+        gaps = sql.column(
+            work,
+            "select abs(tfr - value) from path join example.lanzieri_table4_fertility as printed"
+            " on (geo, path.year, replace(background, 'national', 'native')) = (country, printed.year, birth_group)",
+        )
+    # Both of the table's rates are rounded to 0.005, and 63% of the first one's error remains.
+    assert len(gaps) == 38
+    assert max(gaps) < 0.005 * 1.63
 
 
 def test_schedules_have_the_mean_age_asked_for():

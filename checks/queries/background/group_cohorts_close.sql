@@ -1,5 +1,4 @@
--- In each group, a cohort ends the year with those it began with, plus births and immigrants, less deaths and
--- emigrants.
+-- Each group's cohorts end the year with those they began with, plus births and immigrants, less deaths and emigrants.
 -- Grain: geo, year, sex, background, with the largest residual over ages reached.
 with
     entry as (

@@ -1,5 +1,6 @@
 """The checks of a run by background."""
 
+from dataclasses import replace
 from typing import Any
 
 from cohortdb import sql
@@ -23,8 +24,16 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
     return [
         *account_checks(settings.start, settings.end),
         Check.from_file("background/groups_add_up_to_population", PERSONS),
-        Check.from_file("background/groups_add_up_to_births_and_deaths", PERSONS),
-        Check.from_file("background/groups_add_up_to_migrants", migrants, is_loaded=settings.within is None),
+        _events_add_up("births_and_deaths", ["births", "deaths"], PERSONS, may_be_unlisted=False),
+        _events_add_up("migrants", ["immigrants", "emigrants"], migrants, may_be_unlisted=settings.within is None),
         Check.from_file("background/groups_not_negative"),
         Check.from_file("background/group_cohorts_close", PERSONS, **years),
     ]
+
+
+def _events_add_up(name: str, components: list[str], tolerance: float, *, may_be_unlisted: bool) -> Check:
+    check = Check.from_file(
+        "background/groups_add_up_to_events", tolerance, components=components, may_be_unlisted=may_be_unlisted
+    )
+    description = check.description.replace("events", " and ".join(components))
+    return replace(check, name=f"groups_add_up_to_{name}", description=description)

@@ -1,9 +1,11 @@
--- In every cell, the groups' births and deaths add up to the parent projection's.
--- Grain: geo, year, sex, with the largest residual over ages and components.
+-- In every cell, the groups' events add up to the parent projection's.
+-- Grain: geo, year, sex, with the largest residual over ages and $components. With $may_be_unlisted, an area for which
+-- the parent lists none of them is passed over: its migrants are what closes its cohorts, which other checks cover.
 with
     entry as (
         select geo, year, sex, age, component, coalesce(n, 'nan') as n
         from output.background_component
+        where not $may_be_unlisted or geo in (select geo from parent where list_contains($components, component))
         union all
         select geo, year, sex, age, component, - n
         from parent
@@ -12,7 +14,7 @@ with
     compared as (
         select geo, year, sex, age, component, abs(sum(n)) as gap
         from entry
-        where component in ('births', 'deaths')
+        where list_contains($components, component)
         group by all
     )
 
