@@ -170,7 +170,6 @@ def test_the_command_nests_in_a_cohort_run(db, cli):
     )
     db.run("cohort", 2020, 2022)
     command = "run", db.path, "--model", "background", "--start", 2020, "--end", 2022
-    assert cli(*command).status == 2
     assert "no variant 5" in cli(*command, "--within", "cohort", "--variant", 5).err
     assert cli(*command, "--within", "cohort").status == 0
     assert total(db, "background", year=2020, background="foreign_born") == pytest.approx(150)

@@ -20,12 +20,13 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
     sql.run(con, "nest/parent_cells", into="parent", areas=areas, **years)
     scenarios.changes_of(con, settings.scenario).apply(con, "national_projection", "parent")
     # A loaded projection may be rounded, and what its cohorts then lack is made up in the migrants.
-    migrants = PERSONS if settings.within else _nesting.ROUNDING + PERSONS
+    is_loaded = _nesting.parent_scenario(con) is None
+    migrants = PERSONS + _nesting.ROUNDING * is_loaded
     return [
         *account_checks(settings.start, settings.end),
         Check.from_file("background/groups_add_up_to_population", PERSONS),
         _events_add_up("births_and_deaths", ["births", "deaths"], PERSONS, may_be_unlisted=False),
-        _events_add_up("migrants", ["immigrants", "emigrants"], migrants, may_be_unlisted=settings.within is None),
+        _events_add_up("migrants", ["immigrants", "emigrants"], migrants, may_be_unlisted=is_loaded),
         Check.from_file("background/groups_not_negative"),
         Check.from_file("background/group_cohorts_close", PERSONS, **years),
     ]
