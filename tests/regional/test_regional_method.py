@@ -285,6 +285,31 @@ def test_a_scenario_moves_births_between_regions(world):
     assert run.changes.without_effect() == []
 
 
-def test_a_national_change_that_the_parent_has_not_made_is_refused(world):
-    with pytest.raises(InputError, match="for the whole country"):
-        world(SCENARIO + "('s', 'fertility', null, 'rate * 3')", scenario="s")
+@pytest.mark.parametrize("condition", ["null", "'geo = ''X'' and year > 2020'"])
+def test_a_national_change_that_the_parent_has_not_made_is_refused(world, condition):
+    with pytest.raises(InputError, match="for a whole country"):
+        world(SCENARIO + f"('s', 'fertility', {condition}, 'rate * 3')", scenario="s")
+
+
+def test_a_national_change_is_left_to_the_parent_that_made_it(world):
+    changes = """('s', 'fertility', null, 'rate * 3');
+        update input.national_projection set source = 'run high', flag = 'under scenario s';
+        delete from input.population where year < 2020;"""
+    run = world(SCENARIO + changes, scenario="s", within="high")
+    assert indicator(run, "tfr", "A") == pytest.approx(indicator(run, "tfr", "X"))
+    assert run.changes.without_effect() == []
+
+
+def test_a_region_with_too_few_births_for_a_curve_takes_the_national_pattern(world):
+    run = world("""
+        delete from input.population where year < 2020;
+        insert into input.regional_births (geo, year, age, n, age_definition)
+        select geo, 2019, age, if(geo = 'C', 8000 * (age = 30)::int, 2 * births * share), 'reached'
+        from life, part where sex = 'F' and births > 0;
+    """)
+    assert any(note.startswith("Fallback for C: no curve fits") for note in run.notes)
+    # The country has 1,600 births at 25, and 8,000 more at 30.
+    at_25, at_30 = sql.column(
+        run.con, "select rate from regional.fertility where geo = 'C' and age in (25, 30) order by age"
+    )
+    assert at_25 / at_30 == pytest.approx(1600 / 9600, rel=0.01)

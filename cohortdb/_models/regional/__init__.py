@@ -27,9 +27,9 @@ def prepare(run: Context) -> Callable[[int], None]:
     settings = run.settings
     if settings.convergence_year <= settings.start:
         raise InputError(f"The year of convergence ({settings.convergence_year}) must come after the start.")
-    scenario.keep_regional_changes(run)
     run.con.execute("create schema regional")
     sql.run(run.con, "regional/slots", into="regional.slot")
+    scenario.keep_regional_changes(run)
     countries = hierarchy.prepare(run)
     _nesting.prepare(run, countries)
     history.prepare(run)

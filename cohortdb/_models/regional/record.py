@@ -1,4 +1,4 @@
-"""The fallbacks in a run's record. Each names all of its countries, however many."""
+"""The fallbacks in a run's record. Each names all of its areas, however many."""
 
 from collections.abc import Collection
 
@@ -9,9 +9,9 @@ BASE_YEARS = 5
 """The years over which counts are pooled (Eurostat 2021, sections 4-9)."""
 
 
-def fallback(run: Context, countries: Collection[str], what: str) -> None:
-    if countries:
-        run.note(f"Fallback for {', '.join(sorted(countries))}: {what}.")
+def fallback(run: Context, areas: Collection[str], what: str) -> None:
+    if areas:
+        run.note(f"Fallback for {', '.join(sorted(areas))}: {what}.")
 
 
 def countries(run: Context) -> set[str]:

@@ -1,5 +1,8 @@
 """A scenario's changes to the projected rates of regions. National changes are for the parent run to make."""
 
+import duckdb
+
+from cohortdb import sql
 from cohortdb._models import _nesting
 from cohortdb._prepare import demography
 from cohortdb._run import scenarios
@@ -9,21 +12,19 @@ from cohortdb.sql import identifier, tables
 
 _PER_CHANGED_UNIT = {"mortality": "1", "fertility": "1", "emigration": "1", "immigration": "entering"}
 """The tables whose changes reach the regions' rates, and what a rate is multiplied by to give the table's value."""
+_CELL = ("geo", "year", "sex", "age")
 
 
 def keep_regional_changes(run: Context) -> None:
     """Drop the national changes that the parent run has made, and refuse one that it has not."""
     parent = _nesting.parent_scenario(run.con)
-    made = scenarios.changes_of(run.con, parent).listed if parent in scenarios.parents(run.con) else ()
-    national = [
-        change
-        for change in run.changes.listed
-        if change.table in demography.INPUTS and change.table != "region" and "geo" not in change.reads
-    ]
+    known = parent is not None and parent in scenarios.parents(run.con)
+    made = scenarios.changes_of(run.con, str(parent)).listed if known else ()
+    national = [change for change in run.changes.listed if _is_national(run, change)]
     for change in national:
         if change not in made:
             raise InputError(
-                f"{change.described} is for the whole country, whose totals the regional model takes as given. Run the "
+                f"{change.described} is for a whole country, whose totals the regional model takes as given. Run the "
                 "national projection under this scenario, and name that run with --within."
             )
     run.changes.listed = [change for change in run.changes.listed if change not in national]
@@ -35,19 +36,38 @@ def change_rates(run: Context, year: int) -> None:
     for name, unit in _PER_CHANGED_UNIT.items():
         if not run.changes.columns(name):
             continue
-        table = tables.inputs()[name]
-        others = [column for column in table.columns if column.name not in ("geo", "year", "sex", "age", table.value)]
-        unknown = "".join(f", null::{column.type} as {identifier(column.name)}" for column in others)
+        value = str(tables.inputs()[name].value)
         con.execute(
-            f"create or replace table changed as select id, geo, ? as year, sex, age, {name} * {unit} as {table.value}"
-            f"{unknown} from regional.rate inner join regional.assumption using (id)"
+            f"create or replace table changed as select id, geo, ? as year, sex, age, {name} * {unit} as {value}"
+            f"{_unknown_columns(name, value)} from regional.rate inner join regional.assumption using (id)"
             + (" where sex = 'F'" if name == "fertility" else ""),
             [year],
         )
         run.changes.apply(con, name, "changed")
         con.execute(
-            f"update regional.rate as old set {name} = changed.{table.value} / {unit}"
+            f"update regional.rate as old set {name} = changed.{value} / {unit}"
             f" from changed where old.id = changed.id and {unit} > 0"
         )
     if run.changes.columns("mortality"):
         con.execute("update regional.rate set mortality = 1 where mortality > 1")
+
+
+def _is_national(run: Context, change: scenarios.Change) -> bool:
+    """Whether a change to an input of the national model names no area, or has a condition that names a country."""
+    if change.table not in demography.INPUTS or change.table == "region":
+        return False
+    if "geo" not in change.reads or "geo" not in change.condition.lower():
+        return "geo" not in change.reads
+    cells = (
+        f"select geo, year, sex, age{_unknown_columns(change.table)}"
+        " from (select distinct geo, year from input.national_projection) cross join regional.slot"
+    )
+    try:
+        return sql.has_rows(run.con, f"({cells}) where {change.condition}")
+    except duckdb.Error as error:
+        raise InputError(f"{change.described}: {str(error).splitlines()[0]}") from None
+
+
+def _unknown_columns(name: str, *known: str) -> str:
+    others = [column for column in tables.inputs()[name].columns if column.name not in (*_CELL, *known)]
+    return "".join(f", null::{column.type} as {identifier(column.name)}" for column in others)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cohortdb import sql
-from cohortdb._prepare.areas import listing
+from cohortdb._models.regional import record
 from cohortdb._run.context import Context
 from cohortdb.errors import ConvergenceError, InputError
 
@@ -67,6 +67,5 @@ def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) ->
             f"insert into {into} select country, geo, sex, unnest(age), unnest(rate), unnest(exposure) from curve"
         )
         con.unregister("curve")
-    if failed:
-        subject = curve.__name__.replace("_", "-")
-        run.note(f"Fallback for {listing(sorted(failed))}: no curve fits their {subject}: it has the national ages.")
+    subject = curve.__name__.replace("_", "-")
+    record.fallback(run, failed, f"no curve fits the events, so {subject} follows the national age pattern")
