@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 ROUNDING = 3.0
 """Persons by which a cohort may fail to close: five figures, each rounded to a whole person, and some room."""
+_BIRTHS_ROUNDING = 25.0
+"""The same at age 0, whose cohort is the sum of rounded births over some 45 ages of mothers."""
 _RUN, _SCENARIO = "run ", "under scenario "
 """How `source` and `flag` begin in rows that come from a run."""
 
@@ -96,16 +98,17 @@ def prepare(run: Context, areas: Sequence[str]) -> None:
     rules.refuse(con, "from problem", name)
 
     sql.run(con, "nest/parent_cohorts", into="prepared.national_cohort", **years)
+    is_open = f"abs(gap) > if(age = 0, {_BIRTHS_ROUNDING}, {ROUNDING})"
     rules.refuse_rows(
         con,
-        f"prepared.national_cohort where has_migration and abs(gap) > {ROUNDING}",
+        f"prepared.national_cohort where has_migration and {is_open}",
         "cell_name(geo, year, sex) || ', age=' || age",
         "this cohort's events do not lead to next year's population. Give events by age reached in the year, or leave "
         "out the immigrants and emigrants, so that net migration closes each cohort",
         name,
     )
-    implied = "select distinct geo from prepared.national_cohort where not has_migration and abs(gap) > ? order by 1"
-    if derived := sql.column(con, implied, ROUNDING):
+    implied = f"select distinct geo from prepared.national_cohort where not has_migration and {is_open} order by 1"
+    if derived := sql.column(con, implied):
         run.note(f"{name} gives no migrants for {listing(derived)}: net migration is what closes each cohort.")
     for column in ("has_migration", "gap"):
         con.execute(f"alter table prepared.national_cohort drop column {column}")

@@ -83,3 +83,14 @@ def test_an_unusable_parent_is_refused(run, damage, message):
     run.con.execute(damage.format("input.national_projection"))
     with pytest.raises(InputError, match=message):
         _nesting.prepare(run, ["X"])
+
+
+def test_births_that_were_rounded_at_each_age_of_the_mother_are_accepted(run):
+    run.con.execute("""
+        insert into input.national_projection
+        select * replace ('immigrants' as component, 10 * (age != '100')::int as n)
+        from input.national_projection where component = 'deaths';
+        update input.national_projection set n = n + 6 where component = 'births'
+    """)
+    _nesting.prepare(run, ["X"])
+    assert sql.column(run.con, "select distinct immigrants from prepared.national_cohort where age = 0") == [4]
