@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _READS = {duckdb.StatementType.SELECT}
+_OUR_FUNCTION_FAILED = re.compile(r"^.*executing the UDF: \w+Error: ([^\n]*).*", re.DOTALL)
 
 
 class Querying(Base):
@@ -29,4 +30,4 @@ class Querying(Base):
             with hold(self.path) as con, udf.registered(con, set(re.findall(r"\w+", query.lower()))):
                 return con.execute(query, parameters).df()
         except duckdb.Error as error:
-            raise InputError(str(error)) from None
+            raise InputError(_OUR_FUNCTION_FAILED.sub(r"\1", str(error))) from None

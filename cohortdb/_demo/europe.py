@@ -10,8 +10,24 @@ def fill(work: Connection) -> None:
     example.read_data(work)
     example.fill(work, "birthplace", "population", "mortality", "fertility", "sex_ratio")
     sql.run(work, "prepare/standard_schedule", append="input.migration_schedule")
-    example.fill(work, "immigration", "emigration", "destination")
+    example.fill(work, "immigration", "destination", "mobility", "mobility_convergence")
+    _convert_emigration(work)
+    example.fill(work, "fertility_ratio", "education_logit", "graduation", "immigrant_share", "productivity", "setting")
+    example.fill(work, "participation", "participation_effect")
     example.fill(work, "background_fertility", "background_adjustment")
+    sql.run(work, "base/quantmig_rules", append="input.sampling_rule")
+    example.fill(
+        work, "scenario.quantmig", "change.quantmig", "scenario.cepam", "change.cepam", "change.cepam_variants"
+    )
+
+
+def _convert_emigration(work: Connection) -> None:
+    """The cohort model's rates per person-year, by the step with which the microsimulation recomputes its own."""
+    work.execute("create schema prepared")
+    sql.run(work, "prepare/migration_schedule", into="prepared.migration_schedule")
+    bind = {name: sql.text(example.FOLDER / f"conversion_{name}.sql") for name in ("resident", "mobility")}
+    sql.run(work, "prepare/converted_mobility", into="converted", bind=bind)
+    example.fill(work, "emigration")
 
 
 EXAMPLE = Example(

@@ -26,8 +26,11 @@ class Vetted(NamedTuple):
     columns: frozenset[str]
 
 
-def vet(text: str, columns: Collection[str], where: str) -> Vetted:
-    """Accept one scalar expression over `columns`, or raise an InputError that begins with `where`."""
+def vet(text: str, columns: Collection[str], value: str, where: str) -> Vetted:
+    """Accept one scalar expression over `columns`, or raise an InputError that begins with `where`.
+
+    In the expression, the name `value` stands for the column `value`.
+    """
     try:
         statements = [statement for statement in sqlglot.parse(text, dialect="duckdb") if statement]
     except (sqlglot.errors.SqlglotError, RecursionError) as error:
@@ -40,6 +43,9 @@ def vet(text: str, columns: Collection[str], where: str) -> Vetted:
                 f"{where}: `{node.sql('duckdb')}` is not allowed. Write one scalar expression over the table's "
                 "columns, with no subquery, aggregate, file or random number."
             )
+    for column in statements[0].find_all(exp.Column):
+        if column.name.lower() == "value":
+            column.set("this", exp.to_identifier(value))
     used = frozenset(column.sql("duckdb").strip('"').lower() for column in statements[0].find_all(exp.Column))
     if unknown := sorted(used - set(columns)):
         raise InputError(f"{where}: there is no column {unknown[0]}. The columns are {', '.join(columns)}.")

@@ -62,7 +62,9 @@ def digest(con: Connection, name: str, rows: "pa.Table") -> str:
     with con.cursor() as cursor:
         cursor.register("given", rows)
         hashed = f"select md5_number(row({', '.join(columns + position)})::varchar) as hash from given"
-        sums = cursor.execute(f"select count(*), sum(hash >> 64), sum(hash & 18446744073709551615) from ({hashed})")
+        # Unsigned 128-bit numbers would be summed as doubles, whose sum depends on the order.
+        halves = "sum((hash >> 64)::ubigint), sum((hash & 18446744073709551615)::ubigint)"
+        sums = cursor.execute(f"select count(*), {halves} from ({hashed})")
         return _fingerprint((name, sums.fetchall()))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from textwrap import shorten
 
 import duckdb
 
@@ -106,6 +107,17 @@ def changes_of(con: Connection, scenario: str) -> Changes:
     return Changes([vetted(*row) for row in rows])
 
 
+def replaced_rows(con: Connection) -> dict[str, list[tuple[str, int]]]:
+    """For each scenario that has rows of its own, the tables and how many rows."""
+    found: dict[str, list[tuple[str, int]]] = {}
+    for name, table in tables.inputs().items():
+        if "scenario" in table.keys and name not in _OWN_TABLES:
+            counts = con.execute(f"select scenario, count(*) from {table.name} where scenario is not null group by 1")
+            for scenario, count in counts.fetchall():
+                found.setdefault(scenario, []).append((name, count))
+    return found
+
+
 def keep_rows_of(con: Connection, scenario: str) -> None:
     """Leave in a working database's input tables only the rows that stand in a scenario."""
     line, known = lineage(con, scenario), list(parents(con))
@@ -129,7 +141,8 @@ def vetted(scenario: str, table: str, condition: str | None, expression: str, co
     from cohortdb._run.expressions import vet
 
     table = table.strip().lower().removeprefix("input.")
-    described = f"Scenario {scenario}'s change to {table} ({expression}{f' where {condition}' if condition else ''})"
+    what = shorten(f"{expression} where {condition}" if condition else expression, 120, placeholder=" ...")
+    described = f"Scenario {scenario}'s change to {table} ({what})"
     if table not in tables.inputs() or table in _OWN_TABLES:
         names = ", ".join(name for name in tables.inputs() if name not in _OWN_TABLES)
         raise InputError(f"{described}: there is no such table. The tables are {names}.")
@@ -138,7 +151,8 @@ def vetted(scenario: str, table: str, condition: str | None, expression: str, co
     column = (column or declared.value or "").strip().lower()
     if column not in columns:
         raise InputError(f"{described}: column_name is '{column}', but must be one of {', '.join(columns)}.")
-    where, value = vet((condition or "").strip() or "true", columns, described), vet(expression, columns, described)
+    where = vet((condition or "").strip() or "true", columns, column, described)
+    value = vet(expression, columns, column, described)
     return Change(table, column, where.sql, value.sql, where.columns | value.columns, described)
 
 

@@ -1,30 +1,22 @@
--- Each stratum's arrivals by age and given traits. Grain: stratum and those. `below` is the share in the rows before.
+-- Each stratum's arrivals by kind and age. Grain: stratum, kind, age. `below` is the share in the rows before.
 with
-    merged as (
-        select
-            stratum,
-            age,
-            education,
-            mother_education,
-            religion,
-            language,
-            to_units(arrival.n) as units,
-            stratum.n as total
+    numbered as (
+        select stratum, kind, age, to_units(arrival.n) as units, stratum.n as total
         from prepared.immigration as arrival
         inner join micro.stratum as stratum using (year, geo, sex, birthplace)
-        where arrival.n > 0
+        inner join
+            micro.arrival_kind as kind
+            on arrival.education is not distinct from kind.education
+            and arrival.mother_education is not distinct from kind.mother_education
+            and arrival.religion is not distinct from kind.religion
+            and arrival.language is not distinct from kind.language
+        where to_units(arrival.n) > 0
     )
 
 select
-    * exclude (units, total),
-    to_persons(
-        sum(units) over (
-            partition by stratum
-            order by education, mother_education, religion, language, age, units
-            rows unbounded preceding
-        )
-        - units
-    )
+    stratum,
+    kind,
+    age,
+    to_persons(sum(units) over (partition by stratum order by kind, age, units rows unbounded preceding) - units)
     / total as below
-from merged
-where units > 0
+from numbered

@@ -10,6 +10,7 @@ with
             random_uniform($seed::bigint, $replicate::bigint, id, 'arrival_cell', 0) as age_start,
             random_uniform($seed::bigint, $replicate::bigint, id, 'donor', 0) as donor_start
         from micro.stratum
+        left join (select stratum, pool from micro.pool) using (stratum)
     ),
 
     actor as (
@@ -27,12 +28,13 @@ select
     geo,
     sex,
     birthplace,
-    given.age,
+    drawn.age,
     coalesce(given.education, copied.education) as education,
     given.education is null as education_is_final,
     coalesce(given.mother_education, copied.mother_education) as mother_education,
     coalesce(given.religion, copied.religion) as religion,
     coalesce(given.language, copied.language) as language
 from actor
-asof inner join micro.arrival_share as given on actor.stratum = given.stratum and age_chance >= given.below
-asof left join micro.profile as copied on actor.stratum = copied.stratum and donor_chance >= copied.below
+asof inner join micro.arrival_share as drawn on actor.stratum = drawn.stratum and age_chance >= drawn.below
+inner join micro.arrival_kind as given on drawn.kind = given.kind
+asof left join micro.profile as copied on actor.pool = copied.pool and donor_chance >= copied.below

@@ -1,16 +1,16 @@
--- The traits that arrivals may copy. Grain: stratum and traits. `below` is the share in the rows before.
+-- The traits that arrivals may copy. Grain: pool and traits. `below` is the share in the rows before.
 select
-    stratum,
+    pool,
     education,
     mother_education,
     religion,
     language,
     (
         sum(to_units(n)) over (
-            partition by stratum order by education, mother_education, religion, language, n rows unbounded preceding
+            partition by pool order by education, mother_education, religion, language, n rows unbounded preceding
         )
         - to_units(n)
     )
-    / sum(to_units(n)) over (partition by stratum) as below
+    / sum(to_units(n)) over (partition by pool) as below
 from profile
 where to_units(n) > 0

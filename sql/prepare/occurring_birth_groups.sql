@@ -3,7 +3,7 @@ select birth_group
 from prepared.origin
 where
     birth_group = 'native'
-    or exists (from prepared.destination where destination != 'world')
+    or exists (from input.destination where destination != 'world' and share > 0)
     or (geo, birthplace) in (
         select (geo, birthplace)
         from prepared.population

@@ -10,6 +10,8 @@ from cohortdb.sql import Connection, identifier, literal
 from cohortdb.udf.lifecourse import hazards, layout
 from cohortdb.udf.lifecourse.layout import Floats, World
 
+_CONSECUTIVE = ("year", "age")
+
 
 @dataclass(frozen=True)
 class Dense:
@@ -62,6 +64,10 @@ def dense(con: Connection, relation: str, value: str, *, last: str | None = None
     axes = [axis for axis in layout.AXES if axis in columns and axis != last] + ([last] if last else [])
     position, joins = "0::bigint", ""
     for axis in axes:
+        if axis in _CONSECUTIVE:
+            lowest = sql.value(con, "select label from prepared.level where axis = ? and code = 0", axis)
+            position = f"({position}) * {size[axis]} + cell.{axis} - {lowest}"
+            continue
         name = identifier(f"{axis}_level")
         joins += (
             f" inner join (select code, label from prepared.level where axis = {literal(axis)}) as {name}"

@@ -12,10 +12,18 @@ from cohortdb._models.micro import arrays, population
 from cohortdb._models.micro.dimensions import Dimensions
 from cohortdb._run.context import Context
 from cohortdb.errors import InputError
-from cohortdb.sql import identifier, literal
+from cohortdb.sql import connections, identifier, literal
 from cohortdb.udf.lifecourse import layout
 
-_NUMBERS = ("age",)
+_NOBODY = pa.table({"cell": pa.array([], pa.int64()), "weight": pa.array([], pa.int64())})
+_FAMILIES = {
+    False: [("birth_group", "education")],
+    True: [
+        ("birth_group", "education", "final_education", "student", "mother_education", "labour_status"),
+        ("birth_group", "generation", "duration", "age_at_arrival", "religion", "language"),
+    ],
+}
+"""The axes that are summarised together, at single and at five-year ages."""
 
 
 @dataclass
@@ -28,12 +36,13 @@ class Tally:
 
 
 class Census:
-    """`micro.census` holds the latest count, with a column of codes for each counted axis."""
+    """The latest count. An actor's cell is one number, with a few bits for the code on each counted axis."""
 
     def __init__(self, run: Context, dims: Dimensions) -> None:
         self.run = run
         size = arrays.sizes(run.con) | {"age": layout.OLDEST_COUNTED + 1}
-        self.sizes = {axis: size[axis] for axis in dims.counted}
+        self.sizes = {axis: 1 << (size[axis] - 1).bit_length() for axis in dims.counted}
+        self._summaries: dict[tuple[tuple[str, ...], bool], str] = {}
         if prod(self.sizes.values()) >= 2**63:
             raise InputError("There are too many combinations of areas, birthplaces, religions and languages to count.")
         self.strides = {
@@ -66,34 +75,39 @@ class Census:
         """Make a step's count the latest, and add its events to `micro.event`."""
         con = self.run.con
         con.register("partial_sums", pa.concat_tables(tally.cells) if tally.cells else _NOBODY)
-        codes = ", ".join(
-            f"(divide(cell, {self.strides[axis]}) % {size})::integer as {identifier(axis)}"
-            for axis, size in self.sizes.items()
-        )
-        con.execute(f"create or replace table micro.census as select {codes}, weight from partial_sums")
+        self._summaries = {}
         for events in tally.events:
-            con.register("partial_sums", events)
-            con.execute("insert into micro.event by name from partial_sums")
-        con.unregister("partial_sums")
+            connections.insert(con, "micro.event", events)
 
     def by(self, axes: Sequence[str], where: str = "true", *, five_year_ages: bool = False) -> str:
-        """A query of the persons `n` by `axes`, with labels for the codes. `where` is a condition on codes."""
+        """A query of the persons `n` by `axes`, with labels. `where` is a condition on the code of sex."""
         axes = list(dict.fromkeys(axes))
-        codes = ", ".join(
-            "age - age % 5 as age" if axis == "age" and five_year_ages else identifier(axis) for axis in axes
-        )
-        counted = (
-            f"select {codes}, sum(weight)::double / {layout.UNITS} as n from micro.census where {where} group by all"
-        )
-        labels = ", ".join(f"{label(axis, identifier(axis))} as {identifier(axis)}" for axis in axes)
-        return f"select {labels}, n from ({counted})"
+        source = self._summary(axes, five_year_ages)
+        codes = ", ".join(map(identifier, axes))
+        counted = f"select {codes}, to_persons(sum(weight)) as n from {source} where {where} group by all"
+        return f"select {', '.join(f'{_label(axis)} as {identifier(axis)}' for axis in axes)}, n from ({counted})"
+
+    def _summary(self, axes: Sequence[str], five_year_ages: bool) -> str:
+        """A table of codes that has `axes`. The full count is large, so related queries share one pass over it."""
+        wanted = {"geo", "sex", "age", *axes}
+        family = next((family for family in _FAMILIES[five_year_ages] if wanted <= {"geo", "sex", "age", *family}), ())
+        kept = tuple(axis for axis in self.sizes if axis in wanted or axis in family)
+        if (kept, five_year_ages) not in self._summaries:
+            name = f"micro.census_{len(self._summaries)}"
+            codes = ", ".join(f"{self._code(axis, five_year_ages)} as {identifier(axis)}" for axis in kept)
+            self.run.con.execute(
+                f"create or replace table {name} as select {codes}, sum(weight)::bigint as weight"
+                " from partial_sums group by all"
+            )
+            self._summaries[kept, five_year_ages] = name
+        return self._summaries[kept, five_year_ages]
+
+    def _code(self, axis: str, five_year_ages: bool) -> str:
+        code = f"((cell >> {self.strides[axis].bit_length() - 1}) & {self.sizes[axis] - 1})::integer"
+        return f"divide({code}, 5) * 5" if axis == "age" and five_year_ages else code
 
 
-def label(axis: str, code: str) -> str:
-    """An expression for the label of a code."""
-    if axis in _NUMBERS:
-        return code
-    return f"label_of({literal(axis)}, {code})" + ("::boolean" if axis == "student" else "")
-
-
-_NOBODY = pa.table({"cell": pa.array([], pa.int64()), "weight": pa.array([], pa.int64())})
+def _label(axis: str) -> str:
+    if axis == "age":
+        return axis
+    return f"label_of({literal(axis)}, {identifier(axis)})" + ("::boolean" if axis == "student" else "")

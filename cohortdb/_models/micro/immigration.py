@@ -13,7 +13,7 @@ _TRAITS = ("education", "mother_education", "religion", "language")
 
 
 def prepare_traits(run: Context) -> None:
-    """Make `micro.profile`: for each stratum of arrivals, the cumulated chances of each combination of traits."""
+    """Make `micro.pool`, whom each stratum of arrivals copies, and `micro.profile`, each pool's chances of traits."""
     con = run.con
     has_logit = sql.has_rows(con, "input.immigrant_education_logit")
     terms.prepare(run, "immigrant_share")
@@ -22,7 +22,9 @@ def prepare_traits(run: Context) -> None:
         raise InputError(
             "Arrivals' education is given twice: in input.immigrant_share and in input.immigrant_education_logit."
         )
-    sql.run(con, "micro/donors", into="profile", copies_education=not has_logit)
+    sql.run(con, "micro/donors", into="donor", copies_education=not has_logit)
+    sql.run(con, "micro/donor_choice", into="micro.pool")
+    sql.run(con, "micro/donor_traits", into="profile")
     if sql.has_rows(con, f"profile where not is_recent and coalesce({', '.join(_TRAITS)}) is not null"):
         run.note(
             "Assumed: where the base has no recent immigrants like them, arrivals take the traits of other residents."
@@ -33,14 +35,14 @@ def prepare_traits(run: Context) -> None:
 
 
 def _reweight(run: Context, dimensions: list[str]) -> None:
-    """Fit the profiles to each year's shares, keeping every stratum's total."""
+    """Fit the profiles to each year's shares, keeping every pool's total."""
     con = run.con
     sums = "(select year, dimension, sum(share) as total from prepared.immigrant_share group by all)"
     named = "concat('year=', year, ', dimension=', dimension, ', sum=', round(total, 6))"
     rules.refuse_rows(
         con, f"{sums} where abs(total - 1) > {SHARES}", named, "the shares must sum to 1", "input.immigrant_share"
     )
-    margins = {"the arrivals": "(select year, stratum, exact_sum(n) as n from profile group by all)"}
+    margins = {"the arrivals": "(select year, pool, exact_sum(n) as n from profile group by all)"}
     for name in dimensions:
         given = f"prepared.immigrant_share where dimension = {literal(name)}"
         if name.endswith("education"):
@@ -62,7 +64,7 @@ def _reweight(run: Context, dimensions: list[str]) -> None:
             dimension=name,
         )
         margins[f"input.immigrant_share ({name})"] = f"(select year, category as {name}, n from margin_{name})"
-    seed = f"(select year, stratum, {', '.join(_TRAITS)}, n from profile)"
+    seed = f"(select year, pool, {', '.join(_TRAITS)}, n from profile)"
     ipf(
         con,
         seed,

@@ -39,6 +39,7 @@ def prepare_arrivals(run: Context) -> None:
     """Make `micro.stratum`, the actors who arrive in each year, and the tables from which their traits are drawn."""
     con = run.con
     sql.run(con, "micro/arrival_strata", into="micro.stratum", most=_MOST_ARRIVALS * run.settings.actors)
+    sql.run(con, "micro/arrival_kinds", into="micro.arrival_kind")
     sql.run(con, "micro/arrival_shares", into="micro.arrival_share")
     immigration.prepare_traits(run)
 

@@ -45,7 +45,7 @@ class Adjustments:
 
 @dataclass(frozen=True)
 class Count:
-    """The state on 1 January of a year. `micro.census` holds its tally."""
+    """The state on 1 January of a year. The census holds its tally."""
 
     year: int
     blocks: list[Records]
