@@ -26,7 +26,9 @@ class Scenarios(Base):
             parents, replaced = scenarios.parents(con), scenarios.replaced_rows(con)
             for name in scenarios.select(con, [pattern]):
                 scenarios.changes_of(con, name)
-                own = [(table, None, None, f"{count:,} rows of its own") for table, count in replaced.get(name, [])]
+                own: list[tuple[str | None, ...]] = [
+                    (table, None, None, f"{count:,} rows of its own") for table, count in replaced.get(name, [])
+                ]
                 listed = sql.run(con, "run/changes", lineage=[name]).fetchall()
                 own += [(table, column, condition, expression) for _, table, condition, expression, column in listed]
                 description = sql.value(con, "select description from input.scenario where scenario = ?", name)

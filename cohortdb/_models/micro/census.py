@@ -16,7 +16,7 @@ from cohortdb.sql import connections, identifier, literal
 from cohortdb.udf.lifecourse import layout
 
 _NOBODY = pa.table({"cell": pa.array([], pa.int64()), "weight": pa.array([], pa.int64())})
-_FAMILIES = {
+_FAMILIES: dict[bool, list[tuple[str, ...]]] = {
     False: [("birth_group", "education")],
     True: [
         ("birth_group", "education", "final_education", "student", "mother_education", "labour_status"),
