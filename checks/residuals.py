@@ -22,6 +22,10 @@ class Check:
     tolerance: float = 0.0
     parameters: Mapping[str, object] = field(default_factory=dict)
     severity: Literal["error", "warning"] = "error"
+    optional: bool = False
+    """Whether it is left out when it finds no cell to examine. Otherwise it fails."""
+    examined: int | None = None
+    """The number of cells examined, for a query that gives only the offending ones."""
 
     @classmethod
     def from_file(cls, step: str, tolerance: float = 0.0, **parameters: object) -> "Check":
@@ -75,7 +79,7 @@ def measure(con: Connection, check: Check) -> Measurement:
     ).fetchall()[0]
     worst = con.execute(f"from temp.residual order by abs(residual) desc, cell limit {_WORST_KEPT}").fetchall()
     con.execute("drop table temp.residual")
-    return Measurement(examined, failed, [Cell(*row) for row in worst])
+    return Measurement(max(examined, check.examined or 0), failed, [Cell(*row) for row in worst])
 
 
 def record(con: Connection, results: Sequence[CheckResult], run: str | None = None) -> None:

@@ -4,11 +4,11 @@ import hashlib
 import math
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from cohortdb.checks.residuals import Check, CheckResult, Measurement, measure
+from cohortdb.checks.residuals import Cell, Check, CheckResult, Measurement, measure
 from cohortdb.errors import InputError
 from cohortdb.sql import Connection
 
@@ -18,7 +18,11 @@ _LOOK_ALIKES = {ord(character): ord(character) + 0xFEE0 for character in "<>&\"'
 
 def judge(con: Connection, checks: Sequence[Check], run: str, docs: Path | None = None) -> list[CheckResult]:
     """Measure and judge `checks` for what is labelled `run`, and write its Data Docs in a folder under `docs`."""
-    measured = [measure(con, check) for check in checks]
+    pairs = [(check, measure(con, check)) for check in checks]
+    pairs = [(check, found) for check, found in pairs if found.rows_examined or not check.optional]
+    if not pairs:
+        return []
+    checks, measured = zip(*pairs, strict=True)
     failed = _failed_checks(checks, measured, docs and docs_folder(docs, run))
     return [
         _result(run, check, found, _inert(check.name) not in failed)
@@ -30,6 +34,42 @@ def docs_folder(docs: Path, run: str) -> Path:
     """Where the Data Docs of a run are. Any name gives a plain folder name, and no two give the same."""
     plain = re.sub(r"[^a-z0-9_-]+", "_", run.lower())[:60]
     return docs / (plain if plain == run else f"{plain}-{hashlib.sha256(run.encode()).hexdigest()[:8]}")
+
+
+def expectations_of(configurations: Sequence[Mapping[str, Any]]) -> list[Any]:
+    """The expectations that a suite's JSON lists. Raises ValueError for one that GX does not know."""
+    from great_expectations.exceptions import GreatExpectationsError
+    from great_expectations.expectations.registry import get_expectation_impl
+
+    if not configurations:
+        raise ValueError("it has no expectations.")
+    try:
+        return [get_expectation_impl(each["type"])(**each.get("kwargs", {})) for each in configurations]
+    except GreatExpectationsError as error:
+        raise ValueError(str(error)) from None
+
+
+def validate(frame: Any, expectations: Sequence[Any]) -> list[Cell]:
+    """A cell for each expectation, whose residual is the number of rows that fail it. An empty frame fails all."""
+    import great_expectations as gx
+
+    if frame.empty:
+        return [Cell("the query has no rows", math.nan)]
+    context = _context(None)
+    asset = context.data_sources.add_pandas("own").add_dataframe_asset("rows")
+    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+    outcome = batch.validate(gx.ExpectationSuite(name="own", expectations=list(expectations)), result_format="SUMMARY")
+    return [_verdict(result) for result in outcome.results]
+
+
+def _verdict(result: Any) -> Cell:
+    given = {name: value for name, value in result.expectation_config.kwargs.items() if name != "batch_id"}
+    words = f"{result.expectation_config.type}({', '.join(f'{name}={value}' for name, value in given.items())})"
+    if result.success:
+        return Cell(words, 0.0)
+    errors = [info["exception_message"] for info in result.exception_info.values() if isinstance(info, Mapping)]
+    found = result.result.get("partial_unexpected_list", [])[:5] or result.result.get("observed_value", errors[:1])
+    return Cell(f"{words}: found {found}", float(result.result.get("unexpected_count") or 1))
 
 
 def _failed_checks(checks: Sequence[Check], measured: Sequence[Measurement], site: Path | None) -> set[str]:

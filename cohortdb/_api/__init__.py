@@ -3,12 +3,12 @@
 from cohortdb._api.demonstrating import Demonstrating
 from cohortdb._api.fitting import Fitting
 from cohortdb._api.flows import Flows
+from cohortdb._api.history import History
 from cohortdb._api.jobs import Jobs
 from cohortdb._api.loading import Loading
 from cohortdb._api.querying import Querying
-from cohortdb._api.running import Running
 from cohortdb._api.scenarios import Scenarios
 
 
-class Database(Demonstrating, Loading, Running, Scenarios, Querying, Fitting, Flows, Jobs):
+class Database(Demonstrating, Loading, History, Scenarios, Querying, Fitting, Flows, Jobs):
     """A cohortdb file. Every command of the command line is a method of the same name."""

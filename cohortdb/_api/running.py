@@ -1,19 +1,21 @@
-"""Running projections and checking them."""
+"""Running projections."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from cohortdb import checks, sql
-from cohortdb._api.base import Base, Progress
+from cohortdb._api.base import Progress
+from cohortdb._api.checking import Checking
 from cohortdb._models import model as find_model
-from cohortdb._run import compute, inputs, kept, publish, scenarios
+from cohortdb._run import compute, dispatch, inputs, kept, publish, review, scenarios
+from cohortdb._run.review import Review
 from cohortdb._run.settings import BASELINE, Settings
-from cohortdb.checks import CheckResult, projection
-from cohortdb.errors import CheckError, InputError
-from cohortdb.sql import Connection, connections, tables
+from cohortdb.checks import CheckResult
+from cohortdb.errors import BusyError, InputError, StorageError
+from cohortdb.sql import Connection, connections
 
 _SCENARIO_TABLES = ("scenario", "change")
 
@@ -30,7 +32,7 @@ class Run:
     data_docs: Path
 
 
-class Running(Base):
+class Running(Checking):
     def run(
         self,
         model: str,
@@ -53,6 +55,7 @@ class Running(Base):
         variant: int | None = None,
         convergence_year: int | None = None,
         threads: int | None = None,
+        scheduler: str | None = None,
         replace: bool = False,
         wait: float | None = None,
         progress: Progress | None = None,
@@ -60,6 +63,7 @@ class Running(Base):
         """Project from 1 January of `start` to 1 January of `end`, check the result and publish it.
 
         Returns a run for each scenario. Raises CheckError if one fails its checks; it is then recorded, without output.
+        `scheduler` is the address of a Dask cluster to compute on, and `wait` the seconds to wait for a busy database.
         """
         options = {
             "areas": areas,
@@ -87,25 +91,11 @@ class Running(Base):
                 names = {each: run for each, run in names.items() if each not in standing}
                 for run in names.values():
                     publish.refuse_taken(con, run, replace, self._job)
-            made = self._run(given, settings, names, threads, replace, progress) if names else []
+                has_own_checks = sql.has_rows(con, "input.user_check")
+            for kept_run in standing.values() if has_own_checks else ():
+                self.check(kept_run.name)
+            made = self._run(given, settings, names, threads, scheduler, replace, progress) if names else []
         return [*standing.values(), *made]
-
-    def check(self, run: str | None = None) -> list[CheckResult]:
-        """Check one run from its stored tables, or by default the input tables and every run.
-
-        The results go to meta.check_result and the Data Docs. Raises CheckError if a check fails.
-        """
-        with connections.reading(self.path) as con:
-            done = sql.column(con, "select run from meta.run where status = 'done' order by run")
-        if run is not None and run not in done:
-            raise InputError(f"There is no finished run named {run}. The runs are: {', '.join(done) or 'none'}.")
-        results = [] if run else self._check_inputs()
-        for name in [run] if run else done:
-            results += self._check_run(name)
-        with connections.writing(self.path) as con:
-            checks.record(con, results)
-        self._raise_for_failures(results)
-        return results
 
     def _run(
         self,
@@ -113,26 +103,26 @@ class Running(Base):
         settings: Settings,
         names: Mapping[str, str],
         threads: int | None,
+        scheduler: str | None,
         replace: bool,
         progress: Progress | None,
     ) -> list[Run]:
         """Compute a run for each scenario in `names`, then publish them together."""
-        compute.validate(given, list(names))
-        outcomes, shelves = [], []
-        shared: dict[str, Any] = {"scenarios": len(names)}
-        for scenario, name in names.items():
-            started_at, own = compute.now(), dataclasses.replace(settings, scenario=scenario)
-            shelves.append(shelf := kept.Shelf(self.path, given, own))
-            if missing := shelf.missing():
-                advance = partial(progress or (lambda *_: None), name)
-                computed = compute.pieces(given, own, missing, threads, advance, shared)
-                for replicate, piece in zip(missing, computed, strict=True):
-                    shelf.put(replicate, piece)
-            outcomes.append(compute.assemble(name, given, own, shelf.pieces(), started_at, self._data_docs))
-        with connections.writing(self.path) as con:
+        runs = {name: dataclasses.replace(settings, scenario=scenario) for scenario, name in names.items()}
+        with connections.reading(self.path) as con:
+            further = Review.read(con, given.rows)
+            previous = {name: review.previous_totals(con, name, own) for name, own in runs.items()}
+        compute.validate(given, list(names), further)
+        shelves = {name: kept.Shelf(self.path, given, own) for name, own in runs.items()}
+        started_at, outcomes = compute.now(), []
+        for name in dispatch.fill(shelves, threads, scheduler, progress or (lambda *_: None)):
+            parts, docs = shelves[name].pieces(), self._data_docs
+            outcomes.append(compute.assemble(name, given, runs[name], parts, started_at, docs, further, previous[name]))
+            started_at = compute.now()
+        with _keeping_work(), connections.writing(self.path) as con:
             for outcome in outcomes:
                 publish.publish(con, outcome, given, replace, self._job)
-        for shelf in shelves:
+        for shelf in shelves.values():
             shelf.clear()
         self._raise_for_failures([result for outcome in outcomes for result in outcome.checks])
         return [self._published(outcome) for outcome in outcomes]
@@ -160,26 +150,14 @@ class Running(Base):
         settings, docs = outcome.settings, self._docs_of(outcome.name)
         return Run(outcome.name, settings.model, settings.scenario, tuple(outcome.notes), tuple(outcome.checks), docs)
 
-    def _check_inputs(self) -> list[CheckResult]:
-        with connections.reading(self.path) as con:
-            given = inputs.current(con, tables.inputs())
-        with connections.workspace() as work:
-            given.install(work)
-            return checks.judge(work, projection.input_checks(work, given.rows), publish.INPUT_LABEL, self._data_docs)
 
-    def _check_run(self, name: str) -> list[CheckResult]:
-        with connections.reading(self.path) as con:
-            settings = Settings.from_json(sql.value(con, "select settings from meta.run where run = ?", name))
-            given = inputs.stored(con, name)
-            output = {table.name: compute.output_of(con, table, name) for table in tables.results()}
-        with connections.workspace() as work:
-            for table, rows in output.items():
-                connections.insert(work, table, rows)
-            return compute.verify(work, name, given, settings, self._data_docs)
-
-    def _raise_for_failures(self, results: Sequence[CheckResult]) -> None:
-        if failed := [result for result in results if result.blocks]:
-            raise CheckError(f"{checks.failure_message(failed)}\nSee meta.check_result, and {self._data_docs}.")
+@contextmanager
+def _keeping_work() -> Iterator[None]:
+    try:
+        yield
+    except (BusyError, StorageError) as error:
+        error.args = (f"{error}\nThe results are kept, and the same call will publish them without computing again.",)
+        raise
 
 
 def input_tables(model: str) -> tuple[str, ...]:

@@ -1,12 +1,13 @@
 """Running projections and checking them."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 import cohortdb
-from cohortdb._cli.terminal import DatabasePath, Wait, print_table, progress_bars
+from cohortdb._cli.terminal import DatabasePath, Scheduler, Wait, print_table, progress_bars
 
 if TYPE_CHECKING:
     from cohortdb._api.running import Run
@@ -40,6 +41,7 @@ def run(
         int | None, typer.Option(help="regional: when regions would equal their nation. [default: 2150]")
     ] = None,
     threads: Annotated[int | None, typer.Option(help="By default, all cores. Results do not depend on it.")] = None,
+    scheduler: Scheduler = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace a run of the same name.")] = False,
     wait: Wait = None,
 ) -> None:
@@ -65,6 +67,7 @@ def run(
             variant=variant,
             convergence_year=convergence_year,
             threads=threads,
+            scheduler=scheduler,
             replace=replace,
             wait=wait,
             progress=progress,
@@ -88,6 +91,22 @@ def check(
         ],
     )
     typer.echo(f"\nReports are in {database.report_folder}")
+
+
+@commands.command()
+def add_check(
+    db: DatabasePath,
+    name: Annotated[str, typer.Argument(help="The check's name. It replaces one of the same name.")],
+    query: Annotated[str, typer.Argument(help="Finds the offending rows or, with --suite, the rows to judge.")],
+    suite: Annotated[Path | None, typer.Option(metavar="FILE.json", help="A Great Expectations suite.")] = None,
+    severity: Annotated[
+        Literal["error", "warning"], typer.Option(help="An error keeps a run from being published.")
+    ] = "error",
+    description: Annotated[str | None, typer.Option(help="What the check expects, for the report.")] = None,
+) -> None:
+    """Add a check of your own, to be made with every run and by `cohortdb check`."""
+    cohortdb.open(db).add_check(name, query, suite=suite, severity=severity, description=description)
+    typer.echo(f"Added the check {name} to input.user_check.")
 
 
 def print_runs(runs: Sequence["Run"]) -> None:

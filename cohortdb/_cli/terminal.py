@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DatabasePath = Annotated[Path, typer.Argument(metavar="DB", help="The DuckDB file.", show_default=False)]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Compute scenarios and replicates on this Dask cluster.")
+]
 Wait = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Wait so long whenever someone else holds the database.")
 ]

@@ -26,12 +26,14 @@ class Object:
 
 
 class Objects:
-    def __init__(self, found: Mapping[str, Object]) -> None:
+    def __init__(self, found: Mapping[str, Object], own_checks: list[str]) -> None:
         self.found = found
+        self.own_checks = own_checks
+        """The queries of the user's checks."""
 
     @classmethod
     def of(cls, con: Connection) -> "Objects":
-        of_runs = {table.name for table in tables.results()}
+        of_runs = {*(table.name for table in tables.results()), "meta.previous_total"}
         found, stored = {}, {}
         for kind, schema, name, definition in sql.run(con, "jobs/catalogue").fetchall():
             full, quoted = f"{schema}.{name}".lower(), f"{identifier(schema)}.{identifier(name)}"
@@ -48,7 +50,7 @@ class Objects:
             found[name] = Object("table", quoted, f"{count}:{fingerprint((columns, total))}")
         for run, finished_at in con.execute("select run, finished_at::varchar from meta.run").fetchall():
             found[RUN + run] = Object("run", "", finished_at)
-        return cls(found)
+        return cls(found, sql.column(con, "select query from input.user_check where query is not null"))
 
     def mark(self, name: str) -> str:
         return self.found[name].mark if name in self.found else ABSENT

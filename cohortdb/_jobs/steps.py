@@ -73,7 +73,12 @@ class Step:
         if self.action == "run":
             wanted = {f"input.{name}" for name in input_tables(self.options["model"])}
             wanted |= {RUN + self.options[name] for name in ("within", "calibration") if name in self.options}
-            return wanted.__contains__
+            consulted = objects.words_behind(objects.own_checks)
+            return lambda name: (
+                name in wanted or name == "input.user_check" or (can_be_undone(name) and is_named(name, consulted))
+            )
+        if self.action == "add_check":
+            return lambda name: name == "input.user_check"
         if self.action in _WORK_ON_RUNS:
             return lambda name: name.startswith(RUN) or can_be_undone(name)
         named = objects.words_behind(self._texts())

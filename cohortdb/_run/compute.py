@@ -13,6 +13,7 @@ from cohortdb._models import model
 from cohortdb._run import scenarios
 from cohortdb._run.context import Context
 from cohortdb._run.inputs import Inputs
+from cohortdb._run.review import Review
 from cohortdb._run.settings import Settings
 from cohortdb.checks import CheckResult, projection
 from cohortdb.sql import Connection, connections, identifier, rules, tables
@@ -20,6 +21,7 @@ from cohortdb.sql import Connection, connections, identifier, rules, tables
 if TYPE_CHECKING:
     import pyarrow as pa
 
+PREVIOUS = "meta.previous_total"
 _KEPT_PER_REPLICATE = {
     "output.population": "output.replicate_population",
     "output.indicator": "output.replicate_indicator",
@@ -59,8 +61,8 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def validate(inputs: Inputs, scenario_names: Sequence[str]) -> None:
-    """Refuse rows that break their table's rules, and scenarios that cannot be applied, before any work is done."""
+def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review) -> None:
+    """Refuse rows that break their table's rules, and scenarios or checks that cannot be applied, before any work."""
     with connections.workspace() as work:
         inputs.install(work)
         for name, rows in inputs.rows.items():
@@ -68,6 +70,7 @@ def validate(inputs: Inputs, scenario_names: Sequence[str]) -> None:
                 rules.enforce(work, tables.inputs()[name])
         for scenario in scenario_names:
             scenarios.changes_of(work, scenario)
+        review.vet(work)
 
 
 @contextmanager
@@ -83,6 +86,22 @@ def context(inputs: Inputs, settings: Settings, threads: int | None = None) -> I
         yield Context(work, inputs, settings, scenarios.changes_of(work, settings.scenario), threads)
 
 
+@contextmanager
+def prepared(
+    inputs: Inputs, settings: Settings, threads: int | None, advance: Callable[[int, int], None], shared: dict[str, Any]
+) -> Iterator[Callable[[int], Piece]]:
+    """Prepare a scenario once, and give the function that computes any replicate of it."""
+    with context(inputs, settings, threads) as run:
+        run.advance, run.shared = advance, shared
+        project = model(settings.model).prepare(run)
+
+        def piece(replicate: int) -> Piece:
+            project(replicate)
+            return Piece(_take_output(run.con, replicate), [*run.notes, *run.changes.without_effect()])
+
+        yield piece
+
+
 def pieces(
     inputs: Inputs,
     settings: Settings,
@@ -91,17 +110,19 @@ def pieces(
     advance: Callable[[int, int], None],
     shared: dict[str, Any],
 ) -> Iterator[Piece]:
-    """Prepare a scenario once, then compute each of `replicates`."""
-    with context(inputs, settings, threads) as run:
-        run.advance, run.shared = advance, shared
-        project = model(settings.model).prepare(run)
-        for replicate in replicates:
-            project(replicate)
-            yield Piece(_take_output(run.con, replicate), [*run.notes, *run.changes.without_effect()])
+    with prepared(inputs, settings, threads, advance, shared) as piece:
+        yield from map(piece, replicates)
 
 
 def assemble(
-    name: str, inputs: Inputs, settings: Settings, parts: Sequence[Piece], started_at: datetime, docs: Path | None
+    name: str,
+    inputs: Inputs,
+    settings: Settings,
+    parts: Sequence[Piece],
+    started_at: datetime,
+    docs: Path | None,
+    review: Review,
+    previous: "pa.Table",
 ) -> Outcome:
     """Average the replicates and check the result."""
     import pyarrow as pa
@@ -111,22 +132,25 @@ def assemble(
             table: [part.rows[table] for part in parts if table in part.rows] for part in parts for table in part.rows
         }
         _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
-        results = verify(work, name, inputs, settings, docs)
         rows = {
             table.name: output_of(work, table, ordered=True)
             for table in tables.results()
             if sql.has_rows(work, table.name)
         }
+        connections.insert(work, PREVIOUS, previous)
+        results = verify(work, name, inputs, settings, docs, review)
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
-    return Outcome(name, settings, rows, notes, results, started_at, now())
+    return Outcome(name, settings, rows | {PREVIOUS: previous}, notes, results, started_at, now())
 
 
-def verify(work: Connection, name: str, inputs: Inputs, settings: Settings, docs: Path | None) -> list[CheckResult]:
+def verify(
+    work: Connection, name: str, inputs: Inputs, settings: Settings, docs: Path | None, review: Review | None = None
+) -> list[CheckResult]:
     """Check a run whose output is in `work`."""
     inputs.install(work)
     scenarios.keep_rows_of(work, settings.scenario)
     listed = [*projection.input_checks(work, inputs.rows), *model(settings.model).checks(work, settings)]
-    return checks.judge(work, listed, name, docs)
+    return checks.judge(work, [*listed, *(review or Review()).of_run(work, name, settings)], name, docs)
 
 
 def output_of(con: Connection, table: tables.Table, run: str | None = None, *, ordered: bool = False) -> "pa.Table":

@@ -49,13 +49,13 @@ class Shelf:
 
     def __init__(self, database: Path, inputs: Inputs, settings: Settings) -> None:
         self._folder = database.with_name(f"{database.name}.work") / fingerprint(inputs, settings)
-        self._settings = settings
+        self.database, self.inputs, self.settings = database, inputs, settings
 
     def missing(self) -> list[int]:
         missing = [replicate for replicate in self._replicates if not _is_whole(self._file(replicate))]
         if found := len(self._replicates) - len(missing):
             message = "Scenario %s: %d of %d replicates are kept from an earlier call."
-            _log.info(message, self._settings.scenario, found, len(self._replicates), extra={"event": "resumed"})
+            _log.info(message, self.settings.scenario, found, len(self._replicates), extra={"event": "resumed"})
         return missing
 
     def put(self, replicate: int, piece: Piece) -> None:
@@ -72,7 +72,7 @@ class Shelf:
                     stream.write_table(rows)
         draft.replace(self._file(replicate))
         message = "Scenario %s: replicate %d of %d is finished."
-        _log.info(message, self._settings.scenario, replicate, len(self._replicates), extra={"event": "replicate"})
+        _log.info(message, self.settings.scenario, replicate, len(self._replicates), extra={"event": "replicate"})
 
     def pieces(self) -> list[Piece]:
         return [self._get(replicate) for replicate in self._replicates]
@@ -88,7 +88,7 @@ class Shelf:
 
     @property
     def _replicates(self) -> range:
-        return range(1, self._settings.replicates + 1)
+        return range(1, self.settings.replicates + 1)
 
     def _file(self, replicate: int) -> Path:
         return self._folder / f"{replicate}.zip"

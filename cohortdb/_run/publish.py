@@ -7,7 +7,7 @@ from itertools import count
 from cohortdb import checks, sql
 from cohortdb._run import inputs as stored_inputs
 from cohortdb._run import kept
-from cohortdb._run.compute import Outcome
+from cohortdb._run.compute import PREVIOUS, Outcome
 from cohortdb._run.inputs import Inputs
 from cohortdb._run.settings import BASELINE
 from cohortdb.errors import InputError
@@ -60,7 +60,7 @@ def delete(con: Connection, name: str) -> bool:
     """Delete a run's output and record, if there is such a run. The history of its checks stays."""
     if not sql.value(con, "delete from meta.run where run = ?", name):
         return False
-    for table in ["meta.run_input", *(table.name for table in tables.results())]:
+    for table in ["meta.run_input", PREVIOUS, *(table.name for table in tables.results())]:
         con.execute(f"delete from {table} where run = ?", [name])
     return True
 
