@@ -56,7 +56,7 @@ class OwnCheck:
     def as_check(self, con: Connection, examined: int) -> Check:
         """Look at the rows now, and return a check of what was found in the `examined` rows of its tables."""
         cell = ", ".join(f"{literal(f'{name}=')} || {identifier(name)}::varchar" for name in self.vet(con))
-        found = f"temp.{identifier(f'own_{self.name.encode().hex()}')}"
+        found = f"own_check_{self.name.encode().hex()}"
         try:
             if self.suite:
                 verdicts = suites.validate(con.sql(f"from {self._rows}").df(), self.expectations())

@@ -65,8 +65,8 @@ class History(Running):
             raise InputError("--keep and --older-than cannot be negative.")
         with connections.writing(self.path) as con:
             _require(con, named)
-            limits = {"keep": keep, "days": older_than, "now": compute.now(), "job": self._job}
-            chosen = named or [run for (run,) in sql.run(con, "runs/expired", **limits).fetchall()]
+            expired = sql.run(con, "runs/expired", keep=keep, days=older_than, now=compute.now(), job=self._job)
+            chosen = named or [run for (run,) in expired.fetchall()]
             for run in chosen:
                 publish.delete(con, run)
             inputs.forget_unused(con)

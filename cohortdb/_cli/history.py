@@ -31,7 +31,7 @@ def runs(
 ) -> None:
     """List the runs, show how two differ in settings and inputs, repeat one from its stored inputs, or delete some."""
     database, given = cohortdb.open(db), names or []
-    options = {
+    options: dict[str, dict[str, object]] = {
         "diff": {"rows": rows},
         "repeat": {"name": name, "threads": threads, "scheduler": scheduler},
         "delete": {"keep": keep, "older-than": older_than},

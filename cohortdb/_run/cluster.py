@@ -32,7 +32,7 @@ class _Prepared(NamedTuple):
     closing: ExitStack
 
 
-class _Call(distributed.WorkerPlugin):
+class _Call(distributed.WorkerPlugin):  # type: ignore[misc]
     """What a worker holds for one call: the inputs, and for each of its threads the scenario prepared last.
 
     The scheduler gives a plugin to each worker once, also to those that join later.

@@ -29,7 +29,7 @@ def between(con: Connection, first: str, second: str) -> "pd.DataFrame":
                         connections.insert(work, side, each.rows[name])
                 sides = {f"{side}_row": _rows(table, side) for side in ("earlier", "later")}
                 sql.run(work, "runs/differences", append="difference", bind=sides, table_name=table.name)
-        return work.sql("from difference").df()
+        return work.execute("from difference").df()
 
 
 def _settings(con: Connection, run: str) -> dict[str, str]:

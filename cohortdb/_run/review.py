@@ -67,8 +67,8 @@ class Review:
 
 
 def previous_totals(con: Connection, name: str, settings: Settings) -> "pa.Table":
-    kind = {"model": settings.model, "scenario": settings.scenario, "variant": settings.variant}
-    return sql.run(con, "runs/previous_totals", name=name, **kind).to_arrow_table()
+    kind = {"name": name, "model": settings.model, "scenario": settings.scenario, "variant": settings.variant}
+    return con.sql(sql.text("runs/previous_totals"), params=kind).to_arrow_table()
 
 
 def _named(con: Connection, listed: Sequence[OwnCheck]) -> list[tuple[str, str, bool]]:

@@ -1,0 +1,71 @@
+import multiprocessing
+import sys
+from pathlib import Path
+
+import pytest
+
+import cohortdb
+from cohortdb.checks import suites
+
+sys.path.append(str(Path(__file__).parent))
+import processes
+
+FILES = {
+    "population.csv": "geo,year,sex,age,n\nA,2020,F,30,1000\nA,2020,M,30,1000\n",
+    "mortality.csv": "age,rate\n0+,0.01\n",
+    "fertility.csv": "age,rate\n30-39,0.1\n",
+}
+
+
+class Project:
+    """A folder with three data files, and a job on them."""
+
+    LOAD = {"do": "load", "path": "data"}  # noqa: RUF012
+    RUN = {"do": "run", "name": "main", "model": "cohort", "start": 2020, "end": 2021}  # noqa: RUF012
+
+    def __init__(self, folder):
+        self.folder, self.file, self.db = folder, folder / "job.toml", cohortdb.open(folder / "job.duckdb")
+        (folder / "data").mkdir(parents=True)
+        for name, text in FILES.items():
+            self.data(name, text)
+
+    def data(self, name, text):
+        (self.folder / "data" / name).write_text(text)
+
+    def steps(self, *steps, head=""):
+        def value(given):
+            return (
+                str(given).lower() if isinstance(given, bool) else f"'''{given}'''" if isinstance(given, str) else given
+            )
+
+        tables = ["[[step]]\n" + "".join(f"{key} = {value(each)}\n" for key, each in step.items()) for step in steps]
+        self.file.write_text(f'database = "job.duckdb"\n{head}\n' + "\n".join(tables))
+        return self
+
+    def call(self, *arguments, **options):
+        """The numbers of the steps that were not skipped."""
+        return [step.number for step in cohortdb.job(self.file, *arguments, **options) if step.status != "skipped"]
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path)
+
+
+@pytest.fixture
+def without_gx(monkeypatch):
+    """Judges residuals by plain comparison, for tests of what happens around the checks."""
+    monkeypatch.setattr(suites, "_failed_checks", processes.failed_checks)
+
+
+@pytest.fixture(scope="session")
+def forks():
+    """Starts processes that have the libraries imported already."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        pytest.skip("this system cannot fork")
+    context = multiprocessing.get_context("forkserver")
+    libraries = ["pandas", "pyarrow", "pyarrow.dataset", "sqlglot", "pycountry", "filelock", "cohortdb._cli"]
+    context.set_forkserver_preload(
+        [*libraries, "cohortdb._jobs.runner", "cohortdb._loading", "cohortdb._models.cohort"]
+    )
+    return context

@@ -1,0 +1,147 @@
+"""A call does what has changed, and leaves what a first call on the same files would."""
+
+import math
+
+import pytest
+
+from cohortdb import CheckError, InputError
+from cohortdb._run import kept
+from support import contents, rows, total, value
+
+pytestmark = pytest.mark.usefixtures("without_gx")
+HALVE = {"do": "sql", "query": "update input.fertility set rate = rate / 2"}
+
+
+def load(table):
+    return {"do": "load", "path": f"data/{table}.csv"}
+
+
+def sql(query, **flags):
+    return {"do": "sql", "query": query, **flags}
+
+
+def fertility(project):
+    return rows(project.db, "select age, rate from input.fertility order by age")
+
+
+def test_only_what_has_changed_is_done_again(project):
+    export = {"do": "export", "what": "output.population", "path": "out/population.csv"}
+    project.steps(project.LOAD, project.RUN, export, {"do": "publish", "path": "out/copy.duckdb"})
+    assert project.call() == [1, 2, 3, 4]
+    before = project.db.path.read_bytes()
+    assert project.call() == []
+    assert project.db.path.read_bytes() == before
+
+    (project.folder / "out/population.csv").unlink()
+    assert project.call(dry_run=True) == [3]
+    assert project.call() == [3]
+
+    project.db.sql("update input.mortality set rate = 0.02")
+    assert project.call() == [2, 3, 4]
+    assert total(project.db, year=2021, sex="M", age=31) == pytest.approx(1000 * math.exp(-0.02))
+    assert rows(project.db, "select run, job from meta.run") == [("main", "job.toml")]
+
+
+def test_a_changed_file_rebuilds_its_table_alone_and_an_update_is_not_applied_twice(project):
+    project.data("fertility.csv", "age,rate\n20-29,0.2\n30-39,0.1\n")
+    project.steps(load("mortality"), load("fertility"), HALVE).call()
+    project.data("fertility.csv", "age,rate\n30-39,0.08\n")
+    assert project.call() == [2, 3]
+    assert fertility(project) == [("30-39", 0.04)]
+    assert project.call(force=True) == [1, 2, 3]
+    assert fertility(project) == [("30-39", 0.04)]
+    assert project.steps(load("mortality"), load("fertility")).call() == [2]
+    assert fertility(project) == [("30-39", 0.08)]
+
+
+def test_new_code_makes_every_step_due(project, monkeypatch):
+    project.steps(sql("create table a as select 1 as n"), sql("create view b as from a")).call()
+    monkeypatch.setattr(kept, "code_version", lambda: "later")
+    assert project.call() == [1, 2]
+
+
+def test_a_step_finds_its_tables_as_they_are_at_its_place(project):
+    first, last = sql("create table a as select 1 as n"), sql("update a set n = n + 10")
+    project.steps(first, last).call()
+    project.steps(first, sql("create table b as select n * 2 as n from a"), last).call()
+    assert rows(project.db, "select a.n, b.n from a, b") == [(11, 2)]
+    assert project.call() == []
+
+
+def test_a_run_before_a_later_update_keeps_its_own_inputs(project):
+    project.steps(project.LOAD, project.RUN, HALVE, project.RUN | {"name": "half"}).call()
+    births = total(project.db, "component", run="main", component="births")
+    assert total(project.db, "component", run="half", component="births") == pytest.approx(births / 2)
+    assert project.call() == []
+
+
+def test_sql_depends_on_its_file_on_the_files_it_reads_and_on_what_is_behind_a_view(project):
+    (project.folder / "copy.sql").write_text("create table b as from v;")
+    steps = sql("create table a as from 'data/mortality.csv'"), sql("create view v as from a")
+    project.steps(*steps, {"do": "sql", "file": "copy.sql"}).call()
+    project.data("mortality.csv", "age,rate\n0+,0.03\n")
+    project.call()
+    assert value(project.db, "select rate from b") == 0.03
+    project.db.sql("update a set rate = 0.04")
+    assert 3 in project.call()
+    assert value(project.db, "select rate from b") == 0.04
+    (project.folder / "copy.sql").write_text("create table b as select rate * 2 as rate from v;")
+    project.call()
+    assert value(project.db, "select rate from b") == 0.08
+
+
+def test_edits_survive_a_rebuild_or_stop_it(project):
+    project.steps(project.LOAD).call()
+    project.db.sql("update input.fertility set rate = 0.07")
+    project.data("mortality.csv", "age,rate\n0+,0.03\n")
+    assert project.call() == [1]
+    assert fertility(project) == [("30-39", 0.07)]
+
+    project.data("fertility.csv", "age,rate\n30-39,0.09\n")
+    before = contents(project.db)
+    with pytest.raises(InputError, match=r"rebuild input\.fertility.*--discard-edits"):
+        project.call()
+    assert contents(project.db) == before
+    project.call(discard_edits=True)
+    assert fertility(project) == [("30-39", 0.09)]
+
+
+def test_rows_from_before_the_job_come_back(project):
+    project.db.load(project.folder / "data/fertility.csv")
+    project.steps(HALVE).call()
+    project.steps(sql("update input.fertility set rate = rate / 4")).call()
+    assert fertility(project) == [("30-39", 0.025)]
+    project.steps(sql("select 1")).call()
+    assert fertility(project) == [("30-39", 0.1)]
+    assert value(project.db, "select count(*) from duckdb_tables() where table_name like 'job_origin%'") == 0
+
+
+def test_a_cumulative_step_keeps_its_history(project):
+    log = sql("create table if not exists log (n int); insert into log select ${n}", cumulative=True)
+    project.steps(log, sql("select 1", always=True), head="[arguments]\nn = 1")
+    assert [project.call(), project.call(), project.call({"n": "2"})] == [[1, 2], [2], [1, 2]]
+    assert rows(project.db, "from log order by n") == [(1,), (2,)]
+
+
+def test_a_bad_file_leaves_the_tables_and_a_failed_check_is_recorded(project):
+    project.steps(load("population")).call()
+    before = rows(project.db, "from input.population")
+    project.data("population.csv", "geo,year,sex,age,n\nA,2020,F,30,10\nA,2020,M,30,10\nA,2020,TOTAL,30,99\n")
+    with pytest.raises(CheckError, match=r"Step 1 \(load population.csv\)"):
+        project.call()
+    assert rows(project.db, "from input.population") == before
+
+
+def test_unnamed_runs_accumulate_and_other_peoples_runs_are_not_replaced(project):
+    unnamed = {key: each for key, each in project.RUN.items() if key != "name"}
+    project.steps(project.LOAD, unnamed, {"do": "delete_runs", "keep": 2}).call()
+    project.db.sql("update meta.run set run = 'main', job = null")
+    with pytest.raises(InputError, match="already a run named main"):
+        project.steps(project.LOAD, project.RUN | {"end": 2022}).call()
+    project.steps(
+        project.LOAD, unnamed | {"seed": "${seed}"}, {"do": "delete_runs", "keep": 1}, head="[arguments]\nseed=1"
+    )
+    project.call({"seed": 2})
+    project.call({"seed": 3})
+    assert rows(project.db, "select run from meta.run order by run") == [("cohort_2",), ("main",)]
+    assert project.call({"seed": 3}) == []
