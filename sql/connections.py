@@ -23,6 +23,7 @@ _RETRY_SECONDS = 0.2
 _NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)] + ["not enough space on the disk"]
 _patience: ContextVar[float] = ContextVar("patience", default=0)
 _shared: ContextVar[tuple[Path, Connection] | None] = ContextVar("shared", default=None)
+_in_use: dict[int, Connection] = {}
 _log = logging.getLogger("cohortdb.connections")
 _T = TypeVar("_T")
 
@@ -121,12 +122,20 @@ def workspace(threads: int | None = None) -> Iterator[Connection]:
         needing_room(f"temporary files in {tempfile.gettempdir()}"),
         tempfile.TemporaryDirectory(prefix="cohortdb-") as folder,
         duckdb.connect() as con,
+        _interruptible(con),
     ):
         con.execute(f"set temp_directory = {literal(folder)}; set enable_progress_bar = false")
         if threads:
             con.execute(f"set threads = {int(threads)}")
         definition.create_workspace(con)
         yield con
+
+
+def interrupt() -> None:
+    """Stop the queries in progress. An exception from a signal handler alone does not: DuckDB waits for its threads."""
+    for con in list(_in_use.values()):
+        with suppress(duckdb.Error):
+            con.interrupt()
 
 
 def insert(con: Connection, table: str, rows: Any, **constants: object) -> None:
@@ -180,8 +189,19 @@ def _shared_connection(path: Path) -> Connection | None:
     return shared[1] if shared and shared[0] == path.resolve() else None
 
 
-def _connect(path: Path, *, read_only: bool) -> Connection:
-    return patiently(lambda: _open(path, read_only=read_only))
+@contextmanager
+def _interruptible(con: Connection) -> Iterator[None]:
+    _in_use[id(con)] = con
+    try:
+        yield
+    finally:
+        del _in_use[id(con)]
+
+
+@contextmanager
+def _connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
+    with patiently(lambda: _open(path, read_only=read_only)) as con, _interruptible(con):
+        yield con
 
 
 def _open(path: Path, *, read_only: bool) -> Connection:

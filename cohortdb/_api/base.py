@@ -14,6 +14,8 @@ class Base:
     """The name of the job whose steps the calls are."""
     _forced = False
     """Whether that job was told to do everything again."""
+    _failure: str | None = None
+    """The error that has stopped it, for its report."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)

@@ -1,11 +1,13 @@
 """The bundled examples."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cohortdb import _demo, sql
 from cohortdb._api.base import Progress
 from cohortdb._api.querying import Querying
+from cohortdb._api.reporting import Reporting
 from cohortdb._api.running import Run, Running
 from cohortdb._run import inputs
 from cohortdb.errors import InputError
@@ -21,11 +23,12 @@ class Demo:
     summary: "pd.DataFrame"
     queries: tuple[str, ...]
     """Queries to try."""
+    report: Path
 
 
-class Demonstrating(Running, Querying):
+class Demonstrating(Running, Querying, Reporting):
     def demo(self, example: str = "europe", *, progress: Progress | None = None) -> Demo:
-        """Load a bundled example, project it and check it. A database with other inputs is left alone."""
+        """Load a bundled example, project, check and report. A database with other inputs is left alone."""
         chosen = _demo.example(example)
         with connections.workspace() as work:
             chosen.fill(work)
@@ -36,4 +39,4 @@ class Demonstrating(Running, Querying):
             elif inputs.current(con, tables.inputs()).digest != given.digest:
                 raise InputError(f"{self.path} holds other inputs than this example's. Name a new file for the demo.")
         runs = [run for settings in chosen.runs for run in self.run(**settings, replace=True, progress=progress)]
-        return Demo(tuple(runs), self.sql(chosen.summary), tuple(chosen.queries))
+        return Demo(tuple(runs), self.sql(chosen.summary), tuple(chosen.queries), self.report())

@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 import cohortdb
-from cohortdb._cli import demonstrating, fitting, flows, history, jobs, loading, querying, running, scenarios, stopping
+from cohortdb._cli import demonstrating, fitting, flows, history, jobs, loading, querying, reporting, running, scenarios, stopping
 from cohortdb._cli.terminal import Wait
 from cohortdb.errors import CohortDBError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _group in (demonstrating, loading, running, history, scenarios, querying, fitting, flows, jobs):
+for _group in (demonstrating, loading, running, history, scenarios, reporting, querying, fitting, flows, jobs):
     app.add_typer(_group.commands)
 
 
@@ -43,7 +43,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     try:
-        with stopping.on_sigterm():
+        with stopping.on_signals():
             app(arguments, prog_name="cohortdb")
     except (CohortDBError, stopping.Stopped) as error:
         typer.echo(f"Error: {error}", err=True)

@@ -17,17 +17,14 @@ def demo(
     db: Annotated[Path | None, typer.Argument(metavar="[DB]", help="The file to make. [default: demo.duckdb]")] = None,
     example: Annotated[str, typer.Option(help="europe or regional.")] = "europe",
 ) -> None:
-    """Project a bundled example and check the result. Works offline."""
+    """Project a bundled example, check the result and write the report. Works offline."""
     database = cohortdb.open(db or ("demo.duckdb" if example == "europe" else f"demo_{example}.duckdb"))
     with progress_bars() as progress:
         result = database.demo(example, progress=progress)
     print_frame(result.summary)
-    passed = sum(check.passed for run in result.runs for check in run.checks)
-    typer.echo(
-        f"\n{passed} checks passed. The inputs include assumptions: see their `source`, and `notes` in meta.run."
-    )
-    for run in result.runs:
-        typer.echo(f"Report: {run.data_docs}")
+    passed = [check.passed for run in result.runs for check in run.checks]
+    typer.echo(f"\n{sum(passed)} of {len(passed)} checks passed. The inputs include assumptions: the report lists them.")
     typer.echo("\nTry:")
     for query in result.queries:
         typer.echo(f'  cohortdb sql {shlex.quote(str(database.path))} "{query}"')
+    typer.echo(f"\nReport: {result.report}")

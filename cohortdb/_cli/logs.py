@@ -48,7 +48,7 @@ def to_stream(log_format: Format) -> Iterator[logging.Logger]:
     except (Exception, Stopped) as error:
         if log_format != "json":
             raise
-        cause = Stopped.behind(error) or error
+        cause = Stopped.by_signal() or error
         known = isinstance(cause, CohortDBError | Stopped)
         status = getattr(cause, "exit_status", 1)
         event = "stopped" if isinstance(cause, Stopped) else "failed"

@@ -90,7 +90,7 @@ def check(
             for r in results
         ],
     )
-    typer.echo(f"\nReports are in {database.report_folder}")
+    typer.echo(f"\nThe Data Docs are in {database.report_folder}. `cohortdb report` writes the report.")
 
 
 @commands.command()

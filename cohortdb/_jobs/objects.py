@@ -90,8 +90,8 @@ def lasting_digest(con: Connection, name: str, objects: Objects) -> str:
     if found is None or found.kind != "table":
         return found.kind if found else ABSENT
     hashed = f"select md5_number(row(*columns(*))::varchar) as hash from {_ordered(name, found.quoted)}"
-    sums = f"select count(*), sum(hash >> 64), sum(hash & 18446744073709551615) from ({hashed})"
-    return fingerprint(con.execute(sums).fetchall())
+    halves = "sum((hash >> 64)::ubigint), sum((hash & 18446744073709551615)::ubigint)"  # wider sums are inexact
+    return fingerprint(con.execute(f"select count(*), {halves} from ({hashed})").fetchall())
 
 
 def fingerprint(content: object) -> str:

@@ -79,7 +79,8 @@ class _Call:
                     with _naming(step):
                         results.append(self._step(step))
                 self._commit()
-        except (CheckError, ConvergenceError):
+        except (CheckError, ConvergenceError) as error:
+            self._database._failure = str(error)
             self._report_failure(self._job.steps[len(results) :])
             raise
         return results

@@ -10,7 +10,7 @@ from typing import Any, Literal, Union, get_args, get_origin
 from cohortdb._api import Database
 from cohortdb.errors import InputError
 
-_NO_STEPS = {"demo", "job", "template", "runs", "diff_runs"}
+_NO_STEPS = {"demo", "job", "template", "runs", "diff_runs", "scenarios"}
 _NO_OPTIONS = {"self", "progress", "dry_run", "wait"}
 _WORDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false", list: "[[step]]"}
 

@@ -92,7 +92,7 @@ def pieces(
                 client.submit(_piece, name, *task, pure=False, priority=-place): task
                 for place, task in enumerate(tasks)
             }
-            for future in distributed.as_completed(futures):
+            for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures.pop(future), future.result()
                 future.release()
         finally:

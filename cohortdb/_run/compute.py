@@ -97,7 +97,7 @@ def prepared(
 
         def piece(replicate: int) -> Piece:
             project(replicate)
-            return Piece(_take_output(run.con, replicate), [*run.notes, *run.changes.without_effect()])
+            return Piece(_take_output(run, replicate), [*run.notes, *run.changes.without_effect()])
 
         yield piece
 
@@ -159,11 +159,13 @@ def output_of(con: Connection, table: tables.Table, run: str | None = None, *, o
     return sql.arrow(con, query + (" order by all" if ordered else ""), run)
 
 
-def _take_output(work: Connection, replicate: int) -> dict[str, "pa.Table"]:
-    taken = {}
+def _take_output(run: Context, replicate: int) -> dict[str, "pa.Table"]:
+    """Empty the output tables. A run of one replicate may have numbered its trajectories in that column."""
+    work, taken = run.con, {}
+    number = "?::integer" if run.settings.replicates > 1 else "coalesce(replicate, ?)"
     for table in tables.results():
         if sql.has_rows(work, table.name):
-            query = f"select * exclude (run) replace (coalesce(replicate, ?) as replicate) from {table.name}"
+            query = f"select * exclude (run) replace ({number} as replicate) from {table.name}"
             taken[table.name] = sql.arrow(work, query, replicate)
             work.execute(f"truncate {table.name}")
     return taken

@@ -6,6 +6,7 @@ import pytest
 
 import cohortdb
 from cohortdb.checks import suites
+from support import fill
 
 sys.path.append(str(Path(__file__).parent))
 import processes
@@ -23,8 +24,9 @@ class Project:
     LOAD = {"do": "load", "path": "data"}  # noqa: RUF012
     RUN = {"do": "run", "name": "main", "model": "cohort", "start": 2020, "end": 2021}  # noqa: RUF012
 
-    def __init__(self, folder):
+    def __init__(self, folder, empty):
         self.folder, self.file, self.db = folder, folder / "job.toml", cohortdb.open(folder / "job.duckdb")
+        self.db.path.write_bytes(empty)
         (folder / "data").mkdir(parents=True)
         for name, text in FILES.items():
             self.data(name, text)
@@ -47,9 +49,21 @@ class Project:
         return [step.number for step in cohortdb.job(self.file, *arguments, **options) if step.status != "skipped"]
 
 
+@pytest.fixture(scope="session")
+def empty(tmp_path_factory):
+    """The bytes of a new database, which takes longer to make than to copy."""
+    return fill(cohortdb.open(tmp_path_factory.mktemp("empty") / "empty.duckdb")).path.read_bytes()
+
+
 @pytest.fixture
-def project(tmp_path):
-    return Project(tmp_path)
+def db(db, empty):
+    db.path.write_bytes(empty)
+    return db
+
+
+@pytest.fixture
+def project(tmp_path, empty):
+    return Project(tmp_path, empty)
 
 
 @pytest.fixture

@@ -27,6 +27,7 @@ def test_all_mistakes_are_named_before_anything_runs(project, cli):
         {"do": "publish", "path": "job.duckdb"},
         {"path": "data"},
     )
+    project.db.path.unlink()
     status, out, err = cli("job", project.file)
     assert (status, out) == (2, "")
     for expected in [
@@ -89,6 +90,7 @@ def test_arguments_stay_text_and_their_paths_start_from_the_working_directory(pr
         head=f'arguments = {{data = "", year = 1}}\n{load}',
     )
     monkeypatch.chdir(other.parent)
+    project.db.path.unlink()
     status, out, err = cli("job", project.file, "--set", "data=it's", "--set", "year=2020", "--log-format", "json")
     assert (status, err) == (0, "")
     assert rows(project.db, "select year, age, rate, a.* from input.fertility, a") == [(2020, "30", 0.5, "it's")]

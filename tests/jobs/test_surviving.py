@@ -161,9 +161,9 @@ def test_readers_of_the_copy_block_nothing_and_keep_their_version(project, forks
 
 
 def test_sigterm_stops_a_query_and_stores_nothing_of_its_step(project, forks):
-    endless = "create table b as select 1; select count(*) from range(10000000000000) where range % 7 = 9"
+    endless = "create table b as select 1; select max(md5(range::varchar)) from range(10000000000000)"
     project.steps({"do": "sql", "query": "create table a as select 1"}, {"do": "sql", "query": endless})
-    child, log = in_process(forks, project, "--log-format", "json", cpu_seconds=60)
+    child, log = in_process(forks, project, "--log-format", "json", cpu_seconds=10)
     while child.is_alive() and '"step": 2' not in log.read_text():
         time.sleep(0.05)
     time.sleep(0.5)
