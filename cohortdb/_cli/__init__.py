@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 import cohortdb
-from cohortdb._cli import demonstrating, fitting, flows, history, jobs, loading, querying, reporting, running, scenarios, stopping
+from cohortdb._cli import (
+    demonstrating,
+    fitting,
+    flows,
+    history,
+    jobs,
+    loading,
+    querying,
+    reporting,
+    running,
+    scenarios,
+    stopping,
+)
 from cohortdb._cli.terminal import Wait
 from cohortdb.errors import CohortDBError
 

@@ -23,7 +23,9 @@ def demo(
         result = database.demo(example, progress=progress)
     print_frame(result.summary)
     passed = [check.passed for run in result.runs for check in run.checks]
-    typer.echo(f"\n{sum(passed)} of {len(passed)} checks passed. The inputs include assumptions: the report lists them.")
+    typer.echo(
+        f"\n{sum(passed)} of {len(passed)} checks passed. The inputs include assumptions: the report lists them."
+    )
     typer.echo("\nTry:")
     for query in result.queries:
         typer.echo(f'  cohortdb sql {shlex.quote(str(database.path))} "{query}"')

@@ -61,7 +61,7 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review) -> None:
+def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review | None = None) -> None:
     """Refuse rows that break their table's rules, and scenarios or checks that cannot be applied, before any work."""
     with connections.workspace() as work:
         inputs.install(work)
@@ -70,7 +70,7 @@ def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review) -> N
                 rules.enforce(work, tables.inputs()[name])
         for scenario in scenario_names:
             scenarios.changes_of(work, scenario)
-        review.vet(work)
+        (review or Review()).vet(work)
 
 
 @contextmanager

@@ -34,7 +34,10 @@ def code_version() -> str:
         folder = Path(str(package.__file__)).parent
         nested = ("checks", "loaders", "sql", "udf") if package is cohortdb else ()
         for path in sorted(folder.rglob("*"), key=Path.as_posix):
-            if path.suffix in (".py", ".sql", ".toml", ".html", ".css", ".js") and path.relative_to(folder).parts[0] not in nested:
+            if (
+                path.suffix in (".py", ".sql", ".toml", ".html", ".css", ".js")
+                and path.relative_to(folder).parts[0] not in nested
+            ):
                 found.update(path.read_bytes())
     return found.hexdigest()[:32]
 

@@ -7,9 +7,8 @@ with
         from meta.run
         qualify
             status = 'done'
-            or finished_at > coalesce(
-                max(finished_at) filter(status = 'done') over (partition by model, scenario), '-infinity'
-            )
+            or finished_at
+            > coalesce(max(finished_at) filter(status = 'done') over (partition by model, scenario), '-infinity')
     )
 
 select

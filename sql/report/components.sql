@@ -22,7 +22,7 @@ select
                 ',',
                 first_year,
                 last_year,
-                array_to_string(list_transform(events, lambda n: short(n / (last_year - first_year), 3)), ',')
+                array_to_string(list_transform(events, lambda n:short(n / (last_year - first_year), 3)), ',')
             ),
             ']'
         ),

@@ -4,10 +4,12 @@ import resource
 import signal
 import sys
 import time
+from contextlib import nullcontext
 
 import duckdb
 
 from cohortdb._cli import main
+from cohortdb._run import compute
 from cohortdb.checks import suites
 
 
@@ -16,9 +18,19 @@ def failed_checks(checks, measured, _site):
     return {check.name for check, found in pairs if found.rows_failed or not found.rows_examined}
 
 
-def command(arguments, log, *, cpu_seconds=0, file_size=None):
+def shortcuts(pieces):
+    """Stand-ins for the part of a run that touches no file: they give each scenario's known piece, unchecked."""
+    return {
+        "validate": lambda *_: None,
+        "prepared": lambda _inputs, settings, *_: nullcontext(lambda _: pieces[settings.scenario]),
+        "verify": lambda *_: [],
+    }
+
+
+def command(arguments, log, *, cpu_seconds=0, file_size=None, pieces=None):
     """Run the command line, and die without warning after so much processor time, however busy the machine is."""
     suites._failed_checks = failed_checks
+    vars(compute).update(shortcuts(pieces) if pieces else {})
     sys.stdout = sys.stderr = log.open("w", buffering=1)
     if file_size:
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_size, file_size))

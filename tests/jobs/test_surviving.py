@@ -62,7 +62,8 @@ def state(path):
     return found
 
 
-def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks):
+def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks, monkeypatch):
+    """The projection is computed once and then replayed, unless COHORTDB_THOROUGH is set."""
     fill(
         project.db, population="geo,year,sex,age,n;A,2020,F,30,1000", mortality="rate;0.01", fertility="age,rate;30,0.1"
     )
@@ -73,24 +74,34 @@ def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks
         {"do": "publish", "path": "copy.duckdb"},
     )
     start, before, copy = project.db.path.read_bytes(), state(project.db.path), project.folder / "copy.duckdb"
-    child, log = in_process(forks, project)
-    child.join()
-    duration, expected = float(log.with_suffix(".cpu").read_text()), state(project.db.path)
+    put, pieces = kept.Shelf.put, {}
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            kept.Shelf, "put", lambda shelf, n, piece: put(shelf, n, pieces.setdefault(shelf.settings.scenario, piece))
+        )
+        project.call()
+    expected = state(project.db.path)
     assert expected.keys() == {"inputs", "earlier", "main_baseline", "main_low"}
+    pieces = None if os.environ.get("COHORTDB_THOROUGH") else pieces
+    for name, shortcut in processes.shortcuts(pieces).items() if pieces else ():
+        monkeypatch.setattr(compute, name, shortcut)
 
+    def call_afresh(cpu_seconds):
+        shutil.rmtree(f"{project.db.path}.work", ignore_errors=True)
+        copy.unlink(missing_ok=True)
+        project.db.path.write_bytes(start)
+        child, log = in_process(forks, project, cpu_seconds=cpu_seconds, pieces=pieces)
+        child.join()
+        return child.exitcode, log
+
+    duration = float(call_afresh(0)[1].with_suffix(".cpu").read_text())
     draws, phases = random.Random(10), set()
     for twentieth in range(20):
         moment = duration * (twentieth + draws.random()) / 20
-        while True:  # a call that is quicker than the first can end before its moment
-            shutil.rmtree(f"{project.db.path}.work", ignore_errors=True)
-            copy.unlink(missing_ok=True)
-            project.db.path.write_bytes(start)
-            child, log = in_process(forks, project, cpu_seconds=moment)
-            child.join()
+        while (ended := call_afresh(moment))[0] == 0:  # this call was quicker than the first
             moment *= 0.9
-            if child.exitcode:
-                break
-        assert child.exitcode == -signal.SIGPROF, log.read_text()
+        status, log = ended
+        assert status == -signal.SIGPROF, log.read_text()
         found = state(project.db.path)
         assert found["earlier"] == before["earlier"]
         assert found["inputs"] in (before["inputs"], expected["inputs"])
