@@ -5,7 +5,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import typer
 
@@ -54,12 +54,18 @@ def _argument(parameter: Any) -> str:
 
 
 def _option(parameter: Any) -> str:
-    value = "" if parameter.is_flag else parameter.metavar or _choices(parameter) or parameter.type.name.upper()
+    value = "" if parameter.is_flag else parameter.metavar or _choices(parameter) or _kind(parameter)
     return f"{parameter.opts[0]} {value}".strip()
 
 
 def _choices(parameter: Any) -> str:
-    return "|".join(getattr(parameter.type, "choices", ()))
+    annotation = parameter.type_descriptor.annotation
+    return "|".join(get_args(annotation)) if get_origin(annotation) is Literal else ""
+
+
+def _kind(parameter: Any) -> str:
+    annotation = parameter.type_descriptor.annotation
+    return {int: "N", float: "NUMBER", Path: "PATH"}.get(next(iter(get_args(annotation)), annotation), "TEXT")
 
 
 def _help(parameter: Any) -> str:
