@@ -122,7 +122,7 @@ def _macros(con: Connection) -> Iterator[str]:
 def _functions() -> Iterator[str]:
     yield "## Functions"
     yield "These are written in Python, and so work only in `cohortdb sql`, `db.sql` and a job's `sql` steps."
-    for function in udf.functions():
+    for function in udf.catalogue():
         yield f"### {function.name}"
         arguments = ", ".join(f"{name} {kind.lower()}" for name, kind in function.arguments)
         yield f"`{function.name}({arguments})` gives `{function.returns.lower()}`."

@@ -108,3 +108,11 @@ def test_in_json_the_error_is_the_last_line(project, cli):
 def test_the_job_in_the_manual_is_sound(project):
     project.file.write_text(re.search(r"```toml\n(.*?)```", (ROOT / "docs/jobs.md").read_text(), re.S)[1])
     assert [step.status for step in cohortdb.job(project.file, dry_run=True)] == ["due"] * 6
+
+
+@pytest.mark.usefixtures("without_gx")
+def test_every_example_is_a_job_and_mimosa_gives_the_full_matrix(db):
+    assert all((folder / "job.toml").is_file() for folder in (ROOT / "examples").glob("[!_.]*/"))
+    for status in ("done", "skipped"):
+        assert {step.status for step in cohortdb.job(ROOT / "examples/mimosa/job.toml", database=db.path)} == {status}
+    assert value(db, "select count(*) from output.flow") == 32 * 31

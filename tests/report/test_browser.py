@@ -1,5 +1,6 @@
 """The report in headless Chromium, with no network."""
 
+import re
 import shutil
 
 import pytest
@@ -39,7 +40,7 @@ def test_charts_are_drawn_and_follow_the_selectors(projected, page):
     page.goto(index)
     first = drawn()
     assert all(first.values())
-    assert "sex: Women; category: Women; persons: 4,500" in drawn(year="2020")["pyramid"]
+    assert re.search("30-34; category: Women.*persons: 4,500", drawn(year="2020")["pyramid"])
 
     stacked = drawn(run=HOSTILE, area="DE")
     assert "category: high" in stacked["pyramid"]

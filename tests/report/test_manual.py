@@ -39,7 +39,7 @@ def test_a_recipe_works_through_a_plain_connection(projected, title):
 def test_the_reference_has_every_command_table_macro_and_function():
     text = _reference.text()
     names = [*(f"cohortdb {name}" for name in _reference.commands()), *tables.declared(), "meta.check_result"]
-    assert all(f"### {name}\n" in text for name in [*names, *(function.name for function in udf.functions())])
+    assert all(f"### {name}\n" in text for name in [*names, *(function.name for function in udf.catalogue())])
     assert "| `first_age(label)` | value | The lowest age" in text
     assert "| `--scheduler ADDRESS` |" in text
 

@@ -6,7 +6,7 @@ import pytest
 
 import cohortdb
 from cohortdb import CheckError
-from cohortdb._report import results
+from cohortdb._reporting import results
 from support import fill, rows
 
 HOSTILE = "<script>alert(1)</script>"
@@ -27,7 +27,8 @@ def test_the_report_states_the_verdict_and_the_inputs_and_keeps_names_as_text(pr
     status, out, _ = cli("report", projected.path, "--out", tmp_path / "new" / "folder")
     index = tmp_path / "new/folder/index.html"
     assert (status, out) == (0, f"Report: {index}\n")
-    assert section(index, "verdict").startswith("All checks passed")
+    assert section(index, "verdict").startswith("No errors, but 2 warnings")
+    assert "geo=DE, year=2020: 50 males per 100 females 2 1.5" in section(index, "verdict")
     assert "fertility 1 Yearbook" in section(index, "inputs")
     assert "mortality 1 assumed: &lt;script&gt;" in section(index, "assumptions")
     assert "1.05 boys per girl" in section(index, "assumptions")
@@ -76,8 +77,10 @@ def test_a_failed_job_still_reports_what_failed_where_and_by_how_much(copy, tmp_
     assert "The inputs have changed since" in verdict
     assert not (tmp_path / "p.duckdb").exists()
     copy.delete_runs("cohort")
-    assert section(copy.report(), "verdict").startswith("All checks passed")
-    assert "(superseded)" in section(copy.report(), "checks")
+    copy.sql("delete from meta.check_history where name = 'population_sex_ratio'")
+    index = copy.report()
+    assert section(index, "verdict").startswith("All checks passed")
+    assert "(superseded)" in section(index, "checks")
 
 
 def test_an_empty_database_is_not_called_sound_and_a_strangers_page_is_kept(db, cli, tmp_path):
