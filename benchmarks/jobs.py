@@ -15,7 +15,7 @@ import duckdb
 _TABLES = {
     "population": "select geo, 2020 as year, sex, age, (100 + hash(geo) % 3000) * (1 - age / 110) as n from cell",
     "mortality": "select geo, sex, age, least(0.00003 * exp(0.095 * age), 0.6) as rate from cell",
-    "fertility": "select geo, age, 0.04 + hash(geo) % 30 / 1000 as rate from cell where sex = 'F' and age between 18 and 42",
+    "fertility": "select geo, age, 0.04 + hash(geo) % 30 / 1000 as rate from mother",
 }
 _JOB = """
 database = "regions.duckdb"
@@ -50,7 +50,8 @@ def _write_inputs(folder: Path, regions: int) -> None:
     with duckdb.connect() as con:
         con.execute(
             f"create view cell as select 'R' || region as geo, sex, age from range({regions}) as regions(region), "
-            "(values ('F'), ('M')) as sexes(sex), range(101) as ages(age)"
+            "(values ('F'), ('M')) as sexes(sex), range(101) as ages(age); "
+            "create view mother as from cell where sex = 'F' and age between 18 and 42"
         )
         for table, query in _TABLES.items():
             labelled = f"select * replace (if(age = 100, '100+', age::varchar) as age) from ({query})"

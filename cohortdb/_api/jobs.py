@@ -16,7 +16,7 @@ class Jobs(Base):
     def publish(self, path: str | os.PathLike[str]) -> Path:
         """Put a read-only copy of the database at `path`, in one move. Those who have the old copy open keep it."""
         target = Path(path)
-        if target.exists() and (target.samefile(self.path) or target.stat().st_mode & _WRITABLE):
+        if target.exists() and (target.resolve() == self.path.resolve() or target.stat().st_mode & _WRITABLE):
             raise InputError(f"{target} is not a read-only copy, and is left alone. Publish under another name.")
         draft = target.with_name(f".{target.name}.draft")
         try:

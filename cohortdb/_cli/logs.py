@@ -1,5 +1,6 @@
 """A job's log: lines for people, or JSON for machines."""
 
+import io
 import json
 import logging
 import sys
@@ -37,6 +38,8 @@ class _Json(logging.Formatter):
 @contextmanager
 def to_stream(log_format: Format) -> Iterator[logging.Logger]:
     """Write cohortdb's log to standard output. In JSON, the error that ends the block is its last line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a scheduler's locale may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     log, handler = logging.getLogger("cohortdb"), logging.StreamHandler(sys.stdout)
     handler.setFormatter(_Json() if log_format == "json" else _Text())
     level, propagates = log.level, log.propagate

@@ -89,7 +89,12 @@ class _Filler:
         """A path in the file starts from the file's folder, and one from the caller from the working directory."""
         first = _PLACEHOLDER.match(written)
         start = Path() if first and first[1] in self._given else self._folder
-        return start / Path(str(self.value(written))).expanduser()
+        text = str(self.value(written))
+        try:
+            os.fsencode(text)
+        except UnicodeEncodeError:
+            raise InputError(f"This locale cannot spell the path {text!a}. Set PYTHONUTF8=1.") from None
+        return start / Path(text).expanduser()
 
     def _argument(self, found: re.Match[str]) -> object:
         if found[1] not in self._values:

@@ -24,6 +24,9 @@ class Plan:
         self.records = _matched(self.fingerprints, records)
         """The record of each step whose settings, files and code are unchanged, by the step's number."""
         self.left_over = [record for record in records if record not in self.records.values()]
+        as_left = {name: record.seen.get(name) for record in self.records.values() for name in record.wrote}
+        self._dropped = {name for name, mark in as_left.items() if mark and can_be_undone(name)} - objects.found.keys()
+        """The job's tables that someone has dropped. That is no edit to keep: they are made again."""
         self.certain = {step.number for step in job.steps if force or step.always or step.number not in self.records}
         """The steps that are due whatever the others do."""
         self.due = self.certain | {step.number for step in job.steps if self.is_outdated(step, objects, planning=True)}
@@ -38,6 +41,7 @@ class Plan:
             return True
         current = seen_by(step, objects, self._job.database)
         rewritten = self._written_from(step.number + (not step.prepares)) if planning else set()
+        rewritten -= self._dropped
         return any(
             current.get(name, objects.mark(name)) != record.seen.get(name, ABSENT)
             for name in {*current, *record.seen} - rewritten

@@ -201,6 +201,10 @@ class _Call:
 
     def _report_failure(self, remaining: tuple[Step, ...]) -> None:
         """The reports are still written, since that is where people look for what failed."""
+        if remaining and not remaining[0].prepares and remaining[0].number in self._plan.records:
+            del self._plan.records[remaining[0].number]
+            with connections.writing(self._job.database) as con:  # an earlier success must not let it be skipped
+                self._remember(con)
         for step in remaining:
             if step.action == "report":
                 try:

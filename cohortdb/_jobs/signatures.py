@@ -23,7 +23,7 @@ def actions() -> list[str]:
 def action(written: object) -> str:
     if written is None:
         raise InputError('Say what it does, as in do = "load".')
-    if (name := str(written).replace("-", "_")) not in actions():
+    if (name := str(written).strip().lower().replace("-", "_")) not in actions():
         raise InputError(f"A step cannot do {written}. {_choices(name, actions())}")
     return name
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cohortdb import sql
 from cohortdb._jobs.objects import ABSENT, Objects, fingerprint, lasting_digest
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, connections, literal, tables
+from cohortdb.sql import Connection, connections, identifier, literal, tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -41,8 +41,9 @@ class Undoing:
         elif found and origin == _EMPTY:
             con.execute(f"delete from {found.quoted}")
         elif origin not in (ABSENT, _EMPTY):
-            if found:
-                _refill(con, found.quoted, sql.arrow(con, f"from {origin}"))
+            quoted = found.quoted if found else ".".join(map(identifier, name.split(".", 1)))
+            con.execute(f"create table if not exists {quoted} as from {origin}")
+            _refill(con, quoted, sql.arrow(con, f"from {origin}"))
             con.execute(f"drop table {origin}")
         con.execute("delete from meta.job_table where job = ? and table_name = ?", [self._job, name])
 

@@ -116,6 +116,15 @@ def test_rows_from_before_the_job_come_back(project):
     assert value(project.db, "select count(*) from duckdb_tables() where table_name like 'job_origin%'") == 0
 
 
+def test_a_dropped_table_is_made_again_or_brought_back(project):
+    project.db.sql("create table mine as select 7 as n")
+    project.steps(sql("create table a as from mine; drop table mine")).call()
+    assert project.call() == []
+    project.db.sql("drop table a")
+    assert project.call() == [1]
+    assert rows(project.db, "from a") == [(7,)]
+
+
 def test_a_cumulative_step_keeps_its_history(project):
     log = sql("create table if not exists log (n int); insert into log select ${n}", cumulative=True)
     project.steps(log, sql("select 1", always=True), head="[arguments]\nn = 1")
@@ -123,7 +132,7 @@ def test_a_cumulative_step_keeps_its_history(project):
     assert rows(project.db, "from log order by n") == [(1,), (2,)]
 
 
-def test_a_bad_file_leaves_the_tables_and_a_failed_check_is_recorded(project):
+def test_a_bad_file_leaves_the_tables_and_names_its_step(project):
     project.steps(load("population")).call()
     before = rows(project.db, "from input.population")
     project.data("population.csv", "geo,year,sex,age,n\nA,2020,F,30,10\nA,2020,M,30,10\nA,2020,TOTAL,30,99\n")

@@ -24,8 +24,8 @@ def projected(tmp_path_factory):
     db.run("cohort", 2020, 2030)
     db.run("micro", 2020, 2030, name=HOSTILE, scenario=HOSTILE, actors=2000, replicates=3)
     db.sql(
-        "insert into output.flow (origin, destination, year, n, status) "
-        "values ('DE', $1, 2010, 50, 'estimated'), ($1, 'DE', 2010, 700, 'harmonised'), ($1, 'DE', 2011, 9, 'harmonised')",
+        "insert into output.flow (origin, destination, year, n, status) values "
+        "('DE', $1, 2010, 50, 'estimated'), ($1, 'DE', 2010, 700, 'harmonised'), ($1, 'DE', 2011, 9, 'harmonised')",
         [HOSTILE],
     )
     return db

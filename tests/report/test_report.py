@@ -63,7 +63,8 @@ def test_a_regional_runs_regions_are_not_counted_twice(copy):
 
 def test_a_failed_job_still_reports_what_failed_where_and_by_how_much(copy, tmp_path):
     copy.sql(
-        "update output.balance set births = births + 12.5 where run = 'cohort' and geo = 'DE' and year = 2021 and sex = 'F'"
+        "update output.balance set births = births + 12.5 "
+        "where run = 'cohort' and geo = 'DE' and year = 2021 and sex = 'F'"
     )
     copy.sql("update input.mortality set rate = 0.02")
     job = tmp_path / "job.toml"
