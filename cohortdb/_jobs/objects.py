@@ -38,7 +38,7 @@ class Objects:
         for kind, schema, name, definition in sql.run(con, "jobs/catalogue").fetchall():
             full, quoted = f"{schema}.{name}".lower(), f"{identifier(schema)}.{identifier(name)}"
             if kind != "table":
-                found[full] = Object(kind, quoted, fingerprint(definition), definition)
+                found[full] = Object(kind, quoted, fingerprint(_canonical(definition)), definition)
             elif full not in of_runs and not _BOOKKEEPING.match(full):
                 stored[full] = quoted, definition
         marks = " union all ".join(
@@ -96,6 +96,23 @@ def lasting_digest(con: Connection, name: str, objects: Objects) -> str:
 
 def fingerprint(content: object) -> str:
     return hashlib.sha256(repr(content).encode()).hexdigest()[:32]
+
+
+def _canonical(definition: str) -> str:
+    """DuckDB gives the lists of EXCLUDE, REPLACE and RENAME in another order each time that it reads them."""
+    lists = [[""]]
+    for token in re.findall(r"""'[^']*'|"[^"]*"|[^'"(),]+|.""", definition, re.DOTALL):
+        if token == "(":
+            lists.append([""])
+        elif token == ")" and len(lists) > 1:
+            items = [item.strip() for item in lists.pop()]
+            is_a_set = lists[-1][-1].endswith(("EXCLUDE ", "REPLACE ", "RENAME "))
+            lists[-1][-1] += f"({','.join(sorted(items) if is_a_set else items)})"
+        elif token == ",":
+            lists[-1].append("")
+        else:
+            lists[-1][-1] += token
+    return repr(lists)
 
 
 def _ordered(name: str, quoted: str) -> str:

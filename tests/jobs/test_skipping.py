@@ -54,10 +54,14 @@ def test_a_changed_file_rebuilds_its_table_alone_and_an_update_is_not_applied_tw
     assert fertility(project) == [("30-39", 0.08)]
 
 
-def test_new_code_makes_every_step_due(project, monkeypatch):
-    project.steps(sql("create table a as select 1 as n"), sql("create view b as from a")).call()
+def test_other_tables_make_no_step_due_and_new_code_makes_all(project, monkeypatch):
+    view = "create view b as select * exclude (n, o, p) replace (q + 1 as q, (r + 1) * 2 as r) from a"
+    project.steps(sql("create table a as select 1 n, 1 o, 1 p, 1 q, 1 r"), sql(view), sql("from b")).call()
+    for table in "cd":
+        project.db.sql(f"create table {table} (n int)")
+        assert project.call() == []
     monkeypatch.setattr(kept, "code_version", lambda: "later")
-    assert project.call() == [1, 2]
+    assert project.call() == [1, 2, 3]
 
 
 def test_a_step_finds_its_tables_as_they_are_at_its_place(project):

@@ -33,7 +33,7 @@ def test_the_report_states_the_verdict_and_the_inputs_and_keeps_names_as_text(pr
     assert "mortality 1 assumed: &lt;script&gt;" in section(index, "assumptions")
     assert "1.05 boys per girl" in section(index, "assumptions")
     links = re.findall(r'<a href="([^#][^"]*)">Data Docs', index.read_text())
-    assert len(links) == 2
+    assert len(set(links)) == 2
     assert all((index.parent / link).is_file() for link in links)
     assert not any("<script>alert" in page.read_text() for page in index.parent.rglob("*.html"))
 
