@@ -2,13 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := sql udf loaders checks
 
-.PHONY: demo test lint format smoke
+.PHONY: demo bench test lint format smoke
 
 demo: .venv/.product
 	$(BIN)/cohortdb demo
 
 test: .venv/.development
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
+
+bench: .venv/.product
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[bench]'
+	$(BIN)/python -m benchmarks.microsimulation --large
+	$(BIN)/python -m benchmarks.europe
+	for name in fitting loading flows jobs; do $(BIN)/python -m benchmarks.$$name || exit; done
+	if [ -n "$$COHORTDB_DATA" ]; then $(BIN)/python -m benchmarks.regional; fi
 
 # Mypy cannot follow the package-dir mapping, so it reads a copy laid out as installed.
 lint: .venv/.development

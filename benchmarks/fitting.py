@@ -1,4 +1,4 @@
-"""The time of a 100 x 100 x 100 fit beside humanleague's, of controlled rounding, and of the schedules' fits.
+"""The time of a 100 x 100 x 100 fit beside humanleague's and ipfn's, of controlled rounding, and of curve fits.
 
 Both fit the same seed to the same three two-way margins, until no sum is further than 1e-8 from its target. Our time
 runs from tables in DuckDB to a table in DuckDB, with the matching of labels and the comparison of totals.
@@ -8,6 +8,7 @@ import resource
 import time
 from collections.abc import Callable
 from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
 import humanleague
@@ -59,6 +60,19 @@ def three_way(name: str, seed: Floats, truth: Floats) -> None:
     misses = [max(abs(a - b).max() for a, b in zip(sums(t), targets, strict=True)) for t in (fitted, other)]
     print(f"  sweeps {fit.sweeps} and {report['iterations']}; largest miss {misses[0]:.1e} and {misses[1]:.1e}")
     print(f"  largest difference in a cell {abs(fitted - other).max():.1e}; ratio of wall times {ours / theirs:.2f}")
+    if find_spec("ipfn"):
+        from ipfn.ipfn import ipfn
+
+        # Its own test of convergence is relative, and it stops early unless the test of slow progress is off.
+        peer = ipfn(
+            seed.copy(),
+            targets,
+            list(map(list, axes)),
+            convergence_rate=tolerance,
+            rate_tolerance=0,
+            max_iteration=2000,
+        )
+        print(f"  ratio of wall times {ours / timed('  ipfn', peer.iteration)[1]:.2f}")
 
 
 def rounding(random: np.random.Generator) -> None:

@@ -44,9 +44,11 @@ def add_derived_emigration(run: Context) -> None:
         " where not exists (from input.emigration where coalesce(geo = mobility.geo, true))"
     )
     if sql.has_rows(con, "prepared.converted_area"):
+        axes = [axis for axis in sql.column(con, "describe prepared.emigration") if axis != "rate"]
         base = "from prepared.population inner join prepared.origin using (geo, birthplace)"
         convert(run, f"{base} where geo in (from prepared.converted_area)", run.settings.start, run.settings.end)
-        replace_emigration(run, "prepared.emigration")
+        con.execute("delete from prepared.emigration where geo in (select geo from converted)")
+        con.execute(f"insert into prepared.emigration by name {matching.widened(con, 'converted', axes)}")
 
 
 def convert(run: Context, residents: str, first_year: int, last_year: int) -> None:
@@ -56,15 +58,7 @@ def convert(run: Context, residents: str, first_year: int, last_year: int) -> No
         "mobility": f"from prepared.mobility where year between {first_year} and {last_year}",
     }
     sql.run(run.con, "prepare/converted_mobility", into="converted", bind=bind)
-
-
-def replace_emigration(run: Context, relation: str) -> None:
-    """Put the rates of `converted` in a table shaped like `prepared.emigration`."""
-    same = matching.same(["geo", "year", "sex", "birth_group"], "old", "converted")
-    run.con.execute(
-        f"update {relation} as old set rate = converted.rate from converted"
-        f" where {same} and converted.age = least(old.age - old.age % 5, 100)"
-    )
+    sql.run(run.con, "prepare/converted_ages", into="converted", top_age=run.top_age)
 
 
 def _prepare_schedule(run: Context) -> None:

@@ -46,16 +46,15 @@ def advance(
     done: int,
     kept: int,
     journal: Journal,
-    census: Codes,
     codes: Codes,
     left: Floats,
 ) -> tuple[int, int]:
     """Take actors from number `done` on through the step, until all are done or the journal is full.
 
-    Those still in the system are moved to the front, with their census cell and weight in the two rows of `census`.
-    Returns how many are done and how many are kept. `codes` and `left` are room to work in.
+    Those still in the system are counted, and moved to the front. Returns how many are done and how many are kept.
+    `codes` and `left` are room to work in.
     """
-    while done < len(actors) and journal.counts[0] + ROOM_FOR_ONE < len(journal.events):
+    while done < len(actors) and _has_room(journal):
         actor, now = actors[done], 0.0
         if who == NEWBORN:
             now = actor.born - world.first
@@ -64,12 +63,17 @@ def advance(
             now = actor.arrived - world.first
             lookup.note(world, journal, actor, now, at.ARRIVAL, actor.sex, np.uint64(actor.birthplace))
         if _live(world, journal, actor, codes, left, now):
-            census[0, kept], census[1, kept] = _census_cell(world, actor, codes), actor.weight
+            _count(journal, _census_cell(world, actor, codes), actor.weight)
             if kept < done:
                 actors[kept] = actors[done]
             kept += 1
         done += 1
     return done, kept
+
+
+@inlined
+def _has_room(journal: Journal) -> bool:
+    return bool(journal.counts[0] + ROOM_FOR_ONE < len(journal.events) and journal.counts[2] < journal.census.shape[1])
 
 
 @inlined
@@ -136,6 +140,18 @@ def _census_cell(world: World, actor: Record, codes: Codes) -> int:
         labour.update(world, actor, codes)
     codes[at.AGE], codes[at.LABOUR_STATUS] = min(age, at.OLDEST_COUNTED), actor.labour_status
     return lookup.cell(world, at.CENSUS, codes)
+
+
+@inlined
+def _count(journal: Journal, cell: int, weight: int) -> None:
+    """Neighbours in a block are alike, so adding to a recent row leaves SQL few rows to tally."""
+    slot = (np.uint64(cell) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - at.RECENT_BITS)
+    row = journal.recent[slot]
+    if row < 0 or journal.census[0, row] != cell:
+        row = journal.recent[slot] = journal.counts[2]
+        journal.census[0, row], journal.census[1, row] = cell, 0
+        journal.counts[2] += 1
+    journal.census[1, row] += weight
 
 
 @kernel

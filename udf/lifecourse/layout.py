@@ -71,6 +71,8 @@ FIRST_COHORT = 1940
 OLDEST_ARRIVAL_GROUP = 13
 """Age at arrival is counted in five-year groups up to this one, 65 and over. The next code is for natives."""
 OLDEST_COUNTED = 100
+RECENT_BITS = 12
+RECENT_CELLS = 2**RECENT_BITS
 
 _TRAITS = [
     ("geo", "u2"),
@@ -159,5 +161,9 @@ class Journal(NamedTuple):
 
     events: Records
     children: Records
+    census: Codes
+    """Two rows: cells of the survivors, and their weights. A cell may stand more than once."""
+    recent: Codes
+    """For each of RECENT_CELLS slots, where in `census` the last cell that fell into it stands."""
     counts: Codes
-    """The events and the children written so far."""
+    """The events, the children and the census cells written so far."""

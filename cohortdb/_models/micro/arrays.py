@@ -75,7 +75,8 @@ def dense(con: Connection, relation: str, value: str, *, last: str | None = None
         )
         position = f"({position}) * {size[axis]} + {name}.code"
     query = (
-        f"select {position} as position, coalesce(cell.{value}, {fill})::double as value from {relation} as cell{joins}"
+        f"select {position} as position, coalesce(cell.{value}::double, '{fill}') as value"
+        f" from {relation} as cell{joins}"
     )
     found = con.sql(query).fetchnumpy()
     values = np.full([size[axis] for axis in axes], fill)

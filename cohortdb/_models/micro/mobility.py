@@ -37,17 +37,13 @@ def is_recomputed(run: Context) -> bool:
     return sql.has_rows(run.con, "input.mobility")
 
 
-def recompute(run: Context, census: Census, first: int, years: int) -> Dense:
-    """The emigration rates of a step's years, converted on the population at its start."""
-    con, first_year = run.con, run.settings.start + first
-    last_year = first_year + years - 1
-    volumes.convert(run, census.by(["geo", "sex", "age", "birth_group"]), first_year, last_year)
-    of_step = f"prepared.emigration where year between {first_year} and {last_year}"
-    is_mobile = "geo in (select geo from prepared.mobility)"
-    con.execute(f"create or replace table recomputed as from {of_step} and {is_mobile}; update recomputed set rate = 0")
-    volumes.replace_emigration(run, "recomputed")
-    run.changes.apply(con, "emigration", "recomputed")
-    return arrays.dense(con, f"(from recomputed union all from {of_step} and not {is_mobile})", "rate")
+def recompute(run: Context, given: Dense, census: Census, first: int, years: int) -> Dense:
+    """The `given` emigration rates, with those of a step's years converted on the population at its start."""
+    first_year = run.settings.start + first
+    volumes.convert(run, census.by(["geo", "sex", "age", "birth_group"]), first_year, first_year + years - 1)
+    run.changes.apply(run.con, "emigration", "converted")
+    converted = arrays.dense(run.con, "converted", "rate", fill=np.nan).values
+    return Dense(given.axes, np.where(np.isnan(converted), given.values, converted))
 
 
 def with_entry_factors(emigration: Dense, destination: Dense, entries: Dense | None) -> tuple[Dense, Dense]:

@@ -1,5 +1,6 @@
 """The actors, in blocks that threads take through the kernels side by side."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from cohortdb.udf.lifecourse.layout import Codes, Journal, Records, World
 BLOCK = 2**16
 """Actors in a block. No result depends on it."""
 _BLOCKS_PER_WAVE = 64
+_THREAD = threading.local()
 
 
 @dataclass
@@ -53,10 +55,10 @@ def advance(
     with ThreadPoolExecutor(threads) as pool:
         while waiting:
             batch, waiting = waiting[:_BLOCKS_PER_WAVE], waiting[_BLOCKS_PER_WAVE:]
-            for kept, census, events, born in pool.map(partial(_advance_block, world), batch):
+            for kept, gave, born in pool.map(partial(_advance_block, world), batch):
                 survivors += [kept] if len(kept) else []
-                wave.census.append(census)
-                wave.events += events
+                wave.census += gave.census
+                wave.events += gave.events
                 children += born
             if not waiting:
                 waiting, children = [(block, engine.NEWBORN) for block in _regrouped(children)], []
@@ -66,24 +68,41 @@ def advance(
     return survivors
 
 
-def _advance_block(world: World, task: tuple[Records, int]) -> tuple[Records, Codes, list[Records], list[Records]]:
+def _advance_block(world: World, task: tuple[Records, int]) -> tuple[Records, Wave, list[Records]]:
     actors, who = task
-    census, codes, left = np.empty((2, len(actors)), np.int64), _codes(), np.empty(layout.RISKS)
-    room = len(actors) // 2 + 2 * engine.ROOM_FOR_ONE
+    journal, codes, left = _journal(), _codes(), np.empty(layout.RISKS)
     done = kept = 0
-    events, children = [], []
+    gave, children = Wave(), []
     while done < len(actors):
-        journal = Journal(np.empty(room, layout.EVENT), np.empty(room, layout.ACTOR), np.zeros(2, np.int64))
-        done, kept = engine.advance(world, actors, who, done, kept, journal, census, codes, left)
-        if journal.counts[0] > room:
+        journal.counts.fill(0)
+        journal.recent.fill(-1)
+        done, kept = engine.advance(world, actors, who, done, kept, journal, codes, left)
+        events, born, cells = journal.counts
+        if events > len(journal.events):
             raise InputError(
                 f"An actor has over {engine.ROOM_FOR_ONE:,} events in one step. Some rate is far too high."
             )
-        events.append(_copy(journal.events[: journal.counts[0]]))
-        children.append(_copy(journal.children[: journal.counts[1]]))
+        gave.events.append(_copy(journal.events[:events]))
+        gave.census.append(journal.census[:, :cells].copy())
+        children.append(_copy(journal.children[:born]))
     # A block that has shrunk gives back its memory.
-    is_sparse = kept < 0.8 * (len(actors) if actors.base is None else actors.base.nbytes // actors.itemsize)
-    return _copy(actors[:kept]) if is_sparse else actors[:kept], census[:, :kept], events, children
+    is_sparse = kept < 0.9 * (len(actors) if actors.base is None else actors.base.nbytes // actors.itemsize)
+    return _copy(actors[:kept]) if is_sparse else actors[:kept], gave, children
+
+
+def _journal() -> Journal:
+    """This thread's journal. Fresh memory for each block would cost page faults."""
+    if not hasattr(_THREAD, "journal"):
+        room = BLOCK // 2 + 2 * engine.ROOM_FOR_ONE
+        _THREAD.journal = Journal(
+            events=np.empty(room, layout.EVENT),
+            children=np.empty(room, layout.ACTOR),
+            census=np.empty((2, BLOCK), np.int64),
+            recent=np.empty(layout.RECENT_CELLS, np.int64),
+            counts=np.empty(3, np.int64),
+        )
+    journal: Journal = _THREAD.journal
+    return journal
 
 
 def _regrouped(blocks: Sequence[Records]) -> Iterator[Records]:

@@ -128,7 +128,7 @@ class Simulation:
         if adjustments.participation_shift and "participation_shift" in tables:
             tables["participation_shift"] = adjustments.participation_shift
         if years and mobility.is_recomputed(run):
-            tables["emigration"] = mobility.recompute(run, self.census, first, years)
+            tables["emigration"] = mobility.recompute(run, tables["emigration"], self.census, first, years)
         span = max(years, 1)
         tables = {
             name: table.at(first + years) if name in labour.TABLES else table.during(first, span)
