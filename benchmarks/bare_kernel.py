@@ -58,7 +58,7 @@ def _simulate(actors: int, rates: Any, destination: Any, tally: Any) -> None:
                     break
                 if chance * hazard < dying + leaving:
                     state, chance = _next(state)
-                    area = min(np.searchsorted(destination[area], chance), AREAS - 1)
+                    area = min(int(np.searchsorted(destination[area], chance)), AREAS - 1)
                 else:
                     waiting[unborn, 0], waiting[unborn, 1], unborn = now, area, unborn + 1
                 state, chance = _next(state)

@@ -10,7 +10,7 @@ from benchmarks import workload
 from benchmarks.workload import AREAS, STEP, TOP_AGE, YEARS
 
 
-class _Projection(neworder.Model):  # type: ignore[misc]
+class _Projection(neworder.Model):
     def __init__(self, actors: int) -> None:
         super().__init__(neworder.LinearTimeline(0, YEARS, YEARS), neworder.MonteCarlo.deterministic_identical_stream)
         self.people = self._newcomers(self._whole(actors, workload.OLDEST_AT_START + 1), self._whole(actors, AREAS))

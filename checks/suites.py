@@ -4,6 +4,7 @@ import hashlib
 import math
 import re
 import shutil
+import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from cohortdb.errors import InputError
 from cohortdb.sql import Connection
 
 _WORST_RECORDED = 20
+_ONE_CONTEXT = threading.Lock()
+"""GX keeps its current context in a global."""
 _LOOK_ALIKES = {ord(character): ord(character) + 0xFEE0 for character in "<>&\"'`$[]{}\\"}
 
 
@@ -23,7 +26,8 @@ def judge(con: Connection, checks: Sequence[Check], run: str, docs: Path | None 
     if not pairs:
         return []
     checks, measured = zip(*pairs, strict=True)
-    failed = _failed_checks(checks, measured, docs and docs_folder(docs, run))
+    with _ONE_CONTEXT:
+        failed = _failed_checks(checks, measured, docs and docs_folder(docs, run))
     return [
         _result(run, check, found, _inert(check.name) not in failed)
         for check, found in zip(checks, measured, strict=True)

@@ -23,6 +23,7 @@ _RETRY_SECONDS = 0.2
 _NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)] + ["not enough space on the disk"]
 _patience: ContextVar[float] = ContextVar("patience", default=0)
 _shared: ContextVar[tuple[Path, Connection] | None] = ContextVar("shared", default=None)
+_limits: ContextVar[tuple[int, int] | None] = ContextVar("limits", default=None)
 _in_use: dict[int, Connection] = {}
 _log = logging.getLogger("cohortdb.connections")
 _T = TypeVar("_T")
@@ -125,10 +126,24 @@ def workspace(threads: int | None = None) -> Iterator[Connection]:
         _interruptible(con),
     ):
         con.execute(f"set temp_directory = {literal(folder)}; set enable_progress_bar = false")
+        if limits := _limits.get():
+            con.execute(f"set threads = {limits[0]}; set memory_limit = '{limits[1]}B'")
         if threads:
             con.execute(f"set threads = {int(threads)}")
         definition.create_workspace(con)
         yield con
+
+
+@contextmanager
+def limited(threads: int, memory: int) -> Iterator[None]:
+    """Within the block, a working database uses so many threads and bytes, and spills the rest to disk."""
+    token = _limits.set((threads, memory))
+    try:
+        yield
+    except duckdb.OutOfMemoryException as error:
+        raise InputError(f"The run needs more memory than it may use. {str(error).splitlines()[0]}") from None
+    finally:
+        _limits.reset(token)
 
 
 def interrupt() -> None:

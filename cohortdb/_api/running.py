@@ -10,7 +10,7 @@ from cohortdb import checks, sql
 from cohortdb._api.base import Progress
 from cohortdb._api.checking import Checking
 from cohortdb._models import model as find_model
-from cohortdb._run import compute, dispatch, inputs, kept, publish, review, scenarios
+from cohortdb._run import compute, dispatch, inputs, kept, publish, resources, review, scenarios
 from cohortdb._run.review import Review
 from cohortdb._run.settings import BASELINE, Settings
 from cohortdb.checks import CheckResult
@@ -55,6 +55,7 @@ class Running(Checking):
         variant: int | None = None,
         convergence_year: int | None = None,
         threads: int | None = None,
+        memory_limit: str | None = None,
         scheduler: str | None = None,
         replace: bool = False,
         wait: float | None = None,
@@ -64,6 +65,7 @@ class Running(Checking):
 
         Returns a run for each scenario. Raises CheckError if one fails its checks; it is then recorded, without output.
         `scheduler` is the address of a Dask cluster to compute on, and `wait` the seconds to wait for a busy database.
+        `memory_limit` is a size such as "8GB"; by default, the machine's memory.
         """
         options = {
             "areas": areas,
@@ -94,7 +96,9 @@ class Running(Checking):
                 has_own_checks = sql.has_rows(con, "input.user_check")
             for kept_run in standing.values() if has_own_checks else ():
                 self.check(kept_run.name)
-            made = self._run(given, settings, names, threads, scheduler, replace, progress) if names else []
+            made = (
+                self._run(given, settings, names, threads, scheduler, replace, progress, memory_limit) if names else []
+            )
         return [*standing.values(), *made]
 
     def _run(
@@ -106,19 +110,27 @@ class Running(Checking):
         scheduler: str | None,
         replace: bool,
         progress: Progress | None,
+        memory_limit: str | None = None,
     ) -> list[Run]:
         """Compute a run for each scenario in `names`, then publish them together."""
+        needed = 0 if scheduler else find_model(settings.model).memory(settings)
+        share = resources.share(needed, len(names), threads, memory_limit)
         runs = {name: dataclasses.replace(settings, scenario=scenario) for scenario, name in names.items()}
         with connections.reading(self.path) as con:
             further = Review.read(con, given.rows)
             previous = {name: review.previous_totals(con, name, own) for name, own in runs.items()}
         compute.validate(given, list(names), further)
         shelves = {name: kept.Shelf(self.path, given, own) for name, own in runs.items()}
-        started_at, outcomes = compute.now(), []
-        for name in dispatch.fill(shelves, threads, scheduler, progress or (lambda *_: None)):
+        started_at, told = compute.now(), progress or (lambda *_: None)
+
+        def finish(name: str) -> compute.Outcome:
             parts, docs = shelves[name].pieces(), self._data_docs
-            outcomes.append(compute.assemble(name, given, runs[name], parts, started_at, docs, further, previous[name]))
-            started_at = compute.now()
+            outcome = compute.assemble(name, given, runs[name], parts, started_at, docs, further, previous[name])
+            return outcome if len(runs) == 1 else dataclasses.replace(outcome, rows=kept.Packed(outcome.rows))
+
+        if scheduler is not None:
+            dispatch.on_cluster(shelves, threads, scheduler, told)
+        outcomes = dispatch.locally(shelves, finish, share, told)
         with _keeping_work(), connections.writing(self.path) as con:
             for outcome in outcomes:
                 publish.publish(con, outcome, given, replace, self._job)

@@ -41,6 +41,7 @@ def run(
         int | None, typer.Option(help="regional: when regions would equal their nation. [default: 2150]")
     ] = None,
     threads: Annotated[int | None, typer.Option(help="By default, all cores. Results do not depend on it.")] = None,
+    memory_limit: Annotated[str | None, typer.Option(help="A size such as 8GB. By default, all memory.")] = None,
     scheduler: Scheduler = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace a run of the same name.")] = False,
     wait: Wait = None,
@@ -67,6 +68,7 @@ def run(
             variant=variant,
             convergence_year=convergence_year,
             threads=threads,
+            memory_limit=memory_limit,
             scheduler=scheduler,
             replace=replace,
             wait=wait,

@@ -28,6 +28,8 @@ class Model:
     """The checks of a run, in a working database that holds its inputs and its output."""
     borrowed: Callable[[Connection, Settings], Mapping[str, "pa.Table"]] = lambda con, settings: {}
     """Rows that it takes from other runs in the user's database, in place of input tables."""
+    memory: Callable[[Settings], int] = lambda settings: 0
+    """An estimate of the bytes that it holds outside DuckDB."""
 
 
 def model(name: str) -> Model:

@@ -46,7 +46,13 @@ def add_derived_emigration(run: Context) -> None:
     if sql.has_rows(con, "prepared.converted_area"):
         axes = [axis for axis in sql.column(con, "describe prepared.emigration") if axis != "rate"]
         base = "from prepared.population inner join prepared.origin using (geo, birthplace)"
-        convert(run, f"{base} where geo in (from prepared.converted_area)", run.settings.start, run.settings.end)
+        convert(run, base, run.settings.start, run.settings.end)
+        con.execute("delete from converted where geo not in (from prepared.converted_area)")
+        if run.settings.model != "micro":
+            run.note(
+                "input.mobility is converted to rates per person-year once, on the base. A birth group with nobody "
+                "aged 20-34 there does not emigrate."
+            )
         con.execute("delete from prepared.emigration where geo in (select geo from converted)")
         con.execute(f"insert into prepared.emigration by name {matching.widened(con, 'converted', axes)}")
 

@@ -1,6 +1,5 @@
 """Computing replicates in a private database, then averaging and checking them in another."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from cohortdb._models import model
 from cohortdb._run import scenarios
 from cohortdb._run.context import Context
 from cohortdb._run.inputs import Inputs
+from cohortdb._run.resources import available_cores
 from cohortdb._run.review import Review
 from cohortdb._run.settings import Settings
 from cohortdb.checks import CheckResult, projection
@@ -55,10 +55,6 @@ class Outcome:
 
 def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review | None = None) -> None:

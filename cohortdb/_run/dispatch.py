@@ -1,34 +1,62 @@
 """Computing the replicates that are still missing, here or on a cluster."""
 
-from collections.abc import Callable, Iterator, Mapping
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import closing
-from functools import partial
-from typing import Any
+from contextvars import copy_context
+from typing import Any, TypeVar
 
-from cohortdb._run import compute
+from cohortdb._run import compute, resources
 from cohortdb._run.kept import Shelf
+from cohortdb.sql import connections
+
+Progress = Callable[[str, int, int], None]
+_T = TypeVar("_T")
 
 
-def fill(
-    shelves: Mapping[str, Shelf], threads: int | None, scheduler: str | None, progress: Callable[[str, int, int], None]
-) -> Iterator[str]:
-    """Fill each run's shelf, and give the run's name when it is full."""
-    if scheduler is not None:
-        _on_cluster(shelves, threads, scheduler, progress)
-        yield from shelves
-        return
-    shared: dict[str, Any] = {"scenarios": len(shelves)}
-    for name, shelf in shelves.items():
-        if missing := shelf.missing():
-            with compute.prepared(shelf.inputs, shelf.settings, threads, partial(progress, name), shared) as piece:
-                for replicate in missing:
-                    shelf.put(replicate, piece(replicate))
-        yield name
+def locally(
+    shelves: Mapping[str, Shelf], finish: Callable[[str], _T], share: resources.Share, progress: Progress
+) -> list[_T]:
+    """Fill each run's shelf and `finish` it.
+
+    The first run has all threads, and leaves what the others can reuse. Those then go side by side, which keeps the
+    cores busier than one run's many small statements can.
+    """
+    shared: dict[str, Any] = {"scenarios": len(shelves), "memory": share.memory}
+    stopped = threading.Event()
+
+    def work(name: str, threads: int) -> _T:
+        def advance(done: int, total: int) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            progress(name, done, total)
+
+        shelf = shelves[name]
+        with connections.limited(threads, share.database_memory):
+            if missing := shelf.missing():
+                with compute.prepared(shelf.inputs, shelf.settings, threads, advance, shared) as piece:
+                    for replicate in missing:
+                        shelf.put(replicate, piece(replicate))
+            return finish(name)
+
+    first, *others = shelves
+    if share.workers == 1:
+        return [work(name, share.threads) for name in shelves]
+    finished = [work(first, share.threads)]
+    with ThreadPoolExecutor(share.workers) as pool:
+        futures = [pool.submit(copy_context().run, work, name, share.threads // share.workers) for name in others]
+        try:
+            for future in as_completed(futures):
+                future.result()
+        finally:
+            stopped.set()
+            pool.shutdown(cancel_futures=True)
+    return finished + [future.result() for future in futures]
 
 
-def _on_cluster(
-    shelves: Mapping[str, Shelf], threads: int | None, scheduler: str, progress: Callable[[str, int, int], None]
-) -> None:
+def on_cluster(shelves: Mapping[str, Shelf], threads: int | None, scheduler: str, progress: Progress) -> None:
+    """Fill each run's shelf."""
     from cohortdb._run import cluster
 
     by_settings = {shelf.settings: shelf for shelf in shelves.values()}

@@ -6,11 +6,12 @@ import logging
 import shutil
 import time
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import cohortdb
 from cohortdb import checks, sql, udf
@@ -20,6 +21,9 @@ from cohortdb._run.inputs import Inputs
 from cohortdb._run.settings import Settings
 from cohortdb.errors import InputError
 from cohortdb.sql import connections
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _DAYS_KEPT = 30
 _NOTES = "notes.json"
@@ -62,17 +66,11 @@ class Shelf:
         return missing
 
     def put(self, replicate: int, piece: Piece) -> None:
-        import pyarrow as pa
-
         draft = self._folder / f"{replicate}-{time.time_ns()}.draft"
         with _writing(draft), zipfile.ZipFile(draft, "w") as archive:
             archive.writestr(_NOTES, json.dumps(list(piece.notes)))
             for name, rows in piece.rows.items():
-                with (
-                    archive.open(name, "w", force_zip64=True) as member,
-                    pa.ipc.new_stream(member, rows.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as stream,
-                ):
-                    stream.write_table(rows)
+                archive.writestr(name, _packed(rows))
         draft.replace(self._file(replicate))
         message = "Scenario %s: replicate %d of %d is finished."
         _log.info(message, self.settings.scenario, replicate, len(self._replicates), extra={"event": "replicate"})
@@ -97,12 +95,41 @@ class Shelf:
         return self._folder / f"{replicate}.zip"
 
     def _get(self, replicate: int) -> Piece:
-        import pyarrow as pa
-
         with zipfile.ZipFile(self._file(replicate)) as archive:
             names = [name for name in archive.namelist() if name != _NOTES]
-            rows = {name: pa.ipc.open_stream(archive.read(name)).read_all() for name in names}
+            rows = {name: _unpacked(archive.read(name)) for name in names}
             return Piece(rows, json.loads(archive.read(_NOTES)))
+
+
+class Packed(Mapping[str, "pa.Table"]):
+    """Tables held compressed, so that many runs can wait to be published together."""
+
+    def __init__(self, tables: Mapping[str, "pa.Table"]) -> None:
+        self._content = {name: _packed(rows) for name, rows in tables.items()}
+
+    def __getitem__(self, name: str) -> "pa.Table":
+        return _unpacked(self._content[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._content)
+
+    def __len__(self) -> int:
+        return len(self._content)
+
+
+def _packed(rows: "pa.Table") -> bytes:
+    import pyarrow as pa
+
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, rows.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as stream:
+        stream.write_table(rows)
+    return bytes(sink.getvalue())
+
+
+def _unpacked(content: bytes) -> "pa.Table":
+    import pyarrow as pa
+
+    return pa.ipc.open_stream(content).read_all()
 
 
 @contextmanager

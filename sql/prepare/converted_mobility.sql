@@ -24,10 +24,12 @@ with
             birth_group,
             age,
             coalesce(band.n, 0) as n,
-            mobility.rate * young.n as emigrants,
-            if(band.n > 0, least(mobility.rate * young.n * coalesce(schedule.share, 0) / band.n, 1), 0) as rate
+            mobility.rate * coalesce(young.n, 0) as emigrants,
+            if(
+                band.n > 0, least(mobility.rate * coalesce(young.n, 0) * coalesce(schedule.share, 0) / band.n, 1), 0
+            ) as rate
         from mobility
-        inner join young using (geo, birth_group)
+        left join young using (geo, birth_group)
         cross join (values ('F'), ('M')) as sexes(sex)
         cross join range(0, 101, 5) as ages(age)
         left join schedule using (sex, age)

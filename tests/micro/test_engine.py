@@ -189,3 +189,28 @@ def test_net_migration_is_refused(db):
     fill(db, population=SYSTEM["population"], mortality="rate; 0.01", net_migration="geo,sex,age,n; B,F,20,5")
     with pytest.raises(InputError, match=r"geo=B.*gross flows"):
         db.run("micro", 2020, 2025, actors=100)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (
+            ["--actors", 80_000_000, "--memory-limit", "4GB"],
+            "needs about 7.9 GB of memory, and --memory-limit allows 4.0 GB",
+        ),
+        (["--actors", 10**13], "and this machine has"),
+        (["--memory-limit", "plenty"], "a size such as 8GB"),
+    ],
+)
+def test_a_request_that_cannot_fit_is_refused_with_an_estimate(db, cli, options, words):
+    status, _, message = cli(
+        "run", fill(db, **SYSTEM).path, "--model", "micro", "--start", 2020, "--end", 2025, *options
+    )
+    assert (status, words in message) == (2, True)
+
+
+def test_a_population_that_outgrows_the_memory_is_stopped(db, monkeypatch):
+    monkeypatch.setattr(population, "bytes_for", lambda actors, years_kept=0: actors * 500_000)
+    fill(db, population="geo,year,sex,age,n; A,2020,F,20,1000", mortality="rate; 0", fertility="age,rate; 20-39,0.5")
+    with pytest.raises(InputError, match=r"By 2025 there are 3,\d+ actors"):
+        db.run("micro", 2020, 2030, actors=1000, memory_limit="2GB")

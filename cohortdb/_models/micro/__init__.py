@@ -4,6 +4,7 @@ In each step SQL prepares the rates and the arrivals, the kernels advance every 
 """
 
 import dataclasses
+import math
 from collections.abc import Callable
 
 from cohortdb._models import Model, _results
@@ -14,6 +15,7 @@ from cohortdb._models.micro import (
     fertility,
     immigration,
     labour,
+    population,
     results,
     sampling,
     sharing,
@@ -33,7 +35,9 @@ _MODULES = (demography, participation, sampling, fertility, education, labour, i
 def prepare(run: Context) -> Callable[[int], None]:
     simulation, settings = Simulation(run), run.settings
     given_factors = calibration.given(run)
-    memory = run.shared.setdefault("steps", sharing.Memory()) if run.shared.get("scenarios", 1) > 1 else None
+    room = run.shared.get("memory", math.inf)
+    spare = min((room - population.bytes_for(settings.actors)) / 4, sharing.MOST_BYTES)
+    memory = run.shared.setdefault("steps", sharing.Memory(spare)) if run.shared.get("scenarios", 1) > 1 else None
     steps = len(boundaries(settings))
 
     def project(replicate: int) -> None:
@@ -43,6 +47,7 @@ def prepare(run: Context) -> Callable[[int], None]:
         factors = calibration.as_rows(run, adjustments.factors) if adjustments.factors else None
         results.record_calibration(run, factors, adjustments.targets if settings.scenario == BASELINE else None)
         for count in simulation.counts(replicate, adjustments, memory):
+            population.require_room(count.blocks, room, count.year)
             results.record(simulation, count)
             run.advance(
                 (replicate - 1) * steps + boundaries(settings).index(count.year) + 1, settings.replicates * steps
@@ -80,4 +85,5 @@ MODEL = Model(
     prepare=prepare,
     checks=checks,
     borrowed=calibration.borrowed,
+    memory=lambda settings: population.bytes_for(settings.actors, len(settings.actors_at)),
 )

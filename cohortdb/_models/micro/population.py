@@ -27,6 +27,22 @@ class Wave:
     events: list[Records] = field(default_factory=list)
 
 
+def bytes_for(actors: int, years_kept: int = 0) -> int:
+    """The memory of a base of so many actors, with a step's children, and of those kept as tables."""
+    return int(actors * layout.ACTOR.itemsize * (1.06 + 6 * years_kept))
+
+
+def require_room(blocks: Sequence[Records], room: float, year: int) -> None:
+    """Stop a population that has outgrown the memory, before the system does."""
+    actors = sum(map(len, blocks))
+    if bytes_for(actors) > room:
+        raise InputError(
+            f"By {year} there are {actors:,} actors, who need about"
+            f" {bytes_for(actors) / 1e9:,.1f} GB: more memory than "
+            "the run may use. Use fewer actors and more replicates, or give it more memory."
+        )
+
+
 def spawn(world: World, cells: Records, threads: int) -> list[Records]:
     """The actors of `cells`."""
     ends = cells["actors"].cumsum()
@@ -85,9 +101,8 @@ def _advance_block(world: World, task: tuple[Records, int]) -> tuple[Records, Wa
         gave.events.append(_copy(journal.events[:events]))
         gave.census.append(journal.census[:, :cells].copy())
         children.append(_copy(journal.children[:born]))
-    # A block that has shrunk gives back its memory.
-    is_sparse = kept < 0.9 * (len(actors) if actors.base is None else actors.base.nbytes // actors.itemsize)
-    return _copy(actors[:kept]) if is_sparse else actors[:kept], gave, children
+    actors.resize(kept, refcheck=False)  # gives back the memory; nobody holds a view of a block
+    return actors, gave, children
 
 
 def _journal() -> Journal:
@@ -117,7 +132,9 @@ def _regrouped(blocks: Sequence[Records]) -> Iterator[Records]:
 
 def joined(parts: Sequence[Records]) -> Records:
     """Records end to end. As plain bytes numpy copies them many times faster than field by field."""
-    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
+    whole = np.empty(sum(map(len, parts)), parts[0].dtype)
+    np.concatenate([part.view(np.uint8) for part in parts], out=whole.view(np.uint8))
+    return whole
 
 
 def _copy(records: Records) -> Records:

@@ -61,9 +61,6 @@ def finish(simulation: Simulation, adjustments: Adjustments) -> None:
     if "labour_status" in shown:
         _results.add_labour_force(run, sql.text("micro/labour_force"))
     con.execute("truncate micro.stock; truncate micro.adjustment")
-    # The shared steps know a replicate as a trajectory, of which there is one.
-    for table in ("population", "component", "balance", "indicator", "control_total"):
-        con.execute(f"update output.{table} set replicate = null")
 
 
 def _as_simulated(run: Context, adjustments: Adjustments) -> None:

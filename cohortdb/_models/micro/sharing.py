@@ -1,13 +1,14 @@
 """Steps that several scenarios have in common are simulated once."""
 
 import hashlib
+import threading
 from dataclasses import dataclass
 
 from cohortdb._models.micro import population
 from cohortdb._models.micro.census import Tally
 from cohortdb.udf.lifecourse.layout import Records, World
 
-_MOST_BYTES = 2**30
+MOST_BYTES = 2**30
 
 
 @dataclass(frozen=True)
@@ -28,17 +29,18 @@ def fingerprint(before: bytes, world: World, cells: Records) -> bytes:
 class Memory:
     """The results of steps by fingerprint. When it is full, earlier steps displace later, less shared ones."""
 
-    def __init__(self) -> None:
+    def __init__(self, room: float) -> None:
         self.steps: dict[bytes, Step] = {}
+        self._room, self._lock = room, threading.Lock()
 
     def keep(self, key: bytes, ends: int, blocks: list[Records], tally: Tally) -> None:
-        needed = _size(blocks)
-        while sum(_size(step.blocks) for step in self.steps.values()) + needed > _MOST_BYTES:
-            latest = max(self.steps, key=lambda other: self.steps[other].ends, default=None)
-            if latest is None or self.steps[latest].ends <= ends:
-                return
-            del self.steps[latest]
-        self.steps[key] = Step(ends, population.copied(blocks), tally)
+        with self._lock:
+            while sum(_size(step.blocks) for step in self.steps.values()) + _size(blocks) > self._room:
+                latest = max(self.steps, key=lambda other: self.steps[other].ends, default=None)
+                if latest is None or self.steps[latest].ends <= ends:
+                    return
+                del self.steps[latest]
+            self.steps[key] = Step(ends, population.copied(blocks), tally)
 
 
 def _size(blocks: list[Records]) -> int:
