@@ -22,10 +22,14 @@ _SOURCES = ("table:", "eurostat:")
 @dataclass(frozen=True)
 class Job:
     name: str
-    folder: Path
+    file: Path
     database: Path
     wait: float | None
     steps: tuple[Step, ...]
+
+    @property
+    def folder(self) -> Path:
+        return self.file.parent
 
 
 def read(file: str | os.PathLike[str], given: Mapping[str, object], database: str | os.PathLike[str] | None) -> Job:
@@ -44,7 +48,7 @@ def read(file: str | os.PathLike[str], given: Mapping[str, object], database: st
     steps, mistakes = _steps(content["step"], filler, target)
     _refuse(path, mistakes)
     name = content.get("name") or Path(os.path.relpath(path.resolve(), target.resolve().parent)).as_posix()
-    return Job(name, path.parent, target, content.get("wait"), tuple(steps))
+    return Job(name, path, target, content.get("wait"), tuple(steps))
 
 
 def text_of(path: Path) -> str:

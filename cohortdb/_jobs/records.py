@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 
+from cohortdb._jobs.file import Job
 from cohortdb._run.compute import now
 from cohortdb.sql import Connection
 
@@ -31,3 +33,19 @@ def write(con: Connection, job: str, records: Sequence[Record]) -> None:
     ]
     if rows:
         con.executemany("insert into meta.job_step values (?, ?, ?, ?, map(?::varchar[], ?::varchar[]), ?, ?)", rows)
+
+
+def former_name(con: Connection, job: Job) -> str | None:
+    """The name that a job had before its file was moved or renamed: one whose file is gone, and was like this one."""
+    query = "select job, list(fingerprint) from meta.job_step group by job order by max(finished_at) desc"
+    known = dict(con.execute(query).fetchall())
+    if job.name in known:
+        return None
+    own = {step.fingerprint(job.folder) for step in job.steps}
+    gone = (name for name in known if name.endswith(".toml") and not (job.database.resolve().parent / name).exists())
+    return next((name for name in gone if Path(name).name == job.file.name or own.intersection(known[name])), None)
+
+
+def rename(con: Connection, former: str, name: str) -> None:
+    for table in ("meta.job_step", "meta.job_table", "meta.run"):
+        con.execute(f"update {table} set job = ? where job = ?", [name, former])

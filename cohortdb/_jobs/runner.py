@@ -47,15 +47,24 @@ def carry_out(job: Job, *, wait: float | None, force: bool, discard_edits: bool,
         with connections.needing_room(job.database):
             job.database.parent.mkdir(parents=True, exist_ok=True)
         with lock.alone(job.database, job.name):
-            if not job.database.exists():
-                with connections.writing(job.database, create=True):
-                    pass
+            _set_up(job)
             return _Call(job, force, discard_edits).all_steps()
+
+
+def _set_up(job: Job) -> None:
+    if not job.database.exists():
+        with connections.writing(job.database, create=True):
+            return
+    with connections.reading(job.database) as con:
+        former = records.former_name(con, job)
+    if former:
+        with connections.writing(job.database) as con:
+            records.rename(con, former, job.name)
 
 
 def _survey(job: Job, force: bool) -> tuple[Plan, Objects]:
     with connections.reading(job.database) as con:
-        objects, remembered = Objects.of(con), records.read(con, job.name)
+        objects, remembered = Objects.of(con), records.read(con, records.former_name(con, job) or job.name)
     return Plan(job, remembered, objects, force), objects
 
 

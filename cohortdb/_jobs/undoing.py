@@ -1,10 +1,11 @@
 """Taking a job's tables back to what they were before it, without losing what was changed in them by hand."""
 
+import uuid
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from cohortdb import sql
-from cohortdb._jobs.objects import ABSENT, Objects, fingerprint, lasting_digest
+from cohortdb._jobs.objects import ABSENT, Objects, lasting_digest
 from cohortdb.errors import InputError
 from cohortdb.sql import Connection, connections, identifier, literal, tables
 
@@ -92,8 +93,8 @@ class Undoing:
         quoted = objects.found[name].quoted
         if name in tables.declared() and not sql.has_rows(con, quoted):
             return _EMPTY
-        copy = f"meta.job_origin_{fingerprint((self._job, name))[:12]}"
-        con.execute(f"create or replace table {copy} as from {quoted}")
+        copy = f"meta.job_origin_{uuid.uuid4().hex[:12]}"
+        con.execute(f"create table {copy} as from {quoted}")
         con.execute(
             f"comment on table {copy} is {literal(f'{name} as it was before the job {self._job} wrote to it.')}"
         )

@@ -115,7 +115,7 @@ def ranking() -> Any:
         _chart()
         .mark_bar()
         .encode(
-            x=alt.X("change:Q", axis=alt.Axis(format="+.1~%", orient="top", title=_UNIT)),
+            x=alt.X("change:Q", axis=alt.Axis(format="+.1~%", tickCount=8, orient="top", title=_UNIT)),
             y=alt.Y("area:N", title="Area", sort=None),
             color=alt.when(alt.datum.change < 0).then(alt.value(_ORANGE)).otherwise(alt.value(_BLUE)),
             tooltip=[

@@ -22,11 +22,14 @@ def between(con: Connection, first: str, second: str) -> "pd.DataFrame":
             if (values := [each.get(name) for each in settings])[0] != values[1]:
                 work.execute("insert into difference values ('settings', 'changed', ?, ?, ?)", [name, *values])
         for name, table in tables.inputs().items():
-            if stored[0].digests.get(name) != stored[1].digests.get(name):
-                for side, each in zip(("earlier", "later"), stored, strict=True):
+            versions = [each.rows.get(name) for each in stored]
+            if any(rows is None for rows in versions) and any(versions):
+                sizes = ["not read" if rows is None else f"{rows.num_rows:,} rows" for rows in versions]
+                work.execute("insert into difference values (?, 'read by one run', 'all', ?, ?)", [table.name, *sizes])
+            elif any(versions) and stored[0].digests[name] != stored[1].digests[name]:
+                for side, rows in zip(("earlier", "later"), versions, strict=True):
                     work.execute(f"create or replace table {side} as from {table.name}")
-                    if name in each.rows:
-                        connections.insert(work, side, each.rows[name])
+                    connections.insert(work, side, rows)
                 sides = {f"{side}_row": _rows(table, side) for side in ("earlier", "later")}
                 sql.run(work, "runs/differences", append="difference", bind=sides, table_name=table.name)
         return work.execute("from difference").df()

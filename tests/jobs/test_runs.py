@@ -38,6 +38,8 @@ def test_runs_are_listed_and_compared(db, cli):
     ]
     assert "input.fertility: 1 added, 1 removed" in cli("runs", db.path, "diff", "old", "new").out
     assert "same settings and inputs" in cli("runs", db.path, "diff", "old", "old").out
+    db.sql("delete from meta.run_input where run = 'old' and table_name = 'fertility'")
+    assert db.diff_runs("old", "new").to_numpy().tolist()[-1][1:] == ["read by one run", "all", "not read", "2 rows"]
     assert len(cli("runs", db.path).out.splitlines()) == 4
 
 

@@ -120,6 +120,15 @@ def test_rows_from_before_the_job_come_back(project):
     assert value(project.db, "select count(*) from duckdb_tables() where table_name like 'job_origin%'") == 0
 
 
+def test_a_renamed_file_is_the_same_job_and_another_file_is_not(project):
+    project.steps(load("fertility"), HALVE).call()
+    project.file = project.file.rename(project.folder / "renamed.toml")
+    assert project.call() == []
+    project.file = project.folder / "other.toml"
+    project.steps(sql("select 1")).call()
+    assert fertility(project) == [("30-39", 0.05)]
+
+
 def test_a_dropped_table_is_made_again_or_brought_back(project):
     project.db.sql("create table mine as select 7 as n")
     project.steps(sql("create table a as from mine; drop table mine")).call()

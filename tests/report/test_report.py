@@ -61,6 +61,11 @@ def test_a_regional_runs_regions_are_not_counted_twice(copy):
     assert figures(copy.report(runs="cohort"))["cohort"]["areas"][""]["series"]["population"][0][0] == 6000
 
 
+def test_a_run_is_out_of_date_when_its_parent_has_been_made_again(copy):
+    copy.sql("update meta.run set settings = ? where run = 'cohort'", [json.dumps({"within": HOSTILE})])
+    assert "inputs changed since: the run &lt;script" in section(copy.report(), "results")
+
+
 def test_a_failed_job_still_reports_what_failed_where_and_by_how_much(copy, tmp_path):
     copy.sql(
         "update output.balance set births = births + 12.5 "
