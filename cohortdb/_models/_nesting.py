@@ -54,7 +54,10 @@ def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
         raise InputError(
             f"The run {name} covers {first} to {last}, so {settings.start} to {settings.end} cannot be nested in it."
         )
-    marks = {"source": _RUN + name, "flag": _SCENARIO + scenario}
+    # If an area is not in the run, all are read, so that the error can list them.
+    held = sql.column(con, "select distinct geo from output.balance where run = ?", name)
+    areas = list(settings.areas) if set(settings.areas) <= set(held) else []
+    marks = {"source": _RUN + name, "flag": _SCENARIO + scenario, "areas": areas}
     parameters = {"run": name, "first_year": settings.start, "last_year": settings.end, **marks}
     return {"national_projection": con.sql(sql.text("nest/parent_run"), params=parameters).to_arrow_table()}
 

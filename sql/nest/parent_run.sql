@@ -1,4 +1,5 @@
 -- A run's population and components, as rows of input.national_projection. Grain: geo, year, sex, age, component.
+-- An empty list of areas stands for all.
 with
     figure as (
         select geo, year, sex, age, 'population' as component, n
@@ -20,3 +21,4 @@ select
     $source::varchar as source,
     $flag::varchar as flag
 from figure
+where len($areas::varchar[]) = 0 or geo in (select unnest($areas::varchar[]))

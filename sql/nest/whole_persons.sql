@@ -11,17 +11,28 @@
 with
     split as (select *, ((n - floor(n)) * 1073741824)::bigint as remainder from nest_unrounded),
 
-    laid_out as (
+    -- One running sum through all cells takes half the time of one for each.
+    laid_out as materialized(
+        select *, sum(remainder) over (order by cell, part rows unbounded preceding)::bigint as reach from split
+    ),
+
+    sampled as (
         select
-            *,
-            sum(remainder) over (partition by cell order by part rows unbounded preceding)::bigint as reach,
+            cell,
+            min(reach - remainder) as cell_start,
             ((cell::bigint * 49471 + (md5_number($draw::varchar) % 65536)::bigint + 65536) % 65536 + 0.5)
             / 65536 as point
-        from split
+        from laid_out
+        group by cell
     )
 
 select
-    * exclude (remainder, reach, point) replace (
-        (floor(n) + floor(reach / 1073741824 + point) - floor((reach - remainder) / 1073741824 + point))::bigint as n
+    laid_out.* exclude (remainder, reach) replace (
+        (
+            floor(n)
+            + floor((reach - cell_start) / 1073741824 + point)
+            - floor((reach - remainder - cell_start) / 1073741824 + point)
+        )::bigint as n
     )
 from laid_out
+inner join sampled using (cell)
