@@ -1,7 +1,7 @@
 -- Parts rounded up or down to whole persons, keeping the whole total of their cell.
 -- Reads nest_unrounded(cell, part, n, ...), with an integer `cell` of 0 or more, and returns its rows with a whole `n`.
 -- The remainders are laid end to end in the order of `part`, and a part is rounded up if it holds one of a row of
--- points one person apart (systematic sampling; Madow 1949). So a remainder of 0.1 is rounded up one time in ten, where
+-- points one person apart (systematic sampling). So a remainder of 0.1 is rounded up one time in ten, where
 -- the largest remainders would never choose it. From cell to cell the first point moves by a step that spreads it
 -- evenly.
 -- From one $draw, such as the year, to another it moves as if at random: even steps would be sure to find the one
