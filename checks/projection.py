@@ -16,6 +16,9 @@ SHARES = 1e-4
 def input_checks(con: Connection, names: Iterable[str]) -> list[Check]:
     """The checks of the named input tables, for those that have rows."""
     filled = [table for name in names if sql.has_rows(con, (table := tables.inputs()[name]).name)]
+    incomplete = {table.name: rules.row_problems(table, table.name, "complete") for table in filled}
+    if "input.mortality" in incomplete and "input.population" not in incomplete:
+        incomplete["input.population"] = "select 'every row' as cell, 'there are rates, but no population' as problem"
     listed = [
         _offending_rows(
             "input_keys_unique",
@@ -25,7 +28,7 @@ def input_checks(con: Connection, names: Iterable[str]) -> list[Check]:
         _offending_rows(
             "input_keys_complete",
             "Every row of an input table has its required columns, with known codes and labels.",
-            {table.name: rules.row_problems(table, table.name, "complete") for table in filled},
+            incomplete,
         ),
         _offending_rows(
             "input_values_in_range",

@@ -27,6 +27,8 @@ def prepare(run: Context) -> None:
     sql.run(con, "prepare/survivorship", into="prepared.survivorship", year=run.settings.start, top_age=run.top_age)
     run.changes.apply(con, "mortality", "prepared.mortality")
     counts.population(run, run.settings.start)
+    if gaps := sql.column(con, sql.text("prepare/population_gaps")):
+        run.note(f"input.population lists no row for some ages, which are taken to be empty: {areas.listing(gaps)}.")
     no_fertility = not sql.has_rows(con, "input.fertility")
     if no_fertility:
         run.note("input.fertility is empty, so nobody is born.")

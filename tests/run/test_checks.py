@@ -163,6 +163,12 @@ def test_check_sees_a_changed_input_and_judges_a_run_by_its_own(copy):
     assert all(result.passed for result in copy.check("micro"))
 
 
+def test_check_sees_an_emptied_population(copy):
+    copy.sql("delete from input.population")
+    with pytest.raises(CheckError, match="no population"):
+        copy.check()
+
+
 def test_a_run_that_fails_its_checks_is_recorded_but_not_published(copy, cli, monkeypatch):
     finish = cohort._results.finish
 

@@ -62,6 +62,12 @@ def test_periods_hold_years_are_interpolated_and_the_ends_stay(db):
     assert sum("mortality: values are held" in note for note in run.notes) == 2
 
 
+def test_a_gap_in_the_population_is_noted(db):
+    population = "geo,year,sex,age,n; A,2020,F,0+,9; A,2020,M,0-39,4; A,2020,M,45+,4; B,2020,M,0-84,9"
+    (run,) = fill(db, population=population, mortality=ANY_RATE).run("cohort", 2020, 2021)
+    assert "input.population lists no row for some ages, which are taken to be empty: A M, B F." in run.notes
+
+
 def test_years_with_different_age_groups_are_interpolated(db):
     fill(
         db, population=ONE_CELL, mortality=ANY_RATE, fertility="year,age,rate; 2020,20-29,0.1; 2024,25,0.3; 2024,30,0.2"

@@ -1,0 +1,34 @@
+"""A database of every released format opens whole, and has today's schema afterwards."""
+
+import lzma
+from pathlib import Path
+
+import pytest
+
+import cohortdb
+from cohortdb.sql import definition, identifier
+from support import fill, rows
+
+COLUMNS = """
+    select schema_name || '.' || table_name, list(column_name order by column_name),
+        list(data_type order by column_name)
+    from duckdb_columns() where not internal and schema_name != 'main' group by 1 order by 1
+"""
+MACROS = "select function_name, parameters from duckdb_functions() where not internal order by all"
+
+
+@pytest.mark.parametrize("version", range(1, definition.current_format() + 1))
+def test_a_released_format_opens_whole(db, tmp_path, version):
+    db.path.write_bytes(lzma.decompress(Path(__file__).with_name(f"{version}.duckdb.xz").read_bytes()))
+    tables = {name for (name,) in rows(db, "select schema_name || '.' || table_name from duckdb_tables()")} - {
+        "meta.format"
+    }
+    listed = {name: ", ".join(map(identifier, columns)) for name, columns, _ in rows(db, COLUMNS) if name in tables}
+    queries = [f"select {columns} from {name} order by all" for name, columns in listed.items()]
+    before = [rows(db, query) for query in queries]
+    assert db.sql("from main.own").note.tolist() == ["a table of the user"]
+    assert [rows(db, query) for query in queries] == before
+    new = fill(cohortdb.open(tmp_path / "new.duckdb"))
+    assert rows(db, COLUMNS) == rows(new, COLUMNS), "The schema has changed: see 'Changing the format' in the docs."
+    assert rows(db, MACROS) == rows(new, MACROS)
+    assert not any(result.blocks for result in db.check())
