@@ -1,7 +1,7 @@
 """Tables of persons: grouped ages are split smoothly, and a cell that is not listed is zero."""
 
 from cohortdb import sql
-from cohortdb._prepare import areas, years
+from cohortdb._prepare import areas, reuse, years
 from cohortdb._run.context import Context
 from cohortdb.sql import identifier, tables
 
@@ -19,8 +19,13 @@ def population(run: Context, year: int, into: str = "prepared.population") -> No
 
 def flow(run: Context, name: str) -> None:
     """Make `prepared.NAME` for a table of migrants, in every year of the run, before the scenario's changes."""
-    con, table = run.con, tables.inputs()[name]
     areas.drop_other_areas(run, name, holds_people=True)
+    survivorship = sql.value(run.con, "select sum(hash(t)::hugeint) from prepared.survivorship t")
+    reuse.once(run, name, survivorship, lambda: _fill_flow(run, name))
+
+
+def _fill_flow(run: Context, name: str) -> None:
+    con, table = run.con, tables.inputs()[name]
     keys = split_ages(run, table, table.name)
     years.fill(run, table, keys, unlisted_is_zero=True)
     if sql.run(con, "prepare/series_with_gaps").fetchall()[0][0]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from cohortdb import sql
-from cohortdb._prepare import areas, matching, years
+from cohortdb._prepare import areas, matching, reuse, years
 from cohortdb._run.context import Context
 from cohortdb.sql import identifier, tables
 
@@ -41,9 +41,22 @@ def prepare(
     With `unlisted_is_zero`, a group that has a rate at some age has zero at the others. `extend` may add later years
     to `single_age`. A rate holds at every age of its age group.
     """
-    con, table = run.con, tables.inputs()[name]
     areas.drop_other_areas(run, name)
-    axes = axes_of(run, name, always)
+    options = (tuple(axes_of(run, name, always)), unlisted_is_zero, default, extend)
+    reuse.once(run, name, options, lambda: _fill(run, name, *options))
+    if change:
+        run.changes.apply(run.con, name, f"prepared.{name}")
+
+
+def _fill(
+    run: Context,
+    name: str,
+    axes: Sequence[str],
+    unlisted_is_zero: bool,
+    default: float | None,
+    extend: Callable[[Context], None] | None,
+) -> None:
+    con, table = run.con, tables.inputs()[name]
     keys = [axis for axis in axes if axis not in ("year", "age")]
     years.number_series(run, table, keys, keys, table.name)
     sql.run(con, "prepare/flat_ages", into="single_age", top_age=run.top_age)
@@ -62,8 +75,6 @@ def prepare(
         f" select cell.*, coalesce(matched.value, {fallback})::double as {table.value}"
         f" from ({matching.grid(axes)}) as cell left join matched on {matching.same(axes, 'cell', 'matched')}"
     )
-    if change:
-        run.changes.apply(con, name, f"prepared.{name}")
 
 
 def _match(run: Context, table: tables.Table, axes: Sequence[str]) -> None:

@@ -17,6 +17,6 @@ select
     stratum,
     kind,
     age,
-    to_persons(sum(units) over (partition by stratum order by kind, age, units rows unbounded preceding) - units)
+    to_persons(sum(units) over (partition by stratum order by kind * 256 + age, units rows unbounded preceding) - units)
     / total as below
 from numbered

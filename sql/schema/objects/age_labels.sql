@@ -1,6 +1,8 @@
 -- The bounds of an age label: 7, 5-9, 100+, or Eurostat's Y7, Y5-9, Y_LT5 and Y_GE100. NULL for anything else.
 create or replace macro first_age(label) as
 case
+    when try_cast(label as utinyint)::varchar = label::varchar and try_cast(label as utinyint) < 150
+        then try_cast(label as utinyint)::integer
     when regexp_full_match(label::varchar, 'Y_LT[1-9]\d?') then 0
     when
         regexp_full_match(label::varchar, 'Y?(\d\d?|1[0-4]\d)(\+|-(\d\d?|1[0-4]\d))?|Y_GE(\d\d?|1[0-4]\d)')
