@@ -1,4 +1,5 @@
--- What CEPAM's other six scenarios change. Convergence runs from the base year to 2050.
+-- What CEPAM's other six scenarios change. Convergence runs to 2050 from the base year, which is 2020 unless
+-- the variable base_year is set.
 with
     volume as (
         select
@@ -70,8 +71,8 @@ with
                 'cepam_canadian',
                 'education',
                 (select shares from education where assumption = 'high'),
-                2020,
-                final_year := 2020
+                coalesce(getvariable('base_year'), 2020),
+                final_year := coalesce(getvariable('base_year'), 2020)
             )
         union all
         from
@@ -79,8 +80,8 @@ with
                 'cepam_japanese',
                 'education',
                 (select shares from education where assumption = 'high'),
-                2020,
-                final_year := 2020
+                coalesce(getvariable('base_year'), 2020),
+                final_year := coalesce(getvariable('base_year'), 2020)
             )
         union all
         from
@@ -88,8 +89,8 @@ with
                 'cepam_canadian_lo_ed_lo_int',
                 'education',
                 (select shares from education where assumption = 'low'),
-                2020,
-                final_year := 2020
+                coalesce(getvariable('base_year'), 2020),
+                final_year := coalesce(getvariable('base_year'), 2020)
             )
         union all
         from
@@ -97,7 +98,7 @@ with
                 'cepam_baseline_swedish_lf',
                 'participation',
                 (from sweden),
-                2020,
+                coalesce(getvariable('base_year'), 2020),
                 2050,
                 condition := 'age between 15 and 74',
                 curve := 'logit'
@@ -108,7 +109,7 @@ with
                 'cepam_canadian_swedish_lf',
                 'participation',
                 (from sweden),
-                2020,
+                coalesce(getvariable('base_year'), 2020),
                 2050,
                 condition := 'age between 15 and 74',
                 curve := 'logit'
@@ -116,7 +117,12 @@ with
         union all
         from
             converge(
-                'cepam_canadian_hi_int', 'participation_effect', 0, 2020, 2050, condition := 'generation is not null'
+                'cepam_canadian_hi_int',
+                'participation_effect',
+                0,
+                coalesce(getvariable('base_year'), 2020),
+                2050,
+                condition := 'generation is not null'
             )
         union all
         from
@@ -124,7 +130,7 @@ with
                 'cepam_canadian_lo_ed_lo_int',
                 'participation_effect',
                 (from denmark),
-                2020,
+                coalesce(getvariable('base_year'), 2020),
                 2050,
                 condition := 'generation is not null'
             )
