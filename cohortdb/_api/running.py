@@ -189,8 +189,10 @@ def settings_of(arguments: Mapping[str, Any]) -> Settings:
 def _understood(model: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given. One that the model would ignore is refused."""
     given = {name: value for name, value in options.items() if value is not None and value not in ([], ())}
-    for name in given.keys() - {*find_model(model).options}:
-        raise InputError(f"The {model} model has no use for --{name.replace('_', '-')}.")
+    for name in sorted(given.keys() - {*find_model(model).options}):
+        if name not in ("actors", "replicates"):
+            raise InputError(f"The {model} model has no use for --{name.replace('_', '-')}.")
+        del given[name]  # a model without sampling gives what any number of them would
     for name in given.keys() & {"areas", "by", "actors_at"}:
         given[name] = (given[name],) if isinstance(given[name], str | int) else tuple(given[name])
     return given

@@ -107,7 +107,7 @@ def is_tiled(whole: Band, bands: Collection[Band]) -> bool:
 def _bare(text: str) -> str:
     """A label without the words that add nothing, such as `from` and `years`."""
     text = plain(text.replace("\u2265", ">=").replace("\u2264", "<=")).lstrip("'")
-    text = re.sub(r"(?<=\d)_(?=\d)|[\u2010-\u2015\u2212]|--", "-", text).replace("_", " ")
+    text = re.sub(r"(?<=\d)[_t](?=\d)|[\u2010-\u2015\u2212]|--", "-", text).replace("_", " ")
     text = re.sub(r"(?<=\d)[.,]0+$|^x(?=\d)", "", text)
     text = re.sub(r"\by mas\b", "+", text)
     text = re.sub(rf"-?(?<![a-z])(?:{words()['age']['unit']})(?![a-z])\.?", " ", text)

@@ -11,7 +11,8 @@ from cohortdb.loaders.labels import ages, areas, periods
 
 SINGLE = ["{0}", "{0:02}", "Y{0}", "{0} years", "Age {0}", "{0}-Jährige", "{0} ans", "{0} años", "{0}.0", "{0} år"]
 CLOSED = [
-    "{0}-{1}", "{0}--{1}", "{0}\u2013{1}", "Y{0}-{1}", "From {0} to {1} years", "{0} à {1} ans", "De {0} a {1} años",
+    "{0}-{1}", "{0}--{1}", "{0}\u2013{1}", "Y{0}-{1}", "Y{0}T{1}",
+    "From {0} to {1} years", "{0} à {1} ans", "De {0} a {1} años",
     "{0}-{1} anni", "{0} bis unter {2} Jahre", "[{0},{2})", "age_{0}_{1}", "{0:02}-{1:02}",
 ]  # fmt: skip
 OPEN = [

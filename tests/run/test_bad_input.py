@@ -64,7 +64,7 @@ def test_a_mistake_in_the_inputs_is_named(db, cli, tables, words):
     [
         (["--model", "macro"], "no model macro"),
         (["--end", 2020], "after the start"),
-        (["--actors", 100], "no use for --actors"),
+        (["--jump-off", 2022], "no use for --jump-off"),
         (["--areas", "A,C"], "no rows for C"),
         (["--scenario", "high"], "No scenario matches high"),
         (["--threads", 0], "at least one thread"),
