@@ -2,7 +2,7 @@
 
 Usage: COHORTDB_DATA=FOLDER python benchmarks/regional.py [DB to keep] [runs]
 
-A run holds all of its output in memory, so the countries are shared among several runs (by default 7) in one database.
+A run holds all of its output in memory, so the countries are shared among several runs (by default 6) in one database.
 Two processes of one thread each take them in turn, the largest first. Loading and the national run are not timed.
 """
 
@@ -56,7 +56,7 @@ def project(path: Path, threads: int, countries: list[str]) -> Usage:
 
 
 def main() -> None:
-    runs = int(sys.argv[2]) if len(sys.argv) > 2 else 7
+    runs = int(sys.argv[2]) if len(sys.argv) > 2 else 6
     with tempfile.TemporaryDirectory() as folder:
         path = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(folder) / "nuts3.duckdb"
         if not path.exists():
