@@ -3,7 +3,7 @@
 from cohortdb import sql
 from cohortdb._prepare import areas, reuse, years
 from cohortdb._run.context import Context
-from cohortdb.sql import identifier, tables
+from cohortdb.sql import identifier, rules, tables
 
 
 def population(run: Context, year: int, into: str = "prepared.population") -> None:
@@ -19,6 +19,9 @@ def population(run: Context, year: int, into: str = "prepared.population") -> No
 
 def flow(run: Context, name: str) -> None:
     """Make `prepared.NAME` for a table of migrants, in every year of the run, before the scenario's changes."""
+    if sql.has_rows(run.con, "input.region"):
+        sql.run(run.con, "prepare/stranded_migrants", into="problem", bind={"listed": f"from input.{name}"})
+        rules.refuse(run.con, "from problem", f"input.{name}")
     areas.drop_other_areas(run, name, holds_people=True)
     survivorship = sql.value(run.con, "select sum(hash(t)::hugeint) from prepared.survivorship t")
     reuse.once(run, name, survivorship, lambda: _fill_flow(run, name))
@@ -35,7 +38,16 @@ def _fill_flow(run: Context, name: str) -> None:
         f" where year < {run.settings.end}"
     )
     if sql.has_rows(con, "series where trajectory is not null"):
-        sql.run(con, "prepare/over_trajectories", into=f"prepared.{name}", bind={"given_flow": rows})
+        subgroup = ", ".join(identifier(key) for key in keys if key not in ("sex", "trajectory"))
+        bind = {"given_flow": f"select *, row({subgroup}) as subgroup from ({rows})"}
+        sql.run(con, "prepare/over_trajectories", into=f"prepared.{name}", bind=bind)
+        every = (
+            "select distinct geo, trajectory from (select geo"
+            f" from series) cross join ({areas.levels('trajectory', 'integer')})"
+        )
+        missing = f"({every} except select geo, trajectory from prepared.{name})"
+        named = "concat('geo=', geo, ', trajectory=', trajectory)"
+        rules.refuse_rows(con, missing, named, "this area has rows for other trajectories only", table.name)
     else:
         con.execute(f"create or replace table prepared.{name} as {rows}")
 

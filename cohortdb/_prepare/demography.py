@@ -29,6 +29,7 @@ def prepare(run: Context) -> None:
     counts.population(run, run.settings.start)
     if gaps := sql.column(con, sql.text("prepare/population_gaps")):
         run.note(f"input.population lists no row for some ages, which are taken to be empty: {areas.listing(gaps)}.")
+    _close_oldest_mothers(run)
     no_fertility = not sql.has_rows(con, "input.fertility")
     if no_fertility:
         run.note("input.fertility is empty, so nobody is born.")
@@ -49,6 +50,8 @@ def require_rates(run: Context, educations: Sequence[str | None], names: Sequenc
         table, columns = tables.inputs()[name], sql.column(con, f"describe prepared.{name}")
         missing = f"select * from prepared.{name} where {table.value} is null"
         if "education" in columns:
+            if not any(educations):
+                run.note(f"{table.name}: rates and changes by education have no effect, since nobody's is given.")
             missing += f" and coalesce(education, '') in ({', '.join(literal(level or '') for level in educations)})"
         if "birth_group" in columns:
             missing += f" and birth_group in ({sql.text('prepare/occurring_birth_groups')})"
@@ -70,6 +73,15 @@ def educations_given(run: Context) -> list[str | None]:
     """The levels of education in the base population and the arrivals, with None if some have none."""
     given = (f"select education from prepared.{name} where n > 0" for name in ("population", "immigration"))
     return sql.column(run.con, " union ".join(given)) or [None]
+
+
+def _close_oldest_mothers(run: Context) -> None:
+    """A rate for `45+` is that of the few women just past 45, and would not hold for all older ones."""
+    closed = "first_age(age) || '-' || (first_age(age) + 4)"
+    if sql.value(
+        run.con, f"update input.fertility set age = {closed} where last_age(age) is null and first_age(age) >= 40"
+    ):
+        run.note("Assumed: the open age group of input.fertility ends after five years.")
 
 
 def _define_trajectories(run: Context) -> None:

@@ -14,6 +14,7 @@ def prepare(run: Context) -> None:
         counts.flow(run, name)
     volumes.add_derived_arrivals(run)
     con.execute("create table prepared.unchanged_arrivals as select exact_sum(n) as n from prepared.immigration")
+    con.execute("update prepared.immigration set birthplace = ? where birthplace is null", [areas.WORLD])
     for name in ("net_migration", "immigration"):
         run.changes.apply(con, name, f"prepared.{name}", keys_may_change=True)
     areas.drop_other_areas(run, "emigration")
@@ -36,7 +37,6 @@ def _prepare_origins(run: Context) -> None:
     con.execute("create table prepared.has_birthplaces as select ? as has_birthplaces", [has_birthplaces])
     con.execute("update prepared.population set birthplace = geo where birthplace is null or birthplace = 'native'")
     con.execute("update prepared.immigration set birthplace = geo where birthplace = 'native'")
-    con.execute("update prepared.immigration set birthplace = ? where birthplace is null", [areas.WORLD])
     places = areas.labels(con, "geo")
     given = "select birthplace from prepared.population union select birthplace from prepared.immigration order by 1"
     areas.define(con, "birthplace", list(dict.fromkeys(places + sql.column(con, given))))
@@ -68,6 +68,10 @@ def _prepare_destinations(run: Context) -> None:
     areas.drop_other_areas(run, "destination")
     leaving = matching.widened(con, "(from prepared.emigration where rate > 0)", axes)
     con.execute(f"create or replace table sending as select distinct geo, birth_group from ({leaving})")
+    if sql.has_rows(con, "input.mobility"):  # a group that the base lacks may emigrate later
+        con.execute(
+            "insert into sending select geo, birth_group from prepared.mobility where rate > 0 except from sending"
+        )
     if not sql.has_rows(con, "input.destination"):
         con.execute("insert into input.destination (destination, share) values (?, 1)", [areas.WORLD])
         if sql.has_rows(con, "sending"):

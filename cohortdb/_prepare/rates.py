@@ -79,6 +79,7 @@ def _fill(
 
 def _match(run: Context, table: tables.Table, axes: Sequence[str]) -> None:
     # A dated row is more specific than an undated one, so each pattern is split by whether it is dated.
+    # A series that a scenario adds wins over all that it inherits.
     undated_axes = [axis for axis in axes if axis != "year"]
     queries = []
     for is_dated in sql.column(run.con, "select distinct is_dated from filled order by 1"):
@@ -87,7 +88,7 @@ def _match(run: Context, table: tables.Table, axes: Sequence[str]) -> None:
         rows = f"(from {filled} inner join series using (series))"
         patterns = f"(select *, if(has_age, 0, null) as age from series semi join {filled} using (series))"
         queries += [
-            f"select * replace (specificity + {int(is_dated)} as specificity) from ({query})"
+            f"select * replace (specificity + {int(is_dated)} + 100 * layer as specificity) from ({query})"
             for query in matching.spread(run.con, rows, undated_axes, patterns)
         ]
     nothing = f"select *, null::double as value from ({matching.grid(axes)}) where false"

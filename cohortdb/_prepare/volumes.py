@@ -27,6 +27,8 @@ def add_derived_emigration(run: Context) -> None:
     """Make `prepared.mobility`. Areas that have it and no input.emigration get its rates, converted on the base."""
     con = run.con
     if not sql.has_rows(con, "input.mobility"):
+        if sql.has_rows(con, "input.mobility_convergence"):
+            run.note("input.mobility_convergence is not used, since input.mobility is empty.")
         return
     rates.prepare(run, "mobility", always=("geo", "year", "birth_group"), change=False)
     con.execute("delete from prepared.mobility where geo not in (select geo from prepared.mobility where rate >= 0)")
@@ -43,6 +45,11 @@ def add_derived_emigration(run: Context) -> None:
         "create table prepared.converted_area as select distinct geo from prepared.mobility as mobility"
         " where not exists (from input.emigration where coalesce(geo = mobility.geo, true))"
     )
+    if sql.has_rows(con, "(select geo from prepared.mobility except from prepared.converted_area)"):
+        used, unused = ("mobility", "emigration") if run.settings.model == "micro" else ("emigration", "mobility")
+        run.note(f"Where an area has both, this model uses input.{used}: the rows of input.{unused} have no effect.")
+        if unused == "mobility" and run.changes.columns("mobility") | run.changes.columns("mobility_convergence"):
+            run.note("The scenario's changes to mobility have no effect on those areas. Change emigration instead.")
     if sql.has_rows(con, "prepared.converted_area"):
         axes = [axis for axis in sql.column(con, "describe prepared.emigration") if axis != "rate"]
         base = "from prepared.population inner join prepared.origin using (geo, birthplace)"

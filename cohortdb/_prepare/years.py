@@ -14,11 +14,12 @@ def number_series(
 
     Series that agree on `calendar` share their given years: what one of those years does not list is not interpolated.
     """
-    optional = {"year": "integer", "last_year": "integer", "age": "varchar"}
-    absent = "".join(f", null::{kind} as {name}" for name, kind in optional.items() if name not in table.column_names)
+    optional = {"year": "null::integer", "last_year": "null::integer", "age": "null::varchar", "layer": "0"}
+    present = sql.column(run.con, f"describe from {relation}")
+    absent = "".join(f", {value} as {name}" for name, value in optional.items() if name not in present)
     rows = f"(select *, age is not null as has_age from (select *{absent} from {relation}))"
-    columns = [*map(identifier, keys), "has_age"]
-    every, shared = ", ".join(columns), ", ".join([*map(identifier, calendar), "has_age"])
+    columns = [*map(identifier, keys), "has_age", "layer"]
+    every, shared = ", ".join(columns), ", ".join([*map(identifier, calendar), "has_age", "layer"])
     run.con.execute(
         f"create or replace table series as select (row_number() over (order by {every}))::integer as series,"
         f" (dense_rank() over (order by {shared}))::integer as calendar, * from (select distinct {every} from {rows})"

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 PREVIOUS = "meta.previous_total"
+_MOST_SORTED = 2_000_000
 _KEPT_PER_REPLICATE = {
     "output.population": "output.replicate_population",
     "output.indicator": "output.replicate_indicator",
@@ -127,11 +128,11 @@ def assemble(
         by_table = {
             table: [part.rows[table] for part in parts if table in part.rows] for part in parts for table in part.rows
         }
-        _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
-        rows = {
+        large = _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
+        rows = large | {
             table.name: output_of(work, table, ordered=True)
             for table in tables.results()
-            if sql.has_rows(work, table.name)
+            if table.name not in large and sql.has_rows(work, table.name)
         }
         connections.insert(work, PREVIOUS, previous)
         results = verify(work, name, inputs, settings, docs, review)
@@ -167,8 +168,12 @@ def _take_output(run: Context, replicate: int) -> dict[str, "pa.Table"]:
     return taken
 
 
-def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> None:
-    """Fill the output tables with means. A count that a replicate lacks is zero; a ratio that it lacks is left out."""
+def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> dict[str, "pa.Table"]:
+    """Fill the output tables with means. A count that a replicate lacks is zero; a ratio that it lacks is left out.
+
+    Returns the tables that are final as they came and so large that a sorted copy would cost more than it is worth.
+    """
+    large = {}
     count = len(replicated["output.population"]["replicate"].unique())
     for name, rows in replicated.items():
         table = tables.declared()[name]
@@ -176,12 +181,15 @@ def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> None:
             connections.insert(work, name, rows)
         elif count == 1:
             connections.insert(work, name, rows.drop_columns("replicate"))
+            if rows.num_rows > _MOST_SORTED:
+                large[name] = rows.drop_columns("replicate")
         else:
             if name in _KEPT_PER_REPLICATE:
                 connections.insert(work, _KEPT_PER_REPLICATE[name], rows)
             work.register("replicated", rows)
             selected = ", ".join(_mean(column, count) for column in table.columns if column.name != "run")
             work.execute(f"insert into {name} by name select {selected} from replicated group by all")
+    return large
 
 
 def _mean(column: tables.Column, count: int) -> str:

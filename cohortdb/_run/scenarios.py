@@ -10,7 +10,7 @@ import duckdb
 from cohortdb import sql
 from cohortdb._run.settings import BASELINE
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, identifier, rules, tables
+from cohortdb.sql import Connection, identifier, literal, rules, tables
 
 _OWN_TABLES = ("scenario", "change")
 _BOOKKEEPING = ("last_year", "scenario", "source", "flag")
@@ -56,7 +56,13 @@ class Changes:
                 required=tuple(name for name in declared.required if name != declared.value),
             )
             problems = f"from ({rules.row_problems(shape, relation)}) where problem is not null"
-            rules.refuse(con, problems, f"After the scenario's changes, {declared.name}")
+            origin = f"After the scenario's changes, {declared.name}"
+            rules.refuse(con, problems, origin)
+            for key in sorted(changed & {"geo", "year", "age"}):
+                unknown = (
+                    f"{relation} where {key}::varchar not in (select label from prepared.level where axis = '{key}')"
+                )
+                rules.refuse_rows(con, unknown, f"'{key}=' || {key}", f"this run has no such {key}", origin)
 
     def without_effect(self) -> list[str]:
         return [
@@ -133,7 +139,26 @@ def keep_rows_of(con: Connection, scenario: str) -> None:
             rows = f"select rowid as row_id, row({', '.join(keys)}) as key, scenario from {table.name}"
             sql.run(con, "run/superseded", into="superseded", bind={"candidate": rows}, lineage=line)
             con.execute(f"delete from {table.name} where rowid in (from superseded)")
+            if "year" in table.keys:
+                _add_layers(con, table, line)
             con.execute(f"update {table.name} set scenario = null")
+
+
+def _add_layers(con: Connection, table: tables.Table, line: Sequence[str]) -> None:
+    """Add the column `layer`: 0 for a series that the baseline has, and else the depth of the scenario that adds it.
+
+    A series is the rows that differ only in year and age. Preparation lays an added one over the others.
+    """
+    keys = [identifier(key) for key in table.keys if key not in ("year", "age", "scenario")]
+    series = f"row({', '.join([*keys, 'age is null' if 'age' in table.keys else 'true'])})"
+    depth = f"list_position([{', '.join(map(literal, line))}], coalesce(scenario, {literal(BASELINE)}))"
+    if table.short_name in ("immigration", "net_migration"):
+        period = "coalesce(year || coalesce('-' || last_year, ''), 'all')"
+        rows = f"select geo, {period} as period, {series} as series, {depth} as depth from {table.name}"
+        sql.run(con, "run/incomplete_years", into="incomplete", bind={"candidate": rows})
+        rules.refuse(con, "from incomplete", table.name)
+    layer = f"min({depth}) over (partition by {series}) - 1"
+    con.execute(f"create or replace table {table.name} as select *, {layer} as layer from {table.name}")
 
 
 def vetted(scenario: str, table: str, condition: str | None, expression: str, column: str | None) -> Change:

@@ -2,6 +2,7 @@
 --
 -- A year inside a period has that period's value. Between two given years the value is interpolated linearly.
 -- Before the first and after the last it stays, unless there are undated rows (period -1), which then hold.
+-- A series that a scenario adds begins with its first year.
 with
     period as (select distinct calendar, year as period_start, last_year as period_end from single_age),
 
@@ -37,7 +38,9 @@ with
         union all
         select *, 'later', later, coalesce((year - earlier) / (later - earlier), 1)
         from bracket
-        where later > year and (earlier is not null or not has_undated)
+        where
+            later > year
+            and (earlier is not null or not (has_undated or calendar in (select calendar from series where layer > 0)))
     )
 
 select

@@ -81,6 +81,15 @@ def test_a_scenario_keeps_its_parents_calibration_and_so_its_effect(calibrated):
     assert events(calibrated, "fertile", "A", ["birth"], 2011, 2014) == counted(8000, 1)
 
 
+def test_a_scenarios_own_factor_leaves_the_fitted_ones(calibrated):
+    fill(calibrated, scenario="scenario; frail", calibration="scenario,geo,component,factor; frail,A,deaths,3")
+    calibrated.run(**SETTINGS | {"end": 2020}, scenario="frail", name="frail")
+    factors = (
+        "select factor from output.calibration where run = ? and year = 2012 and component = 'deaths' order by geo"
+    )
+    assert rows(calibrated, factors, "frail") == [(3,), rows(calibrated, factors, "calibrated")[1]]
+
+
 def test_a_total_that_no_rate_can_give_is_named(db):
     fill(db, **TABLES | {"fertility": "age,rate; 20-39,0"})
     with pytest.raises(InputError, match="geo=A, year=2011, component=births"):

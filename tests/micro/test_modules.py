@@ -233,6 +233,29 @@ def test_emigration_is_recomputed_on_the_young_and_converges(db):
     assert total(db, "component", component="emigrants", sex="F") == sampled(0.3, leavers, of=leavers)
 
 
+def test_a_birth_group_that_the_base_lacks_keeps_its_destinations(db):
+    fill(
+        db,
+        population="geo,year,sex,age,n; A,2020,F,60,1000; B,2020,F,60,1000",
+        mortality=NO_DEATHS,
+        immigration="geo,sex,age,n; A,F,22,1000",
+        mobility="geo,rate; A,0.1",
+        destination="geo,destination,share; A,world,1",
+    ).run("micro", 2020, 2030, actors=2000)
+    assert total(db, "event", kind="departure") > 1000
+    assert total(db, geo="B", year=2030) == 1000
+
+
+def test_an_areas_own_ages_of_graduation_replace_the_general_ones(db):
+    fill(
+        db,
+        population="geo,year,sex,age,education,n; A,2020,F,14,high,100; B,2020,F,14,high,100",
+        mortality=NO_DEATHS,
+        graduation="geo,education,age,share; ,low,16,1; ,medium,18,1; ,high,22,1; A,high,26,1",
+    ).run("micro", 2020, 2030, actors=200)
+    assert [share(db, "education", "high", geo=geo, year=2030) for geo in "AB"] == [0, 1]
+
+
 def test_arrivals_are_derived_copied_and_reweighted(db):
     fill(
         db,
@@ -320,7 +343,7 @@ def test_sampling_rules_oversample_small_groups_and_keep_every_cell(db):
     ("tables", "words"),
     [
         ({"education_logit": "at_least,coefficient; medium,1"}, "at_least=high.*intercept"),
-        ({"graduation": "education,age,share; low,16,1; medium,18,1"}, "education=high.*no age of graduation"),
+        ({"graduation": "education,age,share; low,16,1; medium,18,1"}, "education=high.*must sum to 1"),
         ({"graduation": "education,age,share; high,35,1"}, "age=35.*between 6 and 30"),
         ({"fertility_ratio": "birthplace,odds_ratio; Atlantis,2"}, "birthplace=Atlantis"),
         ({"participation": "age,rate; 20,0.5", "employment": "education,rate; low,0.9"}, "education=high.*no rate"),

@@ -36,6 +36,7 @@ MISTAKES = {
     "unknown sex": ({"population": SOUND["population"] + "; A,2020,X,31,5"}, "sex is X"),
     "unknown age": ({"population": SOUND["population"] + "; A,2020,F,old,5"}, "age is old"),
     "unknown area": ({"immigration": "geo,sex,age,n; ZZ,F,20,5"}, "immigration (geo=ZZ)"),
+    "regions' migrants": ({"region": "geo,parent; north,A", "immigration": "geo,sex,age,n; north,F,20,5"}, "part of A"),
     "mistyped area": ({"mortality": "geo,rate; ,0.01; a,0.02"}, "mortality (geo=a)"),
     "unknown group": ({"emigration": "birth_group,rate; ,0.1; natve,0.2"}, "birth_group=natve"),
     "unknown destination": ({"emigration": "rate; 0.1", "destination": "destination,share; C,1"}, "destination=C"),

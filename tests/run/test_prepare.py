@@ -103,3 +103,8 @@ def test_a_given_year_of_arrivals_is_complete(db):
     fill(db, population=ONE_CELL, mortality=ANY_RATE, immigration="geo,year,sex,age,n; A,2020,F,20,100; A,2022,M,30,60")
     assert by_age(db, "immigration", 2021) == {20: 50, 30: 30}
     assert by_age(db, "immigration", 2024) == {30: 60}
+
+
+def test_an_open_group_of_mothers_ends(db):
+    fill(db, population=ONE_CELL, mortality=ANY_RATE, fertility="age,rate; 20-44,0.06; 45+,0.004")
+    assert prepared(db, "select sum(rate) from prepared.fertility where year = 2020") == [(pytest.approx(1.52),)]

@@ -32,8 +32,12 @@ def _define_step(run: Context, rates: list[str]) -> None:
     """Make the tables that `step` works on. People are told apart by birthplace or education only if a rate does so."""
     con = run.con
     by_education = any(_varies(con, name, "education") for name in rates)
-    by_birth_group = _varies(con, "emigration", "birth_group") or sql.has_rows(
-        con, "input.destination where birth_group is not null"
+    if "participation" in rates and sql.has_rows(con, "prepared.productivity"):
+        by_education = by_education or None not in demography.educations_given(run)
+    by_birth_group = (
+        _varies(con, "emigration", "birth_group")
+        or sql.has_rows(con, "input.destination where birth_group is not null")
+        or "birth_group" in run.changes.columns("destination")
     )
     if by_education:
         run.note("Assumed: in the cohort model people keep their education, and children take their mother's.")

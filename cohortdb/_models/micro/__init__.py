@@ -43,7 +43,9 @@ def prepare(run: Context) -> Callable[[int], None]:
     def project(replicate: int) -> None:
         adjustments = _adjustments(simulation, replicate)
         if given_factors is not None:
-            adjustments = dataclasses.replace(adjustments, factors=given_factors)
+            adjustments = dataclasses.replace(
+                adjustments, factors=calibration.overlaid(adjustments.factors, given_factors)
+            )
         factors = calibration.as_rows(run, adjustments.factors) if adjustments.factors else None
         results.record_calibration(run, factors, adjustments.targets if settings.scenario == BASELINE else None)
         for count in simulation.counts(replicate, adjustments, memory):

@@ -44,6 +44,15 @@ def given(run: Context) -> Factors | None:
     return _factors(run.con, "prepared.calibration")
 
 
+def overlaid(fitted: Factors, given: Factors) -> Factors:
+    """The fitted factors, but for those that a scenario gives."""
+    both = {
+        name: Dense(given[name].axes, np.where(given[name].values != 1, given[name].values, fitted[name].values))
+        for name in fitted.keys() & given.keys()
+    }
+    return dict(sorted({**fitted, **given, **both}.items()))
+
+
 def has_targets(run: Context) -> bool:
     """Make `micro.target` from the observed periods that lie within the run, and return whether there are any."""
     con, settings = run.con, run.settings

@@ -5,6 +5,7 @@ from cohortdb._models.micro import arrays, dimensions, effects
 from cohortdb._models.micro.arrays import Dense
 from cohortdb._prepare import areas, matching, rates, terms
 from cohortdb._run.context import Context
+from cohortdb.checks.projection import SHARES
 from cohortdb.errors import InputError
 from cohortdb.sql import rules
 from cohortdb.udf.lifecourse import layout
@@ -79,6 +80,7 @@ def _cap(run: Context) -> float:
 
 def _graduation(run: Context) -> Dense:
     con = run.con
+    sql.run(con, "micro/graduation_zeros", append="input.graduation", oldest=layout.LATEST_GRADUATION)
     rates.prepare(run, "graduation", default=0, always=("geo", "age", "education"))
     ages = f"{layout.SCHOOL_AGE + 1} and {layout.LATEST_GRADUATION}"
     outside = f"prepared.graduation where share > 0 and age not between {ages}"
@@ -86,7 +88,8 @@ def _graduation(run: Context) -> Dense:
     rules.refuse_rows(con, outside, matching.cell_name(["education", "age"]), problem, "input.graduation")
     axes = [axis for axis in sql.column(con, "describe prepared.graduation") if axis not in ("age", "share")]
     known = "prepared.graduation where education is not null"
-    empty = f"(select {', '.join(axes)} from {known} group by all having sum(share) = 0)"
-    rules.refuse_rows(con, empty, matching.cell_name(axes), "this level has no age of graduation", "input.graduation")
+    empty = f"(select {', '.join(axes)} from {known} group by all having abs(sum(share) - 1) > {SHARES})"
+    problem = "the shares over the ages of graduation must sum to 1"
+    rules.refuse_rows(con, empty, matching.cell_name(axes), problem, "input.graduation")
     by_age = "(select * rename (age as graduation_age) from prepared.graduation)"
     return arrays.dense(con, by_age, "share", last="graduation_age").cumulated()

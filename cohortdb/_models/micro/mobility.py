@@ -26,10 +26,6 @@ def prepare(run: Context, dims: Dimensions) -> dict[str, Dense]:
         found[axis] = arrays.dense(con, codes, "code")
     if dims.duration_starts:
         found["duration_starts"] = Dense(("class",), np.array(dims.duration_starts, float))
-    if is_recomputed(run) and sql.has_rows(
-        con, "(select geo from prepared.mobility except from prepared.converted_area)"
-    ):
-        run.note("input.emigration is not used where input.mobility has rates: emigration is recomputed from those.")
     return found
 
 

@@ -29,14 +29,21 @@ comment on macro quoted is 'Any text as a SQL string, for writing the condition 
 
 create or replace macro yearly_arrivals(first_year, final_year) as table
 with
+    given as (
+        select geo, birthplace, education, year as since, coalesce(last_year, year) as through, sum(n::decimal(24, 9))::double as n
+        from input.immigration
+        where scenario is null and trajectory is null
+        group by all
+    ),
+
+    span as (select geo, min(since) as earliest, max(through) as latest from given group by geo),
+
+-- Undated rows hold outside the span of an area's dated ones.
     listed as (
-        select geo, birthplace, education, unnest(range(since, through + 1)) as year, n
-        from (
-            select geo, birthplace, education, coalesce(year, first_year) as since, coalesce(last_year, year, final_year) as through, sum(n::decimal(24, 9))::double as n
-            from input.immigration
-            where scenario is null and trajectory is null
-            group by all
-        )
+        select geo, birthplace, education, year, n
+        from (select *, unnest(range(coalesce(since, first_year), coalesce(through, final_year) + 1)) as year from given)
+        inner join span using (geo)
+        where since is not null or not coalesce(year between earliest and latest, false)
     ),
 
     bracket as (
@@ -125,8 +132,8 @@ select
     'immigration',
     concat(trait, ' = ', quoted(category), ' and year between ', first_year, ' and ', final_year),
     if(
-        count(year) = 0,
-        error(concat('recompose: neither input.immigration nor input.immigrant_share has ', trait, ' ', category)),
+        count(year) = 0 or (max(wanted.share) > 0 and count(year) filter (listed.share > 0) < (select count(distinct year) from listed)),
+        error(concat('recompose: neither input.immigration nor input.immigrant_share has ', trait, ' ', category, ' in every year')),
         concat('n * case year ', string_agg(concat('when ', year, ' then ', coalesce(wanted.share, 0) / listed.share), ' ' order by year), ' else 0 end')
     )
 from wanted
