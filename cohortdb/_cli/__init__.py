@@ -3,6 +3,8 @@
 Nothing here imports DuckDB, numba or pandas before a command runs, so that `--help` is quick.
 """
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -54,6 +56,11 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        # The libraries make millions of objects that live as long as the process. Searching them for garbage, while
+        # they are imported and again at the exit, takes a fifth of a short command's time.
+        gc.set_threshold(200_000, 20, 100)
+        atexit.register(gc.freeze)
     try:
         with stopping.on_signals():
             app(arguments, prog_name="cohortdb")

@@ -3,6 +3,7 @@
 --
 -- Those `present` are exposed for the whole year, the others from a moment spread evenly over it. The emigrants that
 -- are `wanted` as a count leave likewise, and no more of them than would leave the cell empty at the end.
+-- Every entrant has a match; the joins are outer ones to keep the planner from joining the two small tables first.
 with
     at_risk as (
         select
@@ -11,9 +12,8 @@ with
             least(wanted, present * survival / whole_year + entered) as taken,
             present * whole_year + (entered - taken) * rest_of_year as person_years
         from cohort.entrant
-        inner join cohort.member using (geo, kind)
-        inner join cohort.year_hazard using (stratum, age)
-        where is_closing = $is_closing
+        left join cohort.member using (geo, kind)
+        left join (from cohort.year_hazard where is_closing = $is_closing) using (stratum, age)
     )
 
 select
