@@ -19,9 +19,15 @@ _ONE_CONTEXT = threading.Lock()
 _LOOK_ALIKES = {ord(character): ord(character) + 0xFEE0 for character in "<>&\"'`$[]{}\\"}
 
 
-def judge(con: Connection, checks: Sequence[Check], run: str, docs: Path | None = None) -> list[CheckResult]:
+def judge(
+    con: Connection,
+    checks: Sequence[Check],
+    run: str,
+    docs: Path | None = None,
+    measured_already: Mapping[str, Measurement] | None = None,
+) -> list[CheckResult]:
     """Measure and judge `checks` for what is labelled `run`, and write its Data Docs in a folder under `docs`."""
-    pairs = [(check, measure(con, check)) for check in checks]
+    pairs = [(check, (measured_already or {}).get(check.name) or measure(con, check)) for check in checks]
     pairs = [(check, found) for check, found in pairs if found.rows_examined or not check.optional]
     if not pairs:
         return []

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from typing import NamedTuple
@@ -6,6 +7,9 @@ import pytest
 
 import cohortdb
 from cohortdb._cli import main
+
+# As on the command line: searching the libraries' long-lived objects for garbage would slow every test.
+gc.set_threshold(200_000, 20, 100)
 
 
 class Outcome(NamedTuple):

@@ -64,14 +64,18 @@ def add_derived_emigration(run: Context) -> None:
         con.execute(f"insert into prepared.emigration by name {matching.widened(con, 'converted', axes)}")
 
 
-def convert(run: Context, residents: str, first_year: int, last_year: int) -> None:
-    """Make `converted`, the rates per person-year that give `prepared.mobility`'s emigrants from `residents`."""
+def convert(run: Context, residents: str, first_year: int, last_year: int, *, single_ages: bool = True) -> None:
+    """Make `converted`, the rates per person-year that give `prepared.mobility`'s emigrants from `residents`.
+
+    Without `single_ages`, a five-year group has one row, at its lowest age.
+    """
     bind = {
         "resident": residents,
         "mobility": f"from prepared.mobility where year between {first_year} and {last_year}",
     }
     sql.run(run.con, "prepare/converted_mobility", into="converted", bind=bind)
-    sql.run(run.con, "prepare/converted_ages", into="converted", top_age=run.top_age)
+    if single_ages:
+        sql.run(run.con, "prepare/converted_ages", into="converted", top_age=run.top_age)
 
 
 def _prepare_schedule(run: Context) -> None:

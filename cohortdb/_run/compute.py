@@ -15,7 +15,7 @@ from cohortdb._run.inputs import Inputs
 from cohortdb._run.resources import available_cores
 from cohortdb._run.review import Review
 from cohortdb._run.settings import Settings
-from cohortdb.checks import CheckResult, projection
+from cohortdb.checks import CheckResult, projection, residuals
 from cohortdb.sql import Connection, connections, identifier, rules, tables
 
 if TYPE_CHECKING:
@@ -145,9 +145,14 @@ def verify(
 ) -> list[CheckResult]:
     """Check a run whose output is in `work`."""
     inputs.install(work)
+    having_rows = scenarios.replaced_rows(work)
+    owners = tuple(each for each in scenarios.lineage(work, settings.scenario) if each in having_rows)
     scenarios.keep_rows_of(work, settings.scenario)
-    listed = [*projection.input_checks(work, inputs.rows), *model(settings.model).checks(work, settings)]
-    return checks.judge(work, [*listed, *(review or Review()).of_run(work, name, settings)], name, docs)
+    of_inputs = projection.input_checks(work, inputs.rows)
+    if owners not in inputs.measured:
+        inputs.measured[owners] = {check.name: residuals.measure(work, check) for check in of_inputs}
+    of_run = [*model(settings.model).checks(work, settings), *(review or Review()).of_run(work, name, settings)]
+    return checks.judge(work, [*of_inputs, *of_run], name, docs, inputs.measured[owners])
 
 
 def output_of(con: Connection, table: tables.Table, run: str | None = None, *, ordered: bool = False) -> "pa.Table":

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import duckdb
@@ -14,12 +14,16 @@ from cohortdb.sql import Connection, connections, identifier, tables
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from cohortdb.checks.residuals import Measurement
+
 
 @dataclass(frozen=True)
 class Inputs:
     rows: Mapping[str, "pa.Table"]
     """By the input table's short name."""
     digests: Mapping[str, str]
+    measured: dict[tuple[str, ...], dict[str, "Measurement"]] = field(default_factory=dict, compare=False)
+    """What the checks of these rows have found, by the scenarios whose own rows were among them."""
 
     @property
     def digest(self) -> str:

@@ -20,7 +20,7 @@ with
             end as component,
             weight,
             events
-        from micro.event
+        from tallied_event
     ),
 
     total as (

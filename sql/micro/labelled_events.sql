@@ -6,7 +6,7 @@ select
     label_of('sex', sex) as sex,
     age,
     to_persons(weight) as n
-from (select kind, year, geo, sex, age, sum(weight) as weight from micro.event group by all)
+from (select kind, year, geo, sex, age, sum(weight) as weight from tallied_event group by all)
 union all
 select if(n > 0, 'reweighted_up', 'reweighted_down'), geo, year, sex, age, abs(n)
 from micro.adjustment

@@ -1,16 +1,12 @@
--- The traits that arrivals may copy. Grain: pool and traits. `below` is the share in the rows before.
+-- The traits that arrivals may copy, numbered in the order in which chances fall on them. Grain: pool and traits.
+-- Units: the kernels' fixed point.
 select
+    row_number() over (order by pool, education, mother_education, religion, language, n) as profile,
     pool,
     education,
     mother_education,
     religion,
     language,
-    (
-        sum(to_units(n)) over (
-            partition by pool order by education, mother_education, religion, language, n rows unbounded preceding
-        )
-        - to_units(n)
-    )
-    / sum(to_units(n)) over (partition by pool) as below
+    to_units(n) as units
 from profile
 where to_units(n) > 0

@@ -1,8 +1,6 @@
 -- The microsimulation's working tables, and the macros that turn labels into the kernels' codes and back.
 create schema micro;
 
-create table micro.event(kind integer, year integer, geo integer, sex integer, age integer, weight hugeint, events bigint);
-
 create table micro.stock(geo varchar, year integer, sex varchar, age integer, education varchar, n double);
 
 create table micro.adjustment(geo varchar, year integer, sex varchar, age integer, n double);

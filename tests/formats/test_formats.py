@@ -3,6 +3,7 @@
 import lzma
 from pathlib import Path
 
+import duckdb
 import pytest
 
 import cohortdb
@@ -17,6 +18,11 @@ COLUMNS = """
 MACROS = "select function_name, parameters from duckdb_functions() where not internal order by all"
 
 
+def answers(db, queries):
+    with duckdb.connect(db.path, read_only=True) as con:
+        return [con.execute(query).fetchall() for query in queries]
+
+
 @pytest.mark.parametrize("version", range(1, definition.current_format() + 1))
 def test_a_released_format_opens_whole(db, tmp_path, version):
     db.path.write_bytes(lzma.decompress(Path(__file__).with_name(f"{version}.duckdb.xz").read_bytes()))
@@ -25,9 +31,9 @@ def test_a_released_format_opens_whole(db, tmp_path, version):
     }
     listed = {name: ", ".join(map(identifier, columns)) for name, columns, _ in rows(db, COLUMNS) if name in tables}
     queries = [f"select {columns} from {name} order by all" for name, columns in listed.items()]
-    before = [rows(db, query) for query in queries]
+    before = answers(db, queries)
     assert db.sql("from main.own").note.tolist() == ["a table of the user"]
-    assert [rows(db, query) for query in queries] == before
+    assert answers(db, queries) == before
     new = fill(cohortdb.open(tmp_path / "new.duckdb"))
     assert rows(db, COLUMNS) == rows(new, COLUMNS), "The schema has changed: see 'Changing the format' in the docs."
     assert rows(db, MACROS) == rows(new, MACROS)

@@ -3,10 +3,12 @@
 The mixing function is SplitMix64 (Steele, Lea and Flood 2014).
 """
 
+from typing import Any
+
 import numpy as np
 
 from cohortdb.udf.lifecourse.compiling import inlined
-from cohortdb.udf.lifecourse.layout import Floats
+from cohortdb.udf.lifecourse.layout import Codes, Floats
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
@@ -54,3 +56,20 @@ def category(cumulated: Floats, start: int, count: int, chance: float) -> int:
         else:
             low = middle + 1
     return low
+
+
+def rows(groups: Any, weights: Any, asking: Any, chances: Any) -> Codes:
+    """For each of `asking`, the row of that group into which its chance falls, or -1 if the group has none.
+
+    `groups` is sorted, and the weights are positive whole numbers.
+    """
+    first, end = (np.searchsorted(groups, asking, side) for side in ("left", "right"))
+    # Running totals may wrap around, which leaves the differences within a group as they are.
+    before = np.concatenate([[0], np.cumsum(weights, dtype=np.int64)])
+    base, low, high = before[first], first, end - 1
+    targets = chances * (before[end] - base)
+    while (low < high).any():
+        middle = (low + high + 1) >> 1
+        is_reached = before[middle] - base <= targets
+        low, high = np.where(is_reached, middle, low), np.where(is_reached, high, middle - 1)
+    return np.where(first < end, low, -1)

@@ -72,7 +72,7 @@ def has_targets(run: Context) -> bool:
 def calibrate(run: Context, simulate: Callable[[Factors, int], None]) -> tuple[Factors, pa.Table]:
     """The factors under which the targets are met, and the targets with their tolerances.
 
-    `simulate(factors, year)` fills `micro.event` up to that year. It makes the same draws each time, so the totals
+    `simulate(factors, year)` fills `tallied_event` up to that year. It makes the same draws each time, so the totals
     follow the factors closely.
     """
     con, settings = run.con, run.settings

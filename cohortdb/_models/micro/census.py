@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import prod
 
-import numpy as np
 import pyarrow as pa
 
 from cohortdb import sql
 from cohortdb._models.micro import arrays, population
 from cohortdb._models.micro.dimensions import Dimensions
+from cohortdb._prepare import areas
 from cohortdb._run.context import Context
 from cohortdb.errors import InputError
-from cohortdb.sql import connections, identifier, literal
+from cohortdb.sql import identifier, literal
 from cohortdb.udf.lifecourse import layout
 
 _NOBODY = pa.table({"cell": pa.array([], pa.int64()), "weight": pa.array([], pa.int64())})
@@ -42,6 +42,8 @@ class Census:
         self.run = run
         size = arrays.sizes(run.con) | {"age": layout.OLDEST_COUNTED + 1}
         self.sizes = {axis: 1 << (size[axis] - 1).bit_length() for axis in dims.counted}
+        self._labels = {axis: _listed(areas.labels(run.con, axis)) for axis in self.sizes if axis != "age"}
+        self._events: list[pa.Table] = []
         self._summaries: dict[tuple[tuple[str, ...], bool], str] = {}
         if prod(self.sizes.values()) >= 2**63:
             raise InputError("There are too many combinations of areas, birthplaces, religions and languages to count.")
@@ -51,33 +53,25 @@ class Census:
 
     def add(self, tally: Tally, wave: population.Wave) -> None:
         con = self.run.con
-        batches = [pa.record_batch(list(block), ["cell", "weight"]) for block in wave.census]
-        con.register("survivor", pa.Table.from_batches(batches))
+        con.register("survivor", pa.Table.from_batches(wave.census))
         tally.cells.append(sql.arrow(con, "select cell, sum(weight)::bigint as weight from survivor group by cell"))
-        events = population.joined(wave.events)
-        wanted = [
-            "weight",
-            "time",
-            "geo",
-            "age",
-            "sex",
-            "kind",
-            *(["id", "detail"] if self.run.settings.histories else []),
-        ]
-        con.register("happened", pa.table({name: np.ascontiguousarray(events[name]) for name in wanted}))
+        con.register("happened", pa.Table.from_batches(wave.events))
         tally.events.append(sql.arrow(con, sql.text("micro/event_tally")))
         if self.run.settings.histories:
             tally.histories.append(sql.arrow(con, sql.text("micro/sampled_events"), self.run.settings.histories))
         con.unregister("survivor")
         con.unregister("happened")
 
+    def restart(self) -> None:
+        self._events = []
+
     def take(self, tally: Tally) -> None:
-        """Make a step's count the latest, and add its events to `micro.event`."""
+        """Make a step's count the latest, and add its events to `tallied_event`."""
         con = self.run.con
         con.register("partial_sums", pa.concat_tables(tally.cells) if tally.cells else _NOBODY)
         self._summaries = {}
-        for events in tally.events:
-            connections.insert(con, "micro.event", events)
+        self._events += tally.events
+        con.register("tallied_event", pa.concat_tables(self._events))
 
     def by(self, axes: Sequence[str], where: str = "true", *, five_year_ages: bool = False) -> str:
         """A query of the persons `n` by `axes`, with labels. `where` is a condition on the code of sex."""
@@ -85,7 +79,7 @@ class Census:
         source = self._summary(axes, five_year_ages)
         codes = ", ".join(map(identifier, axes))
         counted = f"select {codes}, to_persons(sum(weight)) as n from {source} where {where} group by all"
-        return f"select {', '.join(f'{_label(axis)} as {identifier(axis)}' for axis in axes)}, n from ({counted})"
+        return f"select {', '.join(f'{self._label(axis)} as {identifier(axis)}' for axis in axes)}, n from ({counted})"
 
     def _summary(self, axes: Sequence[str], five_year_ages: bool) -> str:
         """A table of codes that has `axes`. The full count is large, so related queries share one pass over it."""
@@ -94,20 +88,26 @@ class Census:
         kept = tuple(axis for axis in self.sizes if axis in wanted or axis in family)
         if (kept, five_year_ages) not in self._summaries:
             name = f"micro.census_{len(self._summaries)}"
-            codes = ", ".join(f"{self._code(axis, five_year_ages)} as {identifier(axis)}" for axis in kept)
+            codes = ", ".join(f"{self._code(axis)}::integer as {identifier(axis)}" for axis in kept)
+            cell = f"cell & {sum((self.sizes[axis] - 1) * self.strides[axis] for axis in kept)}"
+            if five_year_ages:
+                cell = f"({cell}) - {self._code('age')} % 5 * {self.strides['age']}"
             self.run.con.execute(
-                f"create or replace table {name} as select {codes}, sum(weight)::bigint as weight"
-                " from partial_sums group by all"
+                f"create or replace table {name} as select {codes}, weight"
+                f" from (select {cell} as cell, sum(weight)::bigint as weight from partial_sums group by 1)"
             )
             self._summaries[kept, five_year_ages] = name
         return self._summaries[kept, five_year_ages]
 
-    def _code(self, axis: str, five_year_ages: bool) -> str:
-        code = f"((cell >> {self.strides[axis].bit_length() - 1}) & {self.sizes[axis] - 1})::integer"
-        return f"divide({code}, 5) * 5" if axis == "age" and five_year_ages else code
+    def _code(self, axis: str) -> str:
+        return f"((cell >> {self.strides[axis].bit_length() - 1}) & {self.sizes[axis] - 1})"
+
+    def _label(self, axis: str) -> str:
+        if axis == "age":
+            return axis
+        return f"{self._labels[axis]}[{identifier(axis)} + 1]" + ("::boolean" if axis == "student" else "")
 
 
-def _label(axis: str) -> str:
-    if axis == "age":
-        return axis
-    return f"label_of({literal(axis)}, {identifier(axis)})" + ("::boolean" if axis == "student" else "")
+def _listed(labels: Sequence[str | None]) -> str:
+    """Labels as a SQL constant, which is much quicker to plan than the subquery of `label_of`."""
+    return f"([{', '.join('null' if label is None else literal(label) for label in labels)}]::varchar[])"

@@ -36,10 +36,14 @@ def is_recomputed(run: Context) -> bool:
 def recompute(run: Context, given: Dense, census: Census, first: int, years: int) -> Dense:
     """The `given` emigration rates, with those of a step's years converted on the population at its start."""
     first_year = run.settings.start + first
-    volumes.convert(run, census.by(["geo", "sex", "age", "birth_group"]), first_year, first_year + years - 1)
+    residents, is_changed = census.by(["geo", "sex", "age", "birth_group"]), bool(run.changes.columns("emigration"))
+    volumes.convert(run, residents, first_year, first_year + years - 1, single_ages=is_changed)
     run.changes.apply(run.con, "emigration", "converted")
-    converted = arrays.dense(run.con, "converted", "rate", fill=np.nan).values
-    return Dense(given.axes, np.where(np.isnan(converted), given.values, converted))
+    converted = arrays.dense(run.con, "converted", "rate", fill=np.nan)
+    rates = converted.values
+    if not is_changed:
+        rates = rates.take(np.minimum(np.arange(run.top_age + 1) // 5 * 5, 100), converted.axes.index("age"))
+    return Dense(given.axes, np.where(np.isnan(rates), given.values, rates))
 
 
 def with_entry_factors(emigration: Dense, destination: Dense, entries: Dense | None) -> tuple[Dense, Dense]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from cohortdb.errors import InputError
 from cohortdb.udf.lifecourse import engine, layout
@@ -22,9 +23,9 @@ _THREAD = threading.local()
 class Wave:
     """What some blocks of actors gave in a step."""
 
-    census: list[Codes] = field(default_factory=list)
-    """Two rows each: the survivors' cells and their weights."""
-    events: list[Records] = field(default_factory=list)
+    census: list[pa.RecordBatch] = field(default_factory=list)
+    """The survivors' cells and their weights."""
+    events: list[pa.RecordBatch] = field(default_factory=list)
 
 
 def bytes_for(actors: int, years_kept: int = 0) -> int:
@@ -98,8 +99,10 @@ def _advance_block(world: World, task: tuple[Records, int]) -> tuple[Records, Wa
             raise InputError(
                 f"An actor has over {engine.ROOM_FOR_ONE:,} events in one step. Some rate is far too high."
             )
-        gave.events.append(_copy(journal.events[:events]))
-        gave.census.append(journal.census[:, :cells].copy())
+        gave.events.append(
+            pa.record_batch({name: journal.events[name][:events].copy() for name in layout.EVENT.fields or ()})
+        )
+        gave.census.append(pa.record_batch(list(journal.census[:, :cells].copy()), ["cell", "weight"]))
         children.append(_copy(journal.children[:born]))
     actors.resize(kept, refcheck=False)  # gives back the memory; nobody holds a view of a block
     return actors, gave, children

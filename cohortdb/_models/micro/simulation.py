@@ -23,6 +23,7 @@ from cohortdb._models.micro import (
     sharing,
 )
 from cohortdb._models.micro.arrays import Dense
+from cohortdb._models.micro.arrivals import Arrivals
 from cohortdb._models.micro.census import Census, Tally
 from cohortdb._prepare import areas, demography
 from cohortdb._prepare import labour as participation
@@ -80,12 +81,11 @@ class Simulation:
             **(labour.prepare(run) if has_labour else {}),
         }
         self.base = sampling.base_cells(run)
-        sampling.prepare_arrivals(run)
+        self._arrivals = Arrivals(run)
         if settings.jump_off:
             calibration.prepare_jump_off(run, settings.jump_off)
         self.census = Census(run, self.dims)
         self._native_group = areas.labels(con, "birth_group").index("native")
-        self._arrivals: tuple[int, Records] | None = None
 
     def adjust(self, replicate: int) -> Adjustments:
         """Fit the contrasts to the base's actors, and calibrate."""
@@ -111,10 +111,10 @@ class Simulation:
         """Simulate, yielding the base and the end of each step; at a jump-off, before and after reweighting."""
         run, start = self.run, self.run.settings.start
         world = partial(self._world, replicate, adjustments)
-        run.con.execute("truncate micro.event")
+        self.census.restart()
         stepper = _Stepper(self.census, run.threads, memory)
         yield Count(start, *stepper.step(world(0, 0), self.base))
-        arrivals = self._arrival_cells(replicate)
+        arrivals = self._arrivals.cells(replicate)
         for first_year, last_year in pairwise(boundaries(run.settings)):
             first, last = first_year - start, last_year - start
             low, high = np.searchsorted(arrivals["year"], [first, last])
@@ -152,11 +152,6 @@ class Simulation:
             top_age=run.top_age,
             native_group=self._native_group,
         )
-
-    def _arrival_cells(self, replicate: int) -> Records:
-        if self._arrivals is None or self._arrivals[0] != replicate:
-            self._arrivals = (replicate, sampling.arrival_cells(self.run, replicate))
-        return self._arrivals[1]
 
     def _educations(self) -> list[str | None]:
         """The levels of education at which someone can be."""
