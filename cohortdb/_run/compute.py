@@ -145,9 +145,7 @@ def verify(
 ) -> list[CheckResult]:
     """Check a run whose output is in `work`."""
     inputs.install(work)
-    having_rows = scenarios.replaced_rows(work)
-    owners = tuple(each for each in scenarios.lineage(work, settings.scenario) if each in having_rows)
-    scenarios.keep_rows_of(work, settings.scenario)
+    owners = scenarios.keep_rows_of(work, settings.scenario)
     of_inputs = projection.input_checks(work, inputs.rows)
     if owners not in inputs.measured:
         inputs.measured[owners] = {check.name: residuals.measure(work, check) for check in of_inputs}

@@ -61,6 +61,8 @@ def stored(con: Connection, run: str) -> Inputs:
 
 def digest(con: Connection, name: str, rows: "pa.Table") -> str:
     """A fingerprint of rows. Their order counts only in a table without keys, such as input.change."""
+    if not rows.num_rows:
+        return _fingerprint((name, [(0, None, None)]))
     columns = [identifier(column) for column in rows.column_names]
     position = [] if tables.inputs()[name].keys else ["row_number() over ()"]
     with con.cursor() as cursor:

@@ -124,15 +124,25 @@ def replaced_rows(con: Connection) -> dict[str, list[tuple[str, int]]]:
     return found
 
 
-def keep_rows_of(con: Connection, scenario: str) -> None:
-    """Leave in a working database's input tables only the rows that stand in a scenario."""
+def keep_rows_of(con: Connection, scenario: str) -> tuple[str, ...]:
+    """Leave in a working database's input tables only the rows that stand in a scenario.
+
+    Returns the scenarios of its lineage that had rows of their own.
+    """
     line, known = lineage(con, scenario), list(parents(con))
-    for name, table in tables.inputs().items():
-        if "scenario" not in table.column_names or name == "scenario":
-            continue
-        if stray := sql.value(con, f"select min(scenario) from {table.name} where scenario not in ?", known):
-            raise InputError(f"{table.name} has rows of an unknown scenario, {stray}. Add it to input.scenario.")
-        if name != "change" and sql.has_rows(con, f"{table.name} where scenario is not null"):
+    naming = " union all ".join(
+        f"select {literal(name)}, list(distinct scenario) from {table.name}"
+        " where scenario is not null having count(*) > 0"
+        for name, table in tables.inputs().items()
+        if "scenario" in table.column_names and name != "scenario"
+    )
+    owners: set[str] = set()
+    for name, named in sorted(con.execute(naming).fetchall()):
+        table = tables.inputs()[name]
+        if stray := set(named).difference(known):
+            raise InputError(f"{table.name} has rows of an unknown scenario, {min(stray)}. Add it to input.scenario.")
+        if name != "change":
+            owners.update(named)
             keys = [
                 identifier(key) for key in (*table.keys, "last_year") if key in set(table.column_names) - {"scenario"}
             ]
@@ -142,6 +152,7 @@ def keep_rows_of(con: Connection, scenario: str) -> None:
             if "year" in table.keys:
                 _add_layers(con, table, line)
             con.execute(f"update {table.name} set scenario = null")
+    return tuple(each for each in line if each in owners)
 
 
 def _add_layers(con: Connection, table: tables.Table, line: Sequence[str]) -> None:
