@@ -7,6 +7,7 @@ import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
@@ -14,52 +15,64 @@ import cohortdb
 from benchmarks import bare_kernel, measuring, workload
 
 ACTORS = 4_000_000
+ROUNDS = 5
+"""A machine's speed drifts, so each round measures everything once and ratios are taken within a round."""
 
 
-def start_up(folder: Path) -> measuring.Cost:
-    """The smallest run there is: one actor for one year, with its imports, checks and report."""
-    db = cohortdb.open(folder / "smallest.duckdb")
+def smallest(path: Path) -> Path:
+    """The inputs of the smallest run there is. Its time is the start-up: imports, checks and report."""
+    db = cohortdb.open(path)
     db.load(pd.DataFrame([{"geo": "A", "year": 2020, "sex": "F", "age": 30, "n": 1}]), "population")
     db.load(pd.DataFrame([{"geo": "A", "rate": 0.01}]), "mortality")
-    return measuring.cohortdb(
-        "run", db.path, "--model", "micro", "--start", 2020, "--end", 2021, "--actors", 1, repeats=3
-    )
+    return path
+
+
+def run(path: Path, years: int, actors: int, *options: object) -> measuring.Cost:
+    span = ("--start", workload.START, "--end", workload.START + years)
+    return measuring.cohortdb("run", path, "--model", "micro", *span, "--replace", "--actors", actors, *options)
+
+
+def one_round(tiny: Path, full: Path) -> dict[str, float]:
+    fixed = run(tiny, 1, 1)
+    figures = {"start-up, s wall": fixed.wall, "start-up, s CPU": fixed.cpu}
+    for actors in (4 * ACTORS, ACTORS):
+        one, two = (run(full, workload.YEARS, actors, "--threads", threads) for threads in (1, 2))
+        figures |= {
+            f"{actors:,} actors, s wall": two.wall,
+            f"{actors:,} actors, GB": two.gigabytes,
+            f"{actors:,} actors, s CPU less start-up": two.cpu - fixed.cpu,
+            f"{actors:,} actors, speed of two threads over one": (one.wall - fixed.wall) / (two.wall - fixed.wall),
+        }
+    ours = two.cpu - fixed.cpu
+    totals = cohortdb.open(full).sql("select sum(n) as n from output.population group by year order by year").n
+    figures["cohortdb, final population over the first"] = totals.iloc[-1] / totals.iloc[0]
+    peers = {"bare kernel": bare_kernel.run}
+    if find_spec("neworder"):
+        from benchmarks import with_neworder
+
+        peers["neworder"] = with_neworder.run
+    for name, peer in peers.items():
+        cpu, share = peer(ACTORS)
+        figures |= {
+            f"{name}, s CPU": cpu,
+            f"{name}, final population over the first": share,
+            f"CPU of cohortdb over {name}": ours / cpu,
+        }
+    return figures
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        fixed = start_up(Path(folder))
-        print(f"fixed start-up: {fixed}")
-        db = workload.create(Path(folder) / "workload.duckdb")
-
-        def run(actors: int, *options: object, repeats: int = 2) -> measuring.Cost:
-            years = ("--start", workload.START, "--end", workload.START + workload.YEARS)
-            command = ("run", db.path, "--model", "micro", *years, "--replace", "--actors", actors, *options)
-            cost = measuring.cohortdb(*command, repeats=repeats)
-            print(f"cohortdb, {actors:,} actors {' '.join(map(str, options))}: {cost}")
-            return cost
-
-        one, two = (run(ACTORS, "--threads", threads) for threads in (1, 2))
-        totals = db.sql("select sum(n) as n from output.population group by year order by year").n
-        print(f"  less start-up: {one.cpu - fixed.cpu:.1f} s CPU on one thread, {two.cpu - fixed.cpu:.1f} s on two")
-        print(f"  two threads are {(one.wall - fixed.wall) / (two.wall - fixed.wall):.2f} times as fast as one")
-        print(f"  final population {totals.iloc[-1] / totals.iloc[0]:.3f} of the first")
-        bare, share = min(bare_kernel.run(ACTORS) for _ in range(2))
-        print(
-            f"bare kernel: {bare:.2f} s CPU, final {share:.3f};"
-            f" cohortdb takes {(two.cpu - fixed.cpu) / bare:.2f} times that"
-        )
-        if find_spec("neworder"):
-            from benchmarks import with_neworder
-
-            peer, share = with_neworder.run(ACTORS)
-            print(
-                f"neworder: {peer:.1f} s CPU, final {share:.3f}; it takes {peer / (two.cpu - fixed.cpu):.2f} times ours"
-            )
-        one, two = (run(4 * ACTORS, "--threads", threads, repeats=1) for threads in (1, 2))
-        print(f"  two threads are {(one.wall - fixed.wall) / (two.wall - fixed.wall):.2f} times as fast as one")
+        tiny, full = smallest(Path(folder) / "smallest.duckdb"), Path(folder) / "workload.duckdb"
+        workload.create(full)
+        run(tiny, 1, 1)  # compiles the kernels
+        rounds = [one_round(tiny, full) for _ in range(ROUNDS)]
+        print(f"Median of {ROUNDS} rounds (least to most)")
+        for name in rounds[0]:
+            values = [figures[name] for figures in rounds]
+            print(f"  {name}: {median(values):.3g} ({min(values):.3g} to {max(values):.3g})")
         if "--large" in sys.argv:
-            run(20 * ACTORS, "--memory-limit", "8GB", repeats=1)
+            print(f"{20 * ACTORS:,} actors: {run(full, workload.YEARS, 20 * ACTORS, '--memory-limit', '8GB')}")
 
 
 if __name__ == "__main__":
