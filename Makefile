@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := sql udf loaders checks
 
-.PHONY: demo bench test lint format smoke
+.PHONY: demo bench test test-slow lint format smoke
 
 demo: .venv/.product
 	$(BIN)/cohortdb demo
 
 test: .venv/.development
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest -q -n auto --dist loadfile -m 'not slow'
+
+test-slow: .venv/.development
+	$(BIN)/pytest -q -n auto --dist loadfile -m slow
 
 bench: .venv/.product
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[bench]'

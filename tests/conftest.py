@@ -12,6 +12,13 @@ from cohortdb._cli import main
 gc.set_threshold(200_000, 20, 100)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "outside" in item.fixturenames:
+            item.add_marker("slow")
+
+
 class Outcome(NamedTuple):
     status: int
     out: str
