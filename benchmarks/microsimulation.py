@@ -35,15 +35,16 @@ def run(path: Path, years: int, actors: int, *options: object) -> measuring.Cost
 def one_round(tiny: Path, full: Path) -> dict[str, float]:
     fixed = run(tiny, 1, 1)
     figures = {"start-up, s wall": fixed.wall, "start-up, s CPU": fixed.cpu}
+    net_cpu = {}
     for actors in (4 * ACTORS, ACTORS):
         one, two = (run(full, workload.YEARS, actors, "--threads", threads) for threads in (1, 2))
+        net_cpu[actors] = two.cpu - fixed.cpu
         figures |= {
             f"{actors:,} actors, s wall": two.wall,
             f"{actors:,} actors, GB": two.gigabytes,
-            f"{actors:,} actors, s CPU less start-up": two.cpu - fixed.cpu,
+            f"{actors:,} actors, s CPU less start-up": net_cpu[actors],
             f"{actors:,} actors, speed of two threads over one": (one.wall - fixed.wall) / (two.wall - fixed.wall),
         }
-    ours = two.cpu - fixed.cpu
     totals = cohortdb.open(full).sql("select sum(n) as n from output.population group by year order by year").n
     figures["cohortdb, final population over the first"] = totals.iloc[-1] / totals.iloc[0]
     peers = {"bare kernel": bare_kernel.run}
@@ -56,15 +57,15 @@ def one_round(tiny: Path, full: Path) -> dict[str, float]:
         figures |= {
             f"{name}, s CPU": cpu,
             f"{name}, final population over the first": share,
-            f"CPU of cohortdb over {name}": ours / cpu,
+            f"CPU of cohortdb over {name}": net_cpu[ACTORS] / cpu,
         }
     return figures
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        tiny, full = smallest(Path(folder) / "smallest.duckdb"), Path(folder) / "workload.duckdb"
-        workload.create(full)
+        tiny = smallest(Path(folder) / "smallest.duckdb")
+        full = workload.create(Path(folder) / "workload.duckdb").path
         run(tiny, 1, 1)  # compiles the kernels
         rounds = [one_round(tiny, full) for _ in range(ROUNDS)]
         print(f"Median of {ROUNDS} rounds (least to most)")
