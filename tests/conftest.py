@@ -11,11 +11,13 @@ from cohortdb._cli import main
 # As on the command line: searching the libraries' long-lived objects for garbage would slow every test.
 gc.set_threshold(200_000, 20, 100)
 
+SLOW = ("tests/jobs/", "tests/test_demo.py", "tests/regional/test_regional_demo.py", "tests/scenarios/test_pairing.py")
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "outside" in item.fixturenames:
+        if item.nodeid.startswith(SLOW) or "outside" in item.fixturenames:
             item.add_marker("slow")
 
 

@@ -62,7 +62,6 @@ def state(path):
     return found
 
 
-@pytest.mark.slow
 def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks, monkeypatch):
     """The projection is computed once and then replayed, unless COHORTDB_THOROUGH is set."""
     fill(
