@@ -1,6 +1,5 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := sql udf loaders checks
 
 .PHONY: demo bench test test-slow lint format smoke
 
@@ -20,21 +19,18 @@ bench: .venv/.product
 	for name in fitting loading flows jobs; do $(BIN)/python -m benchmarks.$$name || exit; done
 	if [ -n "$$COHORTDB_DATA" ]; then $(BIN)/python -m benchmarks.regional; fi
 
-# Mypy cannot follow the package-dir mapping, so it reads a copy laid out as installed.
 lint: .venv/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/sqlfmt --check --no-progressbar .
-	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -r cohortdb benchmarks examples "$$copy" \
-		&& cp -r $(PACKAGES) "$$copy/cohortdb" && cd "$$copy" \
-		&& "$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" \
-			--explicit-package-bases .
+	$(BIN)/mypy --explicit-package-bases cohortdb benchmarks
 
 format: .venv/.development
 	@! grep -rn --include='*.sql' --exclude-dir=.venv ' // ' . \
 		|| { echo 'sqlfmt would turn // into a comment: write divide(a, b)'; exit 1; }
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+	$(BIN)/python tests/step_headers.py
 	$(BIN)/sqlfmt --no-progressbar .
 
 smoke: .venv/.development

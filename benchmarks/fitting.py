@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from cohortdb._fitting.ipf import ipf
+from cohortdb.methods.fit.ipf import ipf
 from cohortdb.sql import Connection, connections
 from cohortdb.udf.schedules import heligman_pollard, rogers_castro, splines
 

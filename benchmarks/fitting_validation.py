@@ -1,4 +1,4 @@
-"""The figures of docs/validation/fitting.md, from the publishers' files in the folder that COHORTDB_DATA names."""
+"""The figures of docs/validation/fit.md, from the publishers' files in the folder that COHORTDB_DATA names."""
 
 import json
 import os
@@ -10,7 +10,8 @@ import pandas as pd
 from scipy.interpolate import CubicSpline
 
 import cohortdb
-from cohortdb._fitting.ipf import ipf
+from cohortdb import sql
+from cohortdb.methods.fit.ipf import ipf
 from cohortdb.sql import connections
 from cohortdb.udf.schedules import life_tables, quadratic_spline
 
@@ -98,7 +99,7 @@ def preston(data: Path, folder: Path) -> pd.DataFrame:
         db = cohortdb.open(folder / f"{name}.duckdb")
         with connections.writing(db.path, create=True) as con:
             for table, rows in tables.items():
-                connections.insert(con, f"input.{table}", rows, geo="SE")
+                sql.insert(con, f"input.{table}", rows, geo="SE")
         db.run(model="cohort", start=1993, end=1998)
         query = "select sum(n) as n from output.population where year = 1998 and sex = 'F' group by {0} order by {0}"
         differences[name] = db.sql(query.format("least(divide(age, 5), 17)")).n / published - 1

@@ -10,18 +10,18 @@ _LEAST_PERSONS = 5000
 
 def of_inputs() -> list[Check]:
     return [
-        _warning("population_sex_ratio", 1.5, least_persons=_LEAST_PERSONS),
-        _warning("sex_ratio_at_birth", 0.15),
-        _warning("age_heaping", 25, least_persons=_LEAST_PERSONS),
-        _warning("population_jumps", 0.1, least_persons=_LEAST_PERSONS),
-        _warning("rate_jumps", 2),
-        _warning("rates_per_person", 1),
+        _warning("prepare/population_sex_ratio", 1.5, least_persons=_LEAST_PERSONS),
+        _warning("prepare/sex_ratio_at_birth", 0.15),
+        _warning("prepare/age_heaping", 25, least_persons=_LEAST_PERSONS),
+        _warning("prepare/population_jumps", 0.1, least_persons=_LEAST_PERSONS),
+        _warning("prepare/rate_jumps", 2),
+        _warning("prepare/rates_per_person", 1),
     ]
 
 
 def of_run() -> list[Check]:
-    return [*of_inputs(), _warning("large_revision", 0.05, least_persons=_LEAST_PERSONS)]
+    return [*of_inputs(), _warning("results/large_revision", 0.05, least_persons=_LEAST_PERSONS)]
 
 
 def _warning(name: str, tolerance: float, **parameters: object) -> Check:
-    return replace(Check.from_file(f"plausibility/{name}", tolerance, **parameters), severity="warning", optional=True)
+    return replace(Check.from_file(name, tolerance, **parameters), severity="warning", optional=True)

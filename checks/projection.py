@@ -37,17 +37,17 @@ def input_checks(con: Connection, names: Iterable[str]) -> list[Check]:
         ),
     ]
     if any(table.name == "input.destination" for table in filled):
-        listed.append(Check.from_file("run/destination_shares_sum_to_one", SHARES))
+        listed.append(Check.from_file("prepare/destination_shares_sum_to_one", SHARES))
     return listed
 
 
 def account_checks(start: int, end: int) -> list[Check]:
     """The checks of output.population, output.balance, output.component and output.indicator."""
     return [
-        Check.from_file("run/population_complete", first_year=start, last_year=end),
-        Check.from_file("run/counts_not_negative"),
-        Check.from_file("run/balance_closes", PERSONS),
-        Check.from_file("run/balance_matches_tables", PERSONS, first_year=start, last_year=end),
+        Check.from_file("results/population_complete", first_year=start, last_year=end),
+        Check.from_file("results/counts_not_negative"),
+        Check.from_file("results/balance_closes", PERSONS),
+        Check.from_file("results/balance_matches_tables", PERSONS, first_year=start, last_year=end),
     ]
 
 
@@ -55,10 +55,14 @@ def system_checks(start: int, end: int, *, base_is_input: bool = True) -> list[C
     """The account checks, and those of a model that projects a system of areas from its own inputs."""
     return [
         *account_checks(start, end),
-        Check.from_file("run/cohorts_close", PERSONS, first_year=start, last_year=end),
-        Check.from_file("run/moves_out_equal_moves_in", PERSONS, first_year=start, last_year=end),
-        Check.from_file("run/control_totals_met", PERSONS),
-        *([Check.from_file("run/base_population_matches_input", PERSONS, first_year=start)] if base_is_input else []),
+        Check.from_file("results/cohorts_close", PERSONS, first_year=start, last_year=end),
+        Check.from_file("results/moves_out_equal_moves_in", PERSONS, first_year=start, last_year=end),
+        Check.from_file("results/control_totals_met", PERSONS),
+        *(
+            [Check.from_file("results/base_population_matches_input", PERSONS, first_year=start)]
+            if base_is_input
+            else []
+        ),
     ]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from cohortdb import sql
-from cohortdb.sql import Connection, connections
+from cohortdb.sql import Connection
 
 QUERIES = Path(__file__).parent / "queries"
 _WORST_KEPT = 200
@@ -88,7 +88,7 @@ def record(con: Connection, results: Sequence[CheckResult], run: str | None = No
     for result in results:
         worst = [cell._asdict() for cell in result.worst_cells]
         row = asdict(result) | {"run": run or result.run, "worst_cells": worst, "checked_at": checked_at}
-        connections.insert_row(con, "meta.check_history", row)
+        sql.insert_row(con, "meta.check_history", row)
 
 
 def failure_message(results: Sequence[CheckResult]) -> str:

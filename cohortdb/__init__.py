@@ -11,7 +11,7 @@ from cohortdb.errors import BusyError, CheckError, CohortDBError, ConvergenceErr
 
 if TYPE_CHECKING:
     from cohortdb._api import Database
-    from cohortdb._jobs.runner import StepResult
+    from cohortdb.jobs.runner import StepResult
 
 __all__ = [
     "BusyError",
@@ -48,8 +48,8 @@ def job(
     `arguments` fill the file's `${names}`. `force` does every step again, `discard_edits` lets the job overwrite what
     was changed by hand in its tables, and `dry_run` only says which steps are due.
     """
-    from cohortdb._jobs import file as job_file
-    from cohortdb._jobs import runner
+    from cohortdb.jobs import file as job_file
+    from cohortdb.jobs import runner
 
     declared = job_file.read(file, arguments or {}, database)
     return runner.carry_out(declared, wait=wait, force=force, discard_edits=discard_edits, dry_run=dry_run)

@@ -1,3 +1,3 @@
-from cohortdb._cli import main
+from cohortdb.cli import main
 
 main()

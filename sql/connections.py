@@ -5,11 +5,11 @@ import logging
 import os
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import duckdb
 
@@ -151,21 +151,6 @@ def interrupt() -> None:
     for con in list(_in_use.values()):
         with suppress(duckdb.Error):
             con.interrupt()
-
-
-def insert(con: Connection, table: str, rows: Any, **constants: object) -> None:
-    """Add an Arrow table or a pandas frame to `table` by column name, with `constants` as further columns."""
-    extra = "".join(f", ${name} as {name}" for name in constants)
-    con.register("incoming", rows)
-    try:
-        con.execute(f"insert into {table} by name select *{extra} from incoming", constants or None)
-    finally:
-        with suppress(duckdb.Error):  # a failed insert has aborted the transaction, and its error is the one to show
-            con.unregister("incoming")
-
-
-def insert_row(con: Connection, table: str, row: Mapping[str, object]) -> None:
-    con.execute(f"insert into {table} by name select {', '.join(f'${name} as {name}' for name in row)}", dict(row))
 
 
 @contextmanager

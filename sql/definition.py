@@ -38,7 +38,7 @@ def create_workspace(con: Connection) -> None:
     _create_schemas(con)
     con.execute(";".join(map(_create_table, tables.declared().values())))
     _create_objects(con)
-    sql.run(con, "schema/working_macros")
+    sql.run(con, "schema/working_macros", units=sql.Parts([literal(sql.UNITS)]))
 
 
 def migrate(con: Connection, stored: int) -> None:

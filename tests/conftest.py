@@ -1,17 +1,20 @@
 import gc
+import io
 import os
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
 import pytest
 
 import cohortdb
-from cohortdb._cli import main
+from cohortdb.cli import main
+from cohortdb.sql import connections
 
 # As on the command line: searching the libraries' long-lived objects for garbage would slow every test.
 gc.set_threshold(200_000, 20, 100)
 
-SLOW = ("tests/jobs/", "tests/test_demo.py", "tests/regional/test_regional_demo.py", "tests/scenarios/test_pairing.py")
+SLOW = ("tests/jobs/", "tests/test_demo.py", "tests/regional/test_regional_demo.py", "tests/micro/test_pairing.py")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -51,3 +54,40 @@ def outside():
     if not os.environ.get("COHORTDB_DATA"):
         pytest.skip("COHORTDB_DATA does not name a folder of publishers' files")
     return Path(os.environ["COHORTDB_DATA"])
+
+
+def _create(con, tables):
+    for name, rows in tables.items():
+        if isinstance(rows, str):
+            rows = pd.read_csv(io.StringIO(rows.replace("; ", "\n")), keep_default_na=False, na_values=[""])
+        con.register("given_rows", rows)
+        con.execute(f"create or replace table {name} as from given_rows")
+
+
+@pytest.fixture(scope="session")
+def _workspace():
+    with connections.workspace() as con:
+        yield con
+
+
+@pytest.fixture(scope="session")
+def work(_workspace):
+    """Makes tables in a working database, from frames or from CSV text with `; ` between rows, and returns it."""
+
+    def create(**tables):
+        _create(_workspace, tables)
+        return _workspace
+
+    return create
+
+
+@pytest.fixture
+def given(db):
+    """The same in a user's database."""
+
+    def create(**tables):
+        with connections.writing(db.path, create=True) as con:
+            _create(con, tables)
+        return db
+
+    return create

@@ -8,9 +8,9 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from cohortdb._prepare import demography
-from cohortdb._run import compute, inputs
-from cohortdb._run.settings import Settings
+from cohortdb.engine import compute, inputs
+from cohortdb.engine.settings import Settings
+from cohortdb.methods.prepare import demography
 from cohortdb.sql import connections
 from cohortdb.sql import tables as declared
 

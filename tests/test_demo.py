@@ -8,9 +8,9 @@ import pytest
 
 import cohortdb
 from cohortdb import InputError
-from cohortdb._demo import europe
-from cohortdb._run import compute, inputs
-from cohortdb._run.settings import Settings
+from cohortdb.engine import compute, inputs
+from cohortdb.engine.settings import Settings
+from cohortdb.loaders.demo import europe
 from cohortdb.sql import connections, tables
 from support import contents, fill, rows, total, value
 

@@ -7,11 +7,11 @@ from typing import Literal
 
 from cohortdb import checks, sql
 from cohortdb._api.base import Base
-from cohortdb._run import compute, inputs, publish
-from cohortdb._run.review import Review
-from cohortdb._run.settings import Settings
 from cohortdb.checks import CheckResult, projection
 from cohortdb.checks.own import OwnCheck
+from cohortdb.engine import compute, inputs, publish
+from cohortdb.engine.review import Review
+from cohortdb.engine.settings import Settings
 from cohortdb.errors import CheckError, InputError
 from cohortdb.sql import connections, rules, tables
 
@@ -55,7 +55,7 @@ class Checking(Base):
         with connections.writing(self.path) as con:
             check.vet(con)
             con.execute("delete from input.user_check where name = ?", [name])
-            connections.insert_row(con, "input.user_check", vars(check))
+            sql.insert_row(con, "input.user_check", vars(check))
             rules.enforce(con, tables.inputs()["user_check"])
             with connections.workspace() as work:
                 Review.read(con, ()).vet(work)
@@ -78,7 +78,7 @@ class Checking(Base):
             output = {table.name: compute.output_of(con, table, name) for table in kept}
         with connections.workspace() as work:
             for table, rows in output.items():
-                connections.insert(work, table, rows)
+                sql.insert(work, table, rows)
             return compute.verify(work, name, given, settings, self._data_docs, review)
 
     def _raise_for_failures(self, results: Sequence[CheckResult]) -> None:

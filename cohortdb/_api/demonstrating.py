@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cohortdb import _demo, sql
+from cohortdb import sql
 from cohortdb._api.base import Progress
 from cohortdb._api.querying import Querying
 from cohortdb._api.reporting import Reporting
 from cohortdb._api.running import Run, Running
-from cohortdb._run import inputs
+from cohortdb.engine import inputs
 from cohortdb.errors import InputError
+from cohortdb.loaders import demo as _demo
 from cohortdb.sql import connections, tables
 
 if TYPE_CHECKING:

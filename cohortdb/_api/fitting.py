@@ -6,7 +6,7 @@ A table is named with its schema, or bare: then it is looked for in input and th
 from collections.abc import Mapping, Sequence
 
 from cohortdb._api.base import Base
-from cohortdb._fitting.results import BaseResult, FitResult
+from cohortdb.methods.fit.results import BaseResult, FitResult
 
 Names = str | Sequence[str]
 
@@ -32,7 +32,7 @@ class Fitting(Base):
         `integer` rounds to whole persons and keeps the margins. `tolerance` is relative to each target. `replace`
         allows the result to take the place of rows that no fit has made.
         """
-        from cohortdb._fitting import commands
+        from cohortdb.methods.fit import commands
 
         return commands.fit(
             self.path,
@@ -68,7 +68,7 @@ class Fitting(Base):
         `weight` names their column: by default `n`, or 1 for each record if there is none. Each weight stays between
         `lower` and `upper` times what it was. The other arguments are as for `fit`.
         """
-        from cohortdb._fitting import commands
+        from cohortdb.methods.fit import commands
 
         return commands.reweight(
             self.path,
@@ -104,7 +104,7 @@ class Fitting(Base):
         The columns of `order` are added one by one, for as long as a row's group has `minimum` donors. `weight` names
         the donors' weights (by default `n`, or 1), and `sample` the respondents behind each of their rows (else 1).
         """
-        from cohortdb._fitting import commands
+        from cohortdb.methods.fit import commands
 
         return commands.impute(
             self.path,
@@ -140,7 +140,7 @@ class Fitting(Base):
         is fitted to the `margins`. `impute` gives, for each characteristic to impute, the donors' table and the order
         of columns. `actors` scales the case-generation rules. Replaced rows are kept in meta.replaced_population.
         """
-        from cohortdb._fitting import base
+        from cohortdb.methods.base import building as base
 
         request = base.Request(
             year=year,

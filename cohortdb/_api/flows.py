@@ -68,7 +68,7 @@ class Flows(Base):
         if step == "decompose":
             return self._decompose(table, into, _as_list(dimensions), replace)
 
-        from cohortdb._flows import sequence
+        from cohortdb.methods.flows import sequence
 
         done = sequence.run(self.path, self._data_docs, step, reference, _as_list(average), year, replace)
         return FlowResult(
@@ -80,7 +80,7 @@ class Flows(Base):
         )
 
     def _decompose(self, table: str | None, into: str | None, dimensions: list[str], replace: bool) -> FlowResult:
-        from cohortdb._flows import decompose
+        from cohortdb.methods.flows import decompose
 
         if not into:
             raise InputError("Name the table that is to hold the components, with --into.")

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from cohortdb import sql
 from cohortdb._api.base import Progress
 from cohortdb._api.running import Run, Running
-from cohortdb._run import compute, differences, inputs, publish
-from cohortdb._run.settings import Settings
+from cohortdb.engine import compute, differences, inputs, publish
+from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
 from cohortdb.sql import Connection, connections
 
@@ -20,7 +20,7 @@ class History(Running):
     def runs(self) -> "pd.DataFrame":
         """The runs, the latest last."""
         with connections.reading(self.path) as con:
-            return sql.run(con, "runs/listing").df()
+            return sql.run(con, "engine/listing").df()
 
     def diff_runs(self, first: str, second: str) -> "pd.DataFrame":
         """The settings and input rows in which two runs differ: table_name, change, cell, before and after."""
@@ -65,7 +65,7 @@ class History(Running):
             raise InputError("--keep and --older-than cannot be negative.")
         with connections.writing(self.path) as con:
             _require(con, named)
-            expired = sql.run(con, "runs/expired", keep=keep, days=older_than, now=compute.now(), job=self._job)
+            expired = sql.run(con, "engine/expired", keep=keep, days=older_than, now=compute.now(), job=self._job)
             chosen = named or [run for (run,) in expired.fetchall()]
             for run in chosen:
                 publish.delete(con, run)

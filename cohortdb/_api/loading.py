@@ -49,11 +49,11 @@ class Loading(Base):
         `path` is a file, a folder of files named after their tables, a pandas frame, an Arrow table, "table:NAME" for
         a table of this database, or "eurostat:CODE". `table` is an input table or the name of a new one.
 
-        The other arguments are the options of `cohortdb load`, which docs/loading.md describes. Those that pair a
+        The other arguments are the options of `cohortdb load`, which docs/load.md describes. Those that pair a
         column with something take a dict: `where={"geo": ["AT", "BE"], "year": 2020}`, `set={"sex": "F"}`,
         `rename={"Land": "geo"}`, `recode={"sex": {"0": "F", "1": "M"}}`.
         """
-        from cohortdb import _loading
+        from cohortdb.methods import load as _loading
 
         options = Options(
             sheet=texts(sheet),

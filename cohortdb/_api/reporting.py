@@ -13,7 +13,7 @@ class Reporting(Base):
 
         It charts the named `runs`, or else up to eight: the latest baseline of each model, then the latest others.
         """
-        from cohortdb._reporting import writing
+        from cohortdb.report import writing
 
         folder = self.report_folder if out is None else Path(out)
         names = [runs] if isinstance(runs, str) else runs

@@ -9,12 +9,12 @@ from typing import Any
 from cohortdb import checks, sql
 from cohortdb._api.base import Progress
 from cohortdb._api.checking import Checking
-from cohortdb._models import model as find_model
-from cohortdb._run import compute, dispatch, inputs, kept, publish, resources, review, scenarios
-from cohortdb._run.review import Review
-from cohortdb._run.settings import BASELINE, Settings
 from cohortdb.checks import CheckResult
+from cohortdb.engine import compute, dispatch, inputs, kept, publish, resources, review, scenarios
+from cohortdb.engine.review import Review
+from cohortdb.engine.settings import BASELINE, Settings
 from cohortdb.errors import BusyError, InputError, StorageError
+from cohortdb.methods.models import model as find_model
 from cohortdb.sql import Connection, connections
 
 _SCENARIO_TABLES = ("scenario", "change")

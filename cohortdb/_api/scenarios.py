@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from cohortdb import sql
 from cohortdb._api.base import Base
-from cohortdb._run import scenarios
+from cohortdb.engine import scenarios
 from cohortdb.sql import connections
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Scenarios(Base):
                 own: list[tuple[str | None, ...]] = [
                     (table, None, None, f"{count:,} rows of its own") for table, count in replaced.get(name, [])
                 ]
-                listed = sql.run(con, "run/changes", lineage=[name]).fetchall()
+                listed = sql.run(con, "engine/changes", lineage=[name]).fetchall()
                 own += [(table, column, condition, expression) for _, table, condition, expression, column in listed]
                 description = sql.value(con, "select description from input.scenario where scenario = ?", name)
                 rows += [(name, parents[name], description, *change) for change in own or [(None,) * 4]]

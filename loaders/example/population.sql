@@ -1,5 +1,5 @@
 -- The population of 2020. Grain: geo, sex, five-year age, birthplace, education, mother's education. Units: persons.
--- docs/base-population.md states the assumptions.
+-- docs/base.md states the assumptions.
 with recursive
     resident as (select *, first_age(age) as youngest from example.un_population where year = 2020),
 

@@ -2,6 +2,8 @@
 -- Irregular residents are half of each sex, and follow the ages and groups of those born abroad. The second generation
 -- is a share of ages 15-64, in the groups of their children. Where only the sum of the two is given, the irregular
 -- residents are what the second generation leaves of it. No cell gives more than its natives.
+-- Reads: background.abroad, background.base, background.parent_base, prepared.background_adjustment
+-- Reads: prepared.background_child, prepared.background_origin
 with
     generation as (
         select geo, sex, age, n * if(sex = 'F', second_generation_women, second_generation_men) as n

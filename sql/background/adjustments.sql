@@ -1,5 +1,6 @@
 -- Each area's adjustments of the base. Grain: geo.
 -- The second generation's default shares are the EU's in the Labour Force Survey of 2008 (Lanzieri 2011, note 12).
+-- Reads: input.background_adjustment, prepared.level
 select
     area.label as geo,
     if(added is null, coalesce(irregular, 0), irregular) as irregular,

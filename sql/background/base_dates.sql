@@ -1,5 +1,6 @@
 -- The nearest years, on either side of the start, in which an area's population is given by birthplace. Grain: geo.
 -- An area that has no birthplace in any year can use only the start year, in which everyone is then native.
+-- Reads: input.population, prepared.level
 with
     given as (select geo, year, bool_or(birthplace is not null) as has_birthplaces from input.population group by all),
 

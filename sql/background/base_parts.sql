@@ -1,5 +1,6 @@
--- The parts of the parent's base, for nest/reproportion: those born abroad as counted, and the natives as the
+-- The parts of the parent's base, for fit/reproportion: those born abroad as counted, and the natives as the
 -- remainder. Where the former are more than the cell, they are scaled down. Grain: geo, sex, age, is_native, group.
+-- Reads: background.abroad, background.parent_base, prepared.background_origin
 with
     part as (
         select geo, sex, age, false as is_native, background, n as weight

@@ -1,5 +1,6 @@
--- Each group's claim on the parent's births, for nest/reproportion: its women's years lived, times its own fertility if
+-- Each group's claim on the parent's births, for fit/reproportion: its women's years lived, times its own fertility if
 -- it has one. Grain: geo, sex of the child, mother's age reached, mother's background.
+-- Reads: background.fertility, background.fertility_level, background.parent_birth, cohort.exposed, cohort.member
 with
     women as (
         select geo, background, age, person_years

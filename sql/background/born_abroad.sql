@@ -2,6 +2,7 @@
 -- estimates"). Grain: geo, sex, age, background. Units: persons.
 -- A cohort born after the earlier date grows from nobody at its birth. The cohorts that are in the open age group at
 -- the later date share it by their size in the parent.
+-- Reads: background.base_date, background.counted, background.origin, background.parent_base
 with
     counted as (
         select geo, year, sex, age, background, exact_sum(n) as n

@@ -1,4 +1,5 @@
 -- The groups of each mother's children: as given, or by the paper's rule, or her own. Grain: background, child's.
+-- Reads: background.paper, input.background_child, prepared.background_group
 with
     paper_rule as (
         select background, child_background

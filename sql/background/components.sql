@@ -1,5 +1,6 @@
 -- The components, with births in the child's group. Grain: geo, year, sex, age reached, background, component.
 -- The deaths are a remainder, which below 1e-8 is only rounding.
+-- Reads: background.birth, background.stock, cohort.member, prepared.background_child
 select geo, year, sex, age, background, component, n
 from
     (

@@ -1,5 +1,6 @@
 -- The paper's shares, for each direction that has no row for all migrants. Grain: direction, background.
 -- They apply only if the run has every group that they name.
+-- Reads: background.paper, input.background_flow, prepared.background_group
 select direction, background, share
 from (unpivot background.paper on immigration, emigration into name direction value share)
 where

@@ -1,6 +1,7 @@
 -- Each group's fertility in each year. Grain: geo, year, background.
 -- It runs straight between the given years, and from the last to the convergence year, in which the rate is the
 -- long-run one and the mean age is the mean of the groups'. It stays before the first of these and after the last.
+-- Reads: background.given_fertility
 with
     latest as (from background.given_fertility qualify year = max(year) over (partition by geo, background)),
 

@@ -1,5 +1,6 @@
 -- The base population, with any additions taken from the natives. Grain: year, geo, kind, completed age; every cell.
 -- No events led to it.
+-- Reads: background.addition, background.base, cohort.member, prepared.background_origin
 with
     entry as (
         select geo, sex, age, background, n

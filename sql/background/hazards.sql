@@ -1,6 +1,7 @@
 -- The death rate with which the cohort step gives the parent's deaths. Grain: year, stratum, age reached.
 -- Newton's method from zero. Deaths are concave in the rate, so it rises to the solution and never passes it: the
 -- groups always hold enough for the parent's emigrants. Births and departures come as counts, and have no rate.
+-- Reads: cohort.member, prepared.national_cohort
 with
     exposed as (
         select

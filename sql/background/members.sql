@@ -1,4 +1,5 @@
 -- Each group and sex (`kind`) in each area. Groups share the rates of their area and sex (`stratum`). Grain: geo, kind.
+-- Reads: prepared.background_group, prepared.level
 select
     area.label as geo,
     (dense_rank() over (order by sex, background))::integer as kind,

@@ -1,7 +1,8 @@
--- Each group's immigrants, and its claim on the parent's emigrants, for nest/reproportion.
+-- Each group's immigrants, and its claim on the parent's emigrants, for fit/reproportion.
 -- Grain: geo, kind, age reached.
 -- A group can give those who would otherwise be there at the end of the year. A group with no share gives only what
 -- all the others together lack.
+-- Reads: background.entering, background.share, cohort.member, cohort.year_hazard, prepared.national_cohort
 with
     flow as (
         select

@@ -1,4 +1,5 @@
 -- The areas that have migrants, but never arrivals and departures in one cell. Grain: geo.
+-- Reads: prepared.national_cohort
 select geo
 from prepared.national_cohort
 group by geo

@@ -1,4 +1,5 @@
 -- The year's children, in the groups that the rule gives them. Grain: geo, kind, age reached (0).
+-- Reads: background.birth, cohort.member, prepared.background_child
 with
     child as (
         select geo, sex, child_background as background, exact_sum(n * share) as n

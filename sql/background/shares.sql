@@ -1,4 +1,5 @@
 -- Each group's shares of the migrants. Grain: year, geo, kind, age reached.
+-- Reads: cohort.member, prepared.background_flow
 select
     year,
     geo,

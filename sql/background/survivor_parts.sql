@@ -1,5 +1,6 @@
--- Each group's survivors, for nest/reproportion to bring to the parent's population. Those who were there and neither
+-- Each group's survivors, for fit/reproportion to bring to the parent's population. Those who were there and neither
 -- left nor survive are its deaths, so every group's cohorts close. Grain: geo, kind, age reached.
+-- Reads: background.migrant, cohort.exposed
 select
     geo,
     kind,

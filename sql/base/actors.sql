@@ -1,5 +1,6 @@
 -- The actors of each cell. They share its persons in whole multiples of 2^-30, so their weights add up exactly.
 -- Grain: actor.
+-- Reads: base_cell
 with
     cell as (
         select *, (n * 1073741824)::bigint as units, row_number() over (order by base_cell) as cell from base_cell

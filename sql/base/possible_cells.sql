@@ -1,5 +1,6 @@
 -- The cells that can exist. Natives have no age at arrival and no duration of stay. For the others, age at arrival and
 -- completed years of stay add up to the age, or to one less. Grain: every characteristic.
+-- Reads: widened
 with
     cleared as (
         select

@@ -1,4 +1,5 @@
 -- Arrivals from outside. Grain: year, geo, kind, age reached. Half of each completed age has had its birthday.
+-- Reads: cohort.birthplace, cohort.kind, prepared.immigration, prepared.level
 with
     merged as (
         select

@@ -1,4 +1,5 @@
 -- The base population by kind. Grain: geo, kind, completed age.
+-- Reads: cohort.birthplace, cohort.kind, prepared.level, prepared.population
 select area.code as geo, kind.kind, population.age, exact_sum(population.n) as n
 from prepared.population as population
 inner join prepared.level as area on area.axis = 'geo' and area.label = population.geo

@@ -1,6 +1,7 @@
 -- The birthplace that stands for each one in the cohort model. Grain: birthplace.
 -- Areas stay apart, since their people are native again on return. The others merge within their birth group, and
 -- all merge if no rate depends on the group.
+-- Reads: prepared.level, prepared.origin
 select
     birthplace,
     min(birthplace) over (

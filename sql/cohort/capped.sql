@@ -1,4 +1,5 @@
 -- The cells whose net emigrants were more than they could give. Grain: replicate, geo, year, sex, age reached.
+-- Reads: cohort.net, cohort.total, prepared.level
 with
     asked as (
         select geo, replicate, year, sex, least(age, 100) as age, - exact_sum(n) as wanted

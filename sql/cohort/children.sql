@@ -1,4 +1,5 @@
 -- The kinds of a mother's children: born where she lives, with her education. Grain: geo, kind, sex of the child.
+-- Reads: cohort.birthplace, cohort.kind, cohort.member
 select member.geo, mother.kind, child.kind as child_kind, child.sex
 from cohort.member as member
 inner join cohort.kind as mother on member.kind = mother.kind and mother.sex = 'F'

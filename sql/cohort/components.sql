@@ -1,4 +1,5 @@
 -- The components, with births by the child's sex. Grain: replicate, geo, year, sex, age reached, component.
+-- Reads: cohort.total, prepared.sex_ratio
 select replicate, area as geo, year, sex, age, component, n
 from (unpivot cohort.total on deaths, immigrants, emigrants into name component value n)
 where n > 0

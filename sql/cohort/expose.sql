@@ -4,6 +4,7 @@
 -- Those `present` are exposed for the whole year, the others from a moment spread evenly over it. The emigrants that
 -- are `wanted` as a count leave likewise, and no more of them than would leave the cell empty at the end.
 -- Every entrant has a match; the joins are outer ones to keep the planner from joining the two small tables first.
+-- Reads: cohort.entrant, cohort.member, cohort.year_hazard
 with
     at_risk as (
         select

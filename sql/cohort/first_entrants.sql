@@ -1,4 +1,5 @@
 -- Those exposed in a year's first round. Grain: geo, kind, age reached, with rows that may repeat it.
+-- Reads: cohort.arrival, cohort.net_flow, cohort.state
 with
     resident as (select geo, kind, age + 1 as age, n as present from cohort.state),
 

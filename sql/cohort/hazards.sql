@@ -1,6 +1,7 @@
 -- The rates of a cohort in a calendar year. Grain: year, stratum, age reached. Units: per person-year.
 -- Birthdays are spread evenly, so the cohort spends half the year at each of two completed ages. Those born in the
 -- year spend all of it at age 0. A rate is missing only where nobody can be.
+-- Reads: cohort.kind, cohort.member, emigration, fertility, mortality
 with
     stratum as (
         select distinct stratum, area as geo, replicate as trajectory, sex, education, birth_group

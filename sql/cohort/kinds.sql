@@ -1,4 +1,5 @@
 -- What people keep for life in the cohort model. Grain: kind.
+-- Reads: cohort.birthplace, prepared.level
 select (row_number() over (order by replicate, sex, birthplace, education))::integer as kind, *
 from (select label::integer as replicate from prepared.level where axis = 'trajectory')
 cross join (values ('F'), ('M')) as sexes(sex)

@@ -1,4 +1,5 @@
 -- The stratum whose rates, and the route whose destinations, apply to each kind in each area. Grain: geo, kind.
+-- Reads: cohort.kind, prepared.level, prepared.origin
 select
     area.code as geo,
     kind.kind,

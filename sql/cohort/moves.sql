@@ -1,4 +1,5 @@
 -- The moves between areas. Grain: replicate, geo, year, sex.
+-- Reads: cohort.kind, cohort.total, prepared.level
 select
     replicate,
     area as geo,

@@ -1,4 +1,5 @@
 -- Net migrants. Grain: year, geo, replicate, sex, age reached. Half of each completed age has had its birthday.
+-- Reads: cohort.kind, prepared.level, prepared.net_migration
 with
     half as (
         select year, area.code as geo, replicate, sex, unnest([age, age + 1]) as age, n / 2 as n

@@ -1,6 +1,8 @@
 -- The movers and the children of a round, who enter the next. Grain: geo, kind, age reached, and how they entered.
 -- Moves are a product of lists over the origins, which is several times faster than a join of every pair of areas.
 -- Net emigrants of age 0 are taken from the children of the first round.
+-- Reads: cohort.attraction, cohort.child, cohort.exposed, cohort.net_flow, cohort.route, prepared.level
+-- Reads: prepared.sex_ratio
 with
     exposed as (select * from cohort.exposed where round = $round),
 

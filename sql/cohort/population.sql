@@ -1,4 +1,5 @@
 -- The projected population, with a row for every cell. Grain: replicate, geo, year, sex, age (100 and over together).
+-- Reads: cohort.kind, cohort.stock, prepared.level
 with
     closed as (
         select replicate, geo, year, sex, least(age, 100) as age, exact_sum(n) as n from cohort.stock group by all

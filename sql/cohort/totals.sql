@@ -1,4 +1,5 @@
 -- Every year's events. Grain: replicate, geo, year, sex, age reached (100 and over together).
+-- Reads: cohort.event, cohort.kind, cohort.member, cohort.route
 with
     staying as (select route, list_sum(list(share order by destination)) as share from cohort.route group by route),
 

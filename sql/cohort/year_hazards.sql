@@ -1,5 +1,6 @@
 -- One year's hazards, and what they leave of a person. Grain: stratum, is_closing, age reached.
 -- In the closing round people can only die.
+-- Reads: cohort.hazard
 with
     competing as (
         select

@@ -1,4 +1,5 @@
 -- A year's events over all rounds and kinds. Grain: year, stratum, age reached.
+-- Reads: cohort.exposed, cohort.year_hazard
 with
     total as (
         select

@@ -1,4 +1,5 @@
 -- The rows of a margin that cut through a cell of the seed, or share one with another row.
+-- Reads: ipf_member, ipf_target
 with shared_cells as (select cell_id from ipf_member group by cell_id having count(*) > 1)
 select
     cell,

@@ -1,5 +1,6 @@
 -- The distribution of the imputed variable for each group of receivers, from the finest level that has enough donors.
 -- Grain: receiver_group, value (QuantMig 2023, section 2.1.1).
+-- Reads: donor_match
 with
     pooled as (
         select receiver_group, level, value, list_sum(list_sort(list(weight))) as weight, sum(sample) as sample

@@ -1,6 +1,7 @@
 -- Whole numbers that keep the total of each part: all cells are rounded down, then those with the largest remainders
 -- up. Remainders that agree to six decimals are tied, and the lower cell_id goes first.
 -- Reads unrounded(cell_id, part, n, total); a NULL total stands for the part's rounded sum. Grain: cell_id.
+-- Reads: unrounded
 with
     split as (select *, floor(n) as whole, n - floor(n) as remainder from unrounded),
     ranked as (

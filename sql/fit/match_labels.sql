@@ -1,5 +1,6 @@
 -- The labels of a margin that hold each value of one of the seed's dimensions: the same label, an age band, or an
 -- ancestor in input.region. Grain: seed_value, label. A value straddles a band that holds only some of its ages.
+-- Reads: input.region, ipf_margin_label, ipf_seed_label
 with recursive
     seed_ages as (
         select seed_value, label, first_age(label) as youngest, coalesce(last_age(label), 999) as oldest

@@ -1,4 +1,5 @@
 -- The spread of the positive weights, and Kish's effective sample size.
+-- Reads: weighted
 select
     $step as step,
     count(*) as records,

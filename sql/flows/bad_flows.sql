@@ -1,4 +1,5 @@
 -- The rows of `listed` that cannot be flows between two areas.
+-- Reads: listed
 select
     flow_name(origin, destination, period_name(year, last_year)) as cell,
     case

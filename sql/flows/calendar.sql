@@ -1,5 +1,6 @@
 -- The calendar years of `dated`, grouped into the longest periods within which no row begins or ends.
 -- Grain: calendar_year. A period is `year` to `last_year`, which is NULL for a single year.
+-- Reads: dated
 with
     spans as (select distinct year, coalesce(last_year, year) as last_year from dated),
     breaks as (

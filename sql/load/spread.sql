@@ -1,5 +1,6 @@
 -- Each known label's part of the unknown in its cell, in proportion to its size. Net figures weigh by magnitude.
 -- Grain: a row with a known label, in a cell that has some unknown and some known.
+-- Reads: labelled
 with
     unknown as (select cell, figure from labelled where label = 'UNK'),
 

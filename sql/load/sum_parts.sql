@@ -1,5 +1,6 @@
 -- The sum of the parts of each whole, such as a union's members or an age band's single ages.
 -- Grain: the whole's row. NULL unless the cell has every part. `scope` limits a list of parts to some cells.
+-- Reads: scoped, whole_parts
 with
     listed as (select *, count(*) over (partition by scope, whole) as expected from whole_parts),
 

@@ -1,4 +1,5 @@
 -- The actors on 1 January of $year, with labels. A dimension that is off is NULL.
+-- Reads: actors
 with
     described as (
         select

@@ -2,6 +2,7 @@
 --
 -- The rules apply to subgroups by area, birthplace, sex, five-year age and education, and are scaled to $actors. Every
 -- cell gets one actor, and the rest are shared by what each cell is still due, rounding the running total.
+-- Reads: base, sampling_rule
 with
     cell as (select * exclude (n), exact_sum(n) as n from base group by all having exact_sum(n) > 0),
 

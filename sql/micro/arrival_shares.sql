@@ -1,4 +1,5 @@
 -- Each stratum's arrivals by kind and age, in the order in which chances fall on them. Units: the kernels' fixed point.
+-- Reads: micro.arrival_kind, micro.stratum, prepared.immigration
 select stratum, kind, age, to_units(arrival.n) as units
 from prepared.immigration as arrival
 inner join micro.stratum as stratum using (year, geo, sex, birthplace)

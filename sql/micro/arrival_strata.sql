@@ -2,6 +2,7 @@
 --
 -- The base's rules and scale apply, to five years' worth of arrivals as in QuantMig's database. The scale is cut if the
 -- arrivals before any scenario's changes would get more than $most actors, so that it is the same in all scenarios.
+-- Reads: micro.base, prepared.immigration, prepared.unchanged_arrivals, sampling_rule
 with
     stratum as (
         select year, geo, sex, birthplace, exact_sum(n) as n

@@ -1,5 +1,6 @@
 -- The traits of each pair of a kind and a profile that was `drawn`, in the kernels' codes. What the input gives stands,
 -- and the rest is copied.
+-- Reads: drawn, micro.arrival_kind, micro.profile
 select
     code_of('education', coalesce(given.education, copied.education)) as final_education,
     given.education is null as education_is_final,

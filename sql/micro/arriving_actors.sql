@@ -3,6 +3,7 @@
 -- Within a stratum, successive actors fall on a low-discrepancy sequence from a random start: they cover its ages and
 -- traits evenly, and an actor is the same person in every scenario that has at least that many. The strides are those
 -- of the R2 sequence, from the plastic number.
+-- Reads: micro.pool, micro.stratum
 with
     started as materialized(
         select

@@ -1,5 +1,6 @@
 -- The base population's cells in the kernels' codes (see CELL in udf/lifecourse/layout.py).
 -- A cell's identity comes from its labels, so it does not depend on what other cells there are.
+-- Reads: micro.base
 select
     md5_number_lower(
         to_json(

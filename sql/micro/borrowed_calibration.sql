@@ -1,4 +1,5 @@
 -- A run's calibration factors, shaped like input.calibration.
+-- Reads: output.calibration
 select
     geo,
     year,

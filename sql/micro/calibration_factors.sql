@@ -1,5 +1,6 @@
 -- The factor of every year. Grain: geo, component, year.
 -- Years outside the observed periods take the periods' mean, weighted by length (QuantMig 2023, section 2.2.1).
+-- Reads: micro.target
 with
     observed as (select geo, component, unnest(range(year, last_year + 1)) as year, factor from micro.target),
 

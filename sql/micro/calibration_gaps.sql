@@ -1,5 +1,6 @@
 -- The targets with what the last pass gave. Grain: geo, component, period.
 -- A total of weighted actors moves in jumps, so it is met within 0.5% or its own standard error, whichever is more.
+-- Reads: micro.target, tallied_event
 with
     simulated as (
         select

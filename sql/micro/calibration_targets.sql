@@ -1,4 +1,5 @@
 -- The observed totals of the periods within the run. Grain: geo, component, period.
+-- Reads: input.observed
 with
     period as (
         select geo, component, year, coalesce(last_year, year) as last_year, n

@@ -1,5 +1,6 @@
 -- The components of change. Grain: geo, year, sex, age reached, component.
 -- Reweighting at a jump-off counts as migration, as a statistical adjustment does in official balances.
+-- Reads: micro.labelled
 select 1 as replicate, geo, year, sex, age, component, exact_sum(n) as n
 from micro.labelled
 inner join

@@ -1,5 +1,6 @@
 -- The donors of each stratum of arrivals: the first of its groups that has anyone. Grain: stratum.
 -- Strata of one year that copy the same group share a pool.
+-- Reads: donor, micro.stratum, prepared.origin
 with
     asking as (
         select

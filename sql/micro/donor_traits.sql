@@ -1,4 +1,5 @@
 -- Each pool's arrivals, shared out as its donors' traits are. Grain: pool and traits. Units: persons.
+-- Reads: donor, micro.pool
 select
     arriving.pool,
     year,

@@ -4,6 +4,7 @@
 -- area
 -- within five years; from the birthplace to any area; from the birth group to the area within five years; then the same
 -- three at any time; the area's residents; and last, anyone at all.
+-- Reads: prepared.origin, prepared.population
 with
     resident as (
         select

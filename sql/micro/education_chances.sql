@@ -1,5 +1,6 @@
 -- The chance of each final level of education (QuantMig 2023, equation 1). Grain: outcome and the axes of the logits.
 -- The chance of `high` is capped, and where the two extrapolated logits cross, it is cut to that of `medium` or more.
+-- Reads: logit
 with
     cumulative as (
         select

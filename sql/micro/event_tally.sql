@@ -1,4 +1,5 @@
 -- A wave's events, in codes. Grain: kind, year of the run, geo, sex, age reached (100 and over together).
+-- Reads: happened
 select
     kind,
     floor(time)::integer as year,

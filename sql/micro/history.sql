@@ -1,4 +1,5 @@
 -- Sampled events with their labels. A birth is an event of the mother and, as `born`, of the child.
+-- Reads: sampled
 with labelled as (select *, label_of('event', kind) as event from sampled)
 
 select

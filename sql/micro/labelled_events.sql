@@ -1,4 +1,5 @@
 -- A replicate's events with their labels. Grain: kind, geo, year, sex, age reached. Units: persons.
+-- Reads: micro.adjustment, tallied_event
 select
     label_of('event', kind) as kind,
     label_of('geo', geo) as geo,

@@ -1,4 +1,5 @@
 -- The active and the inactive. Grain: rows of output.detail.
+-- Reads: output.detail
 select
     1 as replicate,
     geo,

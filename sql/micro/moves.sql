@@ -1,4 +1,5 @@
 -- Moves between areas. Grain: geo, year, sex.
+-- Reads: output.event, prepared.level
 select
     geo,
     year,

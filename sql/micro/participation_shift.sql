@@ -1,5 +1,6 @@
 -- The factor on the odds of participation under which the base, with its effects, has the given rates on average.
 -- Grain: geo, sex, age; one factor for each five-year group, found by Newton's method on the log odds.
+-- Reads: cell
 with recursive
     mix as (
         select geo, sex, age - age % 5 as band, rate, logit(rate) + effect as logit, exact_sum(n) as n

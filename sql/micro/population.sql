@@ -1,6 +1,7 @@
 -- The population of every year. Grain: geo, year, sex, age (100 and over together).
 -- Where a step begins or ends it is the count of actors. In between it is the last count, aged, with each cohort's
 -- events since. At the next count the checks compare the two.
+-- Reads: micro.stock, output.component, prepared.level
 with
     year as (
         select year, max(counted) as counted, coalesce(min(following), year) as following

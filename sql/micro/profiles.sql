@@ -1,5 +1,6 @@
 -- The traits that arrivals may copy, numbered in the order in which chances fall on them. Grain: pool and traits.
 -- Units: the kernels' fixed point.
+-- Reads: profile
 select
     row_number() over (order by pool, education, mother_education, religion, language, n) as profile,
     pool,

@@ -1,4 +1,5 @@
 -- What reweighting at the jump-off added to each cohort, booked on the year before. Grain: geo, sex, age reached.
+-- Reads: counted, micro.stock
 select geo, $year - 1 as year, sex, age, exact_sum(n) as n
 from
     (

@@ -1,5 +1,6 @@
 -- The case-generation rules, each with its range of subgroup sizes. Grain: rule.
 -- The lowest rule covers the smallest subgroups too. Without rules, actors are in proportion to persons.
+-- Reads: input.sampling_rule
 select
     if(above = min(above) over (), -1, above) as above,
     coalesce(lead(above) over (order by above), 'infinity') as up_to,

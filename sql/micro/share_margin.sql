@@ -1,4 +1,5 @@
 -- The arrivals that each category of a trait is to have. Grain: year, category. One without a share gets nobody.
+-- Reads: prepared.immigrant_share, trait
 with total as (select year, exact_sum(n) as n from trait group by year)
 
 select year, category, total.n * coalesce(share, 0) as n

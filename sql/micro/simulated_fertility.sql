@@ -1,5 +1,6 @@
 -- Fertility as simulated: births over the mean number of women. Grain: geo, year, age reached.
 -- Where there are no women, the input's rates at the cohort's two ages stand in.
+-- Reads: mean_fertility, output.component, output.population
 with
     born as (select geo, year, age, exact_sum(n) as n from output.component where component = 'births' group by all),
 

@@ -1,4 +1,5 @@
 -- The rows of a table of terms, with birthplace and birth group replaced by each origin that they match.
+-- Reads: prepared.origin_class, term
 with origin as (select distinct origin, birth_group, named_birthplace from prepared.origin_class)
 
 select term.* exclude (birthplace, birth_group), origin.origin

@@ -1,5 +1,6 @@
 -- The chances of education, with those for an unknown mother's level replaced by a mixture of the known levels.
 -- The weights are the education of the area's women aged 25-54, or equal if that is not known either.
+-- Reads: chance, prepared.population
 with
     women as (
         select geo, education as mother_education, exact_sum(n) as n

@@ -1,4 +1,5 @@
 -- The microsimulation's working tables, and the macros that turn labels into the kernels' codes and back.
+-- Reads: prepared.level
 create schema micro;
 
 create table micro.stock(geo varchar, year integer, sex varchar, age integer, education varchar, n double);
@@ -10,11 +11,6 @@ create macro labels_of(name) as (select list(label order by code) from prepared.
 create macro label_of(name, number) as labels_of(name)[number + 1];
 
 create macro code_of(name, given) as list_position(labels_of(name), given::varchar) - 1;
-
--- A weight in the kernels' fixed point, and back.
-create macro to_units(persons) as (persons * 1073741824)::bigint;
-
-create macro to_persons(units) as units::double / 1073741824;
 
 -- The groups of residents from which arrivals may copy their traits, the most alike first. See donors.sql.
 create macro donor_pools(geo, sex, birthplace, birth_group) as

@@ -1,5 +1,6 @@
 -- Each age group of a table of persons, with its density and those of the groups that adjoin it.
 -- Grain: series, period, age group. Units: persons per year of age; NULL for an open group or where none adjoins.
+-- Reads: age_bound, given
 with
     bounded as (
         select *, oldest - youngest + 1 as width, value / (oldest - youngest + 1) as density

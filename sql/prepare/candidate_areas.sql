@@ -1,5 +1,6 @@
 -- The areas of input.population, with the reason why a run from $year leaves one out. Grain: geo.
 -- A region is left out where an area that contains it is there too, since its people would count twice.
+-- Reads: input.population, input.region
 with recursive
     listed as (
         select geo, bool_or(year = $year) as has_base

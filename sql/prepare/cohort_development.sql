@@ -5,6 +5,7 @@
 -- cohort's
 -- rate rose between them, that share of the inactive enters; where it fell, that share of the active leaves. Ages that
 -- no cohort of working age has reached after one span keep their last rate.
+-- Reads: single_age
 with recursive
     given_year as (select distinct series, calendar, year, last_year from single_age),
 

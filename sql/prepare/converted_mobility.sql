@@ -3,6 +3,7 @@
 --
 -- The emigrants are spread by the schedule and divided by the people of each age group. A group gives no more than one
 -- emigrant per person-year; what it cannot give, and what falls on empty groups, is spread over all in proportion.
+-- Reads: mobility, prepared.migration_schedule, resident
 with
     band as (
         select geo, birth_group, sex, least(age - age % 5, 100) as age, exact_sum(n) as n from resident group by all

@@ -1,4 +1,5 @@
 -- What is wrong with the prepared destinations. Grain: cell.
+-- Reads: prepared.destination, sending
 with
     by_group as (
         select geo, birth_group, sum(share) as total, sum(share) filter (destination = geo) as to_itself

@@ -1,5 +1,6 @@
 -- Where the emigrants of each area and birth group go. Grain: geo, birth_group, destination.
 -- Areas that this run does not project count as the world.
+-- Reads: input.destination, matched, prepared.level
 select
     matched.geo,
     matched.birth_group,

@@ -1,5 +1,6 @@
 -- The value of each series in each year of the run. Grain: series, year, age.
 -- A cell that only one of the two surrounding years lists is interpolated towards zero, or else has no row.
+-- Reads: single_age, year_weight
 select
     single_age.series,
     year_weight.year,

@@ -1,5 +1,6 @@
 -- The shares of migrants at single ages. Grain: sex, age. A group's share is spread evenly, an open one's over five
 -- years.
+-- Reads: input.migration_schedule
 with
     band as (
         select sex, share, first_age(age) as youngest, coalesce(last_age(age), first_age(age) + 4) as oldest

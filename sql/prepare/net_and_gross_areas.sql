@@ -1,4 +1,5 @@
 -- The areas that have both net migration and gross flows.
+-- Reads: input.emigration, prepared.destination, prepared.emigration, prepared.immigration, prepared.net_migration
 select geo
 from prepared.net_migration
 intersect

@@ -1,4 +1,5 @@
 -- The birth groups that someone can belong to: all of them if people move between areas.
+-- Reads: input.destination, prepared.immigration, prepared.origin, prepared.population
 select birth_group
 from prepared.origin
 where

@@ -1,4 +1,5 @@
 -- What keeps the arrivals from an outside region from being derived. Grain: birthplace.
+-- Reads: input.immigration, input.origin_destination, input.origin_emigration, input.origin_population
 select
     'birthplace=' || birthplace as cell,
     case

@@ -1,5 +1,6 @@
 -- The birth group of each birthplace, seen from each area. Grain: geo, birthplace.
 -- A birthplace that input.birthplace does not list is `foreign`, unless it is itself the name of a group.
+-- Reads: input.birthplace, prepared.level
 select
     area.label as geo,
     place.label as birthplace,

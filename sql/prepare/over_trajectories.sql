@@ -1,5 +1,6 @@
 -- A table of migrants for every trajectory. The rows of an area and `subgroup` that name none serve the trajectories
 -- that have no rows of their own for it.
+-- Reads: given_flow, prepared.level
 select * exclude (subgroup)
 from given_flow
 where trajectory is not null

@@ -1,6 +1,8 @@
 -- The cells in which someone can be at risk. Grain: geo, year, sex, age.
 -- A cohort is counted from the year in which it can first be in an area: in the base, by arrival or by birth there,
 -- or anywhere at all if the area is a destination.
+-- Reads: prepared.destination, prepared.fertility, prepared.immigration, prepared.net_migration, prepared.population
+-- Reads: prepared.sex_ratio
 with
     arrival as (
         select geo, year, sex, age

@@ -1,4 +1,5 @@
 -- The areas and sexes whose base population has no row for some age below 85, or below the area's oldest.
+-- Reads: prepared.population
 with
     listed as (select geo, sex, count(distinct age) as ages, max(age) as oldest from prepared.population group by all),
 

@@ -1,5 +1,6 @@
 -- Destination shares made to sum to one exactly, so that rounding in the input neither makes nor loses people.
 -- Grain: geo, birth_group, destination.
+-- Reads: prepared.destination
 with
     total as (
         select geo, birth_group, list_sum(list(share order by destination)) as total

@@ -1,4 +1,5 @@
 -- Whether a series of persons is missing from a period that its area has. One row.
+-- Reads: given
 with
     of_series as (select series, calendar, count(distinct(year, last_year)) as periods from given group by all),
 

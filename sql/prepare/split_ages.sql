@@ -4,6 +4,7 @@
 -- edge is interpolated between the two groups, and kept within 0 to 3 times the density of either, so no age changes
 -- sign. An edge with no neighbour continues the line from the other edge.
 -- An open group follows the stationary population of the area's own death rates.
+-- Reads: band, prepared.survivorship, series
 with
     edge as (
         select

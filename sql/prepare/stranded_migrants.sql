@@ -1,4 +1,5 @@
 -- Regions with rows of migrants, inside a projected area that has none of its own. Grain: region.
+-- Reads: input.immigration, input.net_migration, input.region, listed, prepared.level
 with recursive
     ancestor as (
         select geo, parent as area

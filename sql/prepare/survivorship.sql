@@ -1,6 +1,7 @@
 -- The stationary population of the first year's death rates, by which open age groups are split.
 -- Grain: geo, sex, age. Units: years lived per birth. The top age counts for its life expectancy, but for no more
 -- than five years, so that rates that are low or zero there do not draw the whole group to it.
+-- Reads: prepared.mortality
 with
     rate as (
         select geo, sex, age, coalesce(exact_sum(rate) / count(rate), 0) as rate

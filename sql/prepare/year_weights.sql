@@ -3,6 +3,7 @@
 -- A year inside a period has that period's value. Between two given years the value is interpolated linearly.
 -- Before the first and after the last it stays, unless there are undated rows (period -1), which then hold.
 -- A series that a scenario adds begins with its first year.
+-- Reads: series, single_age
 with
     period as (select distinct calendar, year as period_start, last_year as period_end from single_age),
 

@@ -1,6 +1,7 @@
 -- Every check of the latest $most checkings, and of those that stand today. The latest come first.
 -- A checking stands if it is the last one of a run that still exists, or of something that is no run. A failed run
 -- no longer stands once a later run of its model and scenario has been published.
+-- Reads: meta.check_history, meta.run
 with
     standing_run as (
         select run

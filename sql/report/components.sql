@@ -1,5 +1,6 @@
 -- The components of change in persons per year, over periods of at least $stride years, as JSON.
 -- Grain: area. Each item is first year, last year, births, deaths, immigrants, emigrants.
+-- Reads: output.balance, shown_area
 with
     period as (
         select

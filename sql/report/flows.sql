@@ -1,5 +1,6 @@
 -- The flow matrix among the $most_areas areas with the most migrants, in its latest $most_years years.
 -- Grain: year, origin, destination. Persons per year.
+-- Reads: output.flow
 with
     largest as (
         select geo

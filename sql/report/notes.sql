@@ -1,4 +1,5 @@
 -- What runs, fits, flow steps and loads have put on record. Grain: note, with all that made it.
+-- Reads: meta.fit, meta.flow_step, meta.load, meta.run
 with
     noted as (
         select 'run ' || run as origin, unnest(notes) as note

@@ -1,5 +1,6 @@
 -- Persons by five-year age group, women and then men, as a JSON list of 42.
 -- Grain: area, dimension ('' for none), category, year. The smaller categories of an area are put together.
+-- Reads: output.background, output.breakdown, output.population, shown_area
 with
     person as (
         select geo, year, sex, age, '' as dimension, 'all' as category, n

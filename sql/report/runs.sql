@@ -1,4 +1,5 @@
 -- The runs, those to chart first: the latest baseline of each model, and then the latest of the others.
+-- Reads: meta.run
 select
     run,
     model,

@@ -1,5 +1,6 @@
 -- Each measure over $years, as JSON lists of its mean and of its 95% interval, which is NULL without replicates.
 -- Grain: area, measure. Of the indicators, only the age dependency ratio can be had for all areas together.
+-- Reads: output.each_indicator, output.each_population, shown_area
 with
     total as (
         select area, replicate, year, sum(n) as n, sum(working_age) as working_age

@@ -1,4 +1,5 @@
 -- What the room that a run takes in the report depends on: its areas, its measures, and the parts of its pyramids.
+-- Reads: output.background, output.breakdown, output.indicator, output.population
 with
     part as (
         select least(count(distinct coalesce(category, '')), $most_categories) as categories

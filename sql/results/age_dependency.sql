@@ -1,4 +1,5 @@
 -- The age dependency ratio: ages 0-14 and 65+ over ages 15-64. Grain: replicate, geo, year.
+-- Reads: output.population
 select
     replicate,
     geo,

@@ -1,4 +1,5 @@
 -- The balance of each step, from the population and the components. Grain: replicate, geo, step, sex.
+-- Reads: output.component, output.population
 with
     stock as (select replicate, geo, year, sex, exact_sum(n) as n from output.population group by all),
 

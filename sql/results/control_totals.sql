@@ -1,5 +1,6 @@
 -- The base population and the arrivals that the prepared inputs ask for. Grain: replicate, geo, year, sex, total.
 -- Areas with net migration have no arrivals of their own to check.
+-- Reads: output.population, prepared.immigration, prepared.population
 with
     asked as (
         select null::integer as trajectory, geo, year, sex, 'population' as total, exact_sum(n) as n

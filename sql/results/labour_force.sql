@@ -1,6 +1,7 @@
 -- The labour force and its dependency ratios (CEPAM 2020). Grain: replicate, geo, year, indicator.
 -- lfdr is the inactive of all ages over the active. pwlfdr weights the active by productivity, and is divided by its
 -- value for all areas together in the first year. It needs every worker's education.
+-- Reads: labour, prepared.productivity
 with
     area as (
         select
@@ -10,7 +11,7 @@ with
             exact_sum(active) as active,
             exact_sum(inactive) as inactive,
             if(bool_and(weight is not null or active = 0), exact_sum(active * weight), null) as weighted
-        from force
+        from labour
         left join prepared.productivity using (education)
         group by all
     ),

@@ -1,5 +1,6 @@
 -- Period life expectancy at birth, with the hazard constant within each year of age. Grain: replicate, geo, year, sex.
 -- There is none where an age has no rate, or the open age group has a rate of zero.
+-- Reads: mean_mortality
 with
     schedule as (
         select replicate, geo, year, sex, list(rate order by age desc) as oldest_first

@@ -1,5 +1,6 @@
 -- Rates that differ by education, averaged over the latest known make-up of each cell.
 -- Grain: replicate, geo, year, sex, age. An empty cell takes the plain mean of the levels that have a rate.
+-- Reads: composition, prepared.level, rate
 with
     known as (
         select label::integer as year, max(composition.year) as known_year

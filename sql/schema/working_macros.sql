@@ -1,8 +1,13 @@
 -- Macros for our own steps; they exist in the working database only.
 --
--- A sum of doubles depends on the order in which threads deliver them. This one adds whole multiples of 2^-30, so
--- it is the same in every run. Each term is rounded to 1e-9 and must be below 8e9.
-create or replace macro exact_sum(term) as sum((term * 1073741824)::bigint)::double / 1073741824;
+-- Persons in fixed point, and back. $units of them make a person.
+create or replace macro to_units(persons) as (persons * $units)::bigint;
+
+create or replace macro to_persons(units) as units::double / $units;
+
+-- A sum of doubles depends on the order in which threads deliver them. This one is the same in every run. Each term is
+-- rounded to 1e-9 and must be below 8e9.
+create or replace macro exact_sum(term) as to_persons(sum(to_units(term)));
 
 -- The label of a cell in the messages of checks.
 create or replace macro cell_name(geo, year, sex) as concat_ws(', ', 'geo=' || geo, 'year=' || year, 'sex=' || sex);

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 
 import cohortdb
-from cohortdb._models import model
-from cohortdb._run import compute, inputs
-from cohortdb._run.settings import Settings
+from cohortdb import sql
+from cohortdb.engine import compute, inputs
+from cohortdb.engine.settings import Settings
+from cohortdb.methods.models import model
 from cohortdb.sql import connections
 from support import fill
 
@@ -111,7 +112,7 @@ def unrun(tmp_path_factory):
             ("national_projection", parent, "geo component year sex age n"),
             ("population", base, "geo year sex age birthplace n"),
         ):
-            connections.insert(con, f"input.{table}", pd.DataFrame(rows, columns=columns.split()))
+            sql.insert(con, f"input.{table}", pd.DataFrame(rows, columns=columns.split()))
     return db
 
 

@@ -5,11 +5,12 @@ import shutil
 import pytest
 
 import cohortdb
-from cohortdb._models import model
-from cohortdb._run import compute, inputs
-from cohortdb._run.settings import Settings
+from cohortdb import sql
 from cohortdb.checks import residuals
+from cohortdb.engine import compute, inputs
+from cohortdb.engine.settings import Settings
 from cohortdb.errors import CheckError
+from cohortdb.methods.models import model
 from cohortdb.sql import connections, tables
 
 CELL = "geo = 'busy' and year = 2020 and sex = 'F' and age = 20 and background = 'foreign'"
@@ -23,7 +24,7 @@ def work(ran):
         inputs.stored(con, "m2").install(work)
         for table in tables.results():
             if "year" in table.column_names:
-                connections.insert(work, table.name, compute.output_of(con, table, "m2"))
+                sql.insert(work, table.name, compute.output_of(con, table, "m2"))
                 last = 2021 if table.name in (PEOPLE, "output.population") else 2020
                 work.execute(f"delete from {table.name} where geo != 'busy' or year > {last}")
         listed = model("background").checks(work, Settings("background", 2020, 2021, areas=("busy",), variant=2))

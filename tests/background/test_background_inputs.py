@@ -3,9 +3,9 @@
 import pytest
 
 from cohortdb import sql
-from cohortdb._models.background import fertility
 from cohortdb.errors import ConvergenceError, InputError
 from cohortdb.loaders import example
+from cohortdb.methods.background import fertility
 from cohortdb.sql import connections
 from support import fill, rows, total
 

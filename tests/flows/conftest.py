@@ -5,8 +5,8 @@ import pytest
 
 import cohortdb
 from cohortdb import sql
-from cohortdb._flows import inputs, steps
 from cohortdb.checks.residuals import measure
+from cohortdb.methods.flows import inputs, steps
 from cohortdb.sql import connections
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "mimosa"
@@ -33,7 +33,7 @@ class Bench:
             if isinstance(given, str):
                 header, *lines = [line.strip().split(",") for line in given.split(";")]
                 given = pd.DataFrame([[cell or None for cell in line] for line in lines], columns=header)
-            connections.insert(self.con, f"input.{name}", given)
+            sql.insert(self.con, f"input.{name}", given)
         return self
 
     def run(self, name, **settings):

@@ -3,7 +3,7 @@
 import pytest
 
 from cohortdb import checks
-from cohortdb._flows import steps
+from cohortdb.methods.flows import steps
 
 FLOWS = [(origin, destination) for origin in "ABC" for destination in "ABC" if origin != destination]
 INPUTS = {

@@ -4,7 +4,7 @@ import pytest
 
 import cohortdb
 from cohortdb import CheckError, InputError
-from cohortdb._flows import algebra
+from cohortdb.methods.flows import algebra
 from support import contents, rows, value
 
 

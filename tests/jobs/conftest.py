@@ -78,8 +78,8 @@ def forks():
     if "forkserver" not in multiprocessing.get_all_start_methods():
         pytest.skip("this system cannot fork")
     context = multiprocessing.get_context("forkserver")
-    libraries = ["pandas", "pyarrow", "pyarrow.dataset", "sqlglot", "pycountry", "filelock", "cohortdb._cli"]
+    libraries = ["pandas", "pyarrow", "pyarrow.dataset", "sqlglot", "pycountry", "filelock", "cohortdb.cli"]
     context.set_forkserver_preload(
-        [*libraries, "cohortdb._jobs.runner", "cohortdb._loading", "cohortdb._models.cohort"]
+        [*libraries, "cohortdb.jobs.runner", "cohortdb.methods.load", "cohortdb.methods.cohort"]
     )
     return context

@@ -8,9 +8,9 @@ from contextlib import nullcontext
 
 import duckdb
 
-from cohortdb._cli import main
-from cohortdb._run import compute
 from cohortdb.checks import suites
+from cohortdb.cli import main
+from cohortdb.engine import compute
 
 
 def failed_checks(checks, measured, _site):

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from cohortdb import CheckError, InputError
-from cohortdb._run import kept
+from cohortdb.engine import kept
 from support import contents, rows, total, value
 
 pytestmark = pytest.mark.usefixtures("without_gx")

@@ -15,8 +15,8 @@ import pytest
 
 import cohortdb
 from cohortdb import BusyError, InputError
-from cohortdb._jobs import lock
-from cohortdb._run import compute, kept
+from cohortdb.engine import compute, kept
+from cohortdb.jobs import lock
 from support import fill, output, rows, value
 
 pytestmark = pytest.mark.usefixtures("without_gx")

@@ -8,9 +8,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from cohortdb._models import model
-from cohortdb._run import compute, inputs, scenarios
-from cohortdb._run.settings import Settings
+from cohortdb.engine import compute, inputs, scenarios
+from cohortdb.engine.settings import Settings
+from cohortdb.methods.models import model
 from cohortdb.sql import connections
 
 WORLD = """

@@ -3,10 +3,10 @@
 import pytest
 
 from cohortdb import sql
-from cohortdb._models import _nesting
-from cohortdb._run import compute, inputs
-from cohortdb._run.settings import Settings
+from cohortdb.engine import compute, inputs
+from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
+from cohortdb.methods.prepare import nesting
 from cohortdb.sql import connections
 
 # Every cohort has 100 persons, loses 10 and must so gain 10. At 100+, two cohorts become one.
@@ -36,7 +36,7 @@ def run(work):
 def shares(work, parts):
     rows = f"select 1 as cell, * from (values {parts}) parts(part, total, weight, fallback, cap)"
     work.execute(f"create or replace temp view nest_part as {rows}")
-    return sql.column(work, f"select n from ({sql.text('nest/reproportion')}) order by part")
+    return sql.column(work, f"select n from ({sql.text('fit/reproportion')}) order by part")
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_parts_share_by_weight_within_their_caps(work, parts, expected):
 def test_rounding_keeps_totals_and_gives_a_small_part_its_due(work):
     sizes = "(values (1, 0.1), (2, 6.9), (3, 2)) sizes(part, n)"
     parts = f"select cell, part, n::double as n from range(1000) cells(cell), {sizes}"
-    sql.run(work, "nest/whole_persons", into="rounded", bind={"nest_unrounded": parts}, draw=2020)
+    sql.run(work, "fit/whole_persons", into="rounded", bind={"nest_unrounded": parts}, draw=2020)
     assert sql.column(work, "select distinct sum(n) from rounded group by cell") == [9]
     assert sql.column(work, "select sum(n) from rounded group by part order by part") == pytest.approx(
         [100, 6900, 2000], abs=3
@@ -63,7 +63,7 @@ def test_rounding_keeps_totals_and_gives_a_small_part_its_due(work):
 
 
 def test_net_migration_closes_the_cohorts_of_a_parent_without_migrants(run):
-    _nesting.prepare(run, ["X"])
+    nesting.prepare(run, ["X"])
     found = run.con.execute("select distinct age = 100, immigrants, emigrants from prepared.national_cohort order by 1")
     assert found.fetchall() == [(False, 10, 0), (True, 0, 0)]
     assert "net migration is what closes" in run.notes[0]
@@ -82,7 +82,7 @@ def test_net_migration_closes_the_cohorts_of_a_parent_without_migrants(run):
 def test_an_unusable_parent_is_refused(run, damage, message):
     run.con.execute(damage.format("input.national_projection"))
     with pytest.raises(InputError, match=message):
-        _nesting.prepare(run, ["X"])
+        nesting.prepare(run, ["X"])
 
 
 def test_births_that_were_rounded_at_each_age_of_the_mother_are_accepted(run):
@@ -92,5 +92,5 @@ def test_births_that_were_rounded_at_each_age_of_the_mother_are_accepted(run):
         from input.national_projection where component = 'deaths';
         update input.national_projection set n = n + 6 where component = 'births'
     """)
-    _nesting.prepare(run, ["X"])
+    nesting.prepare(run, ["X"])
     assert sql.column(run.con, "select distinct immigrants from prepared.national_cohort where age = 0") == [4]

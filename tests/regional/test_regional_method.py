@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from cohortdb import sql
-from cohortdb._models.regional import checks, gravity
 from cohortdb.checks.residuals import measure
 from cohortdb.errors import InputError
+from cohortdb.methods.regional import checks, gravity
 from cohortdb.udf.schedules import life_tables, rogers_castro
 
 SCHEDULE = {"c": 0.004, "a1": 0.02, "alpha1": 0.1, "a2": 0.06, "alpha2": 0.1, "mu2": 23, "lambda2": 0.35}

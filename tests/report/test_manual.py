@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from cohortdb import _reference, udf
+from cohortdb import udf
+from cohortdb.cli import reference
 from cohortdb.sql import tables
 from support import rows
 
@@ -37,8 +38,8 @@ def test_a_recipe_works_through_a_plain_connection(projected, title):
 
 
 def test_the_reference_has_every_command_table_macro_and_function():
-    text = _reference.text()
-    names = [*(f"cohortdb {name}" for name in _reference.commands()), *tables.declared(), "meta.check_result"]
+    text = reference.text()
+    names = [*(f"cohortdb {name}" for name in reference.commands()), *tables.declared(), "meta.check_result"]
     assert all(f"### {name}\n" in text for name in [*names, *(function.name for function in udf.catalogue())])
     assert "| `first_age(label)` | value | The lowest age" in text
     assert "| `--scheduler ADDRESS` |" in text
@@ -46,4 +47,4 @@ def test_the_reference_has_every_command_table_macro_and_function():
 
 def test_every_command_is_in_the_manual():
     pages = [path.read_text() for path in [*DOCS.glob("*.md"), DOCS.parent / "README.md"] if path.stem != "reference"]
-    assert [name for name in _reference.commands() if not any(f"cohortdb {name}" in page for page in pages)] == []
+    assert [name for name in reference.commands() if not any(f"cohortdb {name}" in page for page in pages)] == []

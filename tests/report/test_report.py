@@ -6,7 +6,7 @@ import pytest
 
 import cohortdb
 from cohortdb import CheckError
-from cohortdb._reporting import results
+from cohortdb.report import results
 from support import fill, rows
 
 HOSTILE = "<script>alert(1)</script>"

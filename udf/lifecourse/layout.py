@@ -10,9 +10,6 @@ Records = NDArray[Any]
 Codes = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-UNITS = 2**30
-"""Weights are whole multiples of 1 / UNITS persons, so that every sum of them is exact."""
-
 AXES = (
     *("geo", "sex", "education", "birth_group", "origin", "generation", "duration", "student", "religion", "language"),
     *("mother_education", "birthplace", "final_education", "labour_status", "age_at_arrival", "age", "year", "cohort"),

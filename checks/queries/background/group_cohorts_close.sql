@@ -1,5 +1,6 @@
 -- Each group's cohorts end the year with those they began with, plus births and immigrants, less deaths and emigrants.
 -- Grain: geo, year, sex, background, with the largest residual over ages reached.
+-- Reads: output.background, output.background_component
 with
     entry as (
         select geo, year, sex, background, least(age + 1, 100) as age, n

@@ -1,5 +1,6 @@
 -- In every cell, the groups add up to the parent projection's population, and so does output.population.
 -- Grain: geo, year, sex, with the largest residual over ages.
+-- Reads: output.background, output.population, parent
 with
     grouped as (select geo, year, sex, age, sum(coalesce(n, 'nan')) as n from output.background group by all),
 

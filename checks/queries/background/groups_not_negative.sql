@@ -1,4 +1,5 @@
 -- No group's population or component is negative, missing or infinite.
+-- Reads: output.background, output.background_component
 with
     counts as (
         select geo, year, sex, background, n

@@ -1,6 +1,7 @@
 -- The fitted cells add up to each row of the margin.
 -- The residual is relative to the target. Whole numbers must meet a whole target, or else one of its two neighbours,
 -- and their residual is in persons.
+-- Reads: meta.fit_residual
 select
     cell,
     case

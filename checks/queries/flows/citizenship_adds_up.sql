@@ -1,4 +1,5 @@
 -- Each area's migrants by age, sex and citizenship add up to its total in the matrix (relative difference).
+-- Reads: output.flow_by_citizenship, output.flow_component, output.flow_total
 with
     found as (select direction, geo, year, sum(n order by n) as found from output.flow_by_citizenship group by all),
     wanted as (

@@ -1,4 +1,5 @@
 -- The matrix meets each total within the system that is harmonised or known (relative difference).
+-- Reads: output.flow_total
 select
     concat_ws(', ', 'geo=' || geo, 'year=' || year, 'direction=' || direction) as cell,
     relative_gap(n, initial) as residual

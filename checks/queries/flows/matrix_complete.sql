@@ -1,4 +1,5 @@
 -- Every cell off the diagonal has one finite flow of at least zero, and a harmonised flow is unchanged.
+-- Reads: cell, output.flow
 select
     flow_name(origin, destination, year) as cell,
     if(

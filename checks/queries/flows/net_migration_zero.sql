@@ -1,5 +1,6 @@
 -- Within the system, all areas' immigration equals their emigration, in the matrix and in its margins (relative
 -- difference).
+-- Reads: output.flow_total
 select
     'year=' || year || ', ' || kind as cell,
     relative_gap(

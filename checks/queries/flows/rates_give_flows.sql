@@ -1,4 +1,5 @@
 -- Rates, destination shares and arrivals give back each flow, summed over the years with rates (relative difference).
+-- Reads: calendar, exposure, input.destination, input.emigration, input.immigration, output.flow, schedule
 with
     leaving as (
         select exposure.geo, sum(rate * exposure order by rate, exposure) as n

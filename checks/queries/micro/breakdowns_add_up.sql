@@ -1,5 +1,6 @@
 -- Every breakdown, and the joint table, adds up to the population of each area, sex and five-year age group.
 -- Grain: dimension, geo, year, sex, with the largest residual over ages, in each year in which a step begins or ends.
+-- Reads: output.balance, output.breakdown, output.detail, output.population
 with
     counted_year as (
         select year

@@ -1,4 +1,5 @@
 -- The simulated events of each calibrated period meet the observed total. The residual is in units of its tolerance.
+-- Reads: output.calibration_target, output.event
 with
     simulated as (
         select

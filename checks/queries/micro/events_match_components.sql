@@ -1,4 +1,5 @@
 -- The events by kind add up to the components of each year.
+-- Reads: output.balance, output.component, output.event
 with
     entry as (
         select geo, year, sex, component, n

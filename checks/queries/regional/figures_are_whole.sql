@@ -1,4 +1,5 @@
 -- Every population, component and internal move is a whole number of persons, and none is negative.
+-- Reads: output.component, output.internal_pool, output.move, output.population
 with
     figure as (
         select geo, year, n

@@ -1,4 +1,5 @@
 -- In every country, year and sex, the regions' moves in and their moves out both equal the pool of internal migrants.
+-- Reads: output.internal_pool, output.move, output.region
 with
     moved as (
         select

@@ -1,5 +1,6 @@
 -- Each country's population, births and deaths are those of the national projection, but for rounding to whole persons.
 -- Grain: country, year, sex, component, with the largest residual over ages. Net migration follows, as cohorts close.
+-- Reads: input.national_projection, output.component, output.population, output.region
 with
     age_of as (
         select age as label, least(first_age(age), 100) as age from (select distinct age from input.national_projection)

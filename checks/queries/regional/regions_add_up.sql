@@ -1,5 +1,6 @@
 -- In every year, sex, age and component, a country's regions add up to it, apart from the moves between them.
 -- Grain: country, year, sex, component, with the largest residual over ages.
+-- Reads: output.component, output.internal_pool, output.population, output.region
 with
     side as (
         select geo, country, 1 as sign

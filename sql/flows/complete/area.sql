@@ -1,5 +1,6 @@
 -- The areas of the matrix: those listed, or else all that a flow names.
 -- Grain: geo.
+-- Reads: dated, input.flow_area
 select geo
 from input.flow_area
 where is_area(geo)

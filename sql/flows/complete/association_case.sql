@@ -1,5 +1,6 @@
 -- The observations of the regression for associations, and the pairs that it is to predict (section 4.2).
 -- Grain: origin, destination, year. `observed` is the harmonised flow over the expected one.
+-- Reads: cell, expected
 select
     'association' as model,
     origin,

@@ -1,4 +1,5 @@
 -- The covariates that a regression needs and lacks, or cannot name.
+-- Reads: design, given
 select distinct
     if(destination = '', 'geo=' || origin, flow_name(origin, destination, null)) as cell,
     'the covariate ' || term || ' is missing; a row that names no area gives a value for all' as problem

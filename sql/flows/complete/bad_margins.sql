@@ -1,4 +1,5 @@
 -- The totals that no matrix with an empty diagonal can have.
+-- Reads: margin
 with
     areas as (select geo, year, last_year, sum(balanced) as turnover from margin group by all),
     problems as (

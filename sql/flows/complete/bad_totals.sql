@@ -1,4 +1,5 @@
 -- The known totals that cannot be read.
+-- Reads: area, input.flow_total
 select
     concat_ws(', ', 'geo=' || geo, 'year=' || period_name(year, last_year), 'direction=' || direction) as cell,
     case

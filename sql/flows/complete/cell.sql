@@ -1,5 +1,6 @@
 -- Every cell of the matrix. It has a row or a column for the world if there is any figure for one.
 -- Grain: origin, destination, year. Persons per year; NULL where the flow is still to be estimated.
+-- Reads: area, calendar, harmonised, input.flow_total
 with
     origins as (
         from area

@@ -1,6 +1,7 @@
 -- Each series of `given` in each calendar year: interpolated between its years, constant beyond them, and taken from
 -- its row without a year only if it has no other. An empty origin or destination stands for all.
 -- Grain: origin, destination, covariate, year; the mean over the years of a period.
+-- Reads: calendar, given
 with
     given_year as (
         select origin, destination, covariate, unnest(years_of(year, last_year)) as at_year, value from given

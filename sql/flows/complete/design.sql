@@ -1,6 +1,7 @@
 -- The terms of each case of the regressions that have something to predict: an intercept, the covariates, and with
 -- $year_dummies a dummy for each year after the first. A zero has no logarithm, so it is no observation.
 -- Grain: model, origin, destination, year, term. `value` is NULL where a covariate is missing.
+-- Reads: calendar, covariate, regression_case
 with
     used as (
         select *, ln(if(observed > 0, observed, null)) as response

@@ -1,6 +1,7 @@
 -- One figure for each flow that has any: the known one, else the receiving side's, else the sending side's
 -- (section 3.2). An area's own figures for partners outside the matrix add up to its flow with the world.
 -- Grain: origin, destination, year. Persons per year.
+-- Reads: area, calendar, input.known_flow, output.flow_adjusted
 with
     figures as (
         select origin, destination, year, last_year, n, 'known_flow' as basis, 1 as preference

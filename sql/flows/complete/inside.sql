@@ -1,5 +1,6 @@
 -- The flows within the system.
 -- Grain: origin, destination, year. Persons per year.
+-- Reads: cell, estimate, expected, output.flow_regression
 select
     origin,
     destination,

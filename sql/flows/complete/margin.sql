@@ -3,6 +3,7 @@
 -- over all partners is known, the regressions share it out. A prediction is never below its own harmonised flows,
 -- which the report does not require, but without which the balancing can make totals negative.
 -- Grain: geo, direction, year. Persons per year.
+-- Reads: predicted, total
 with
     initial as (
         select

@@ -1,4 +1,5 @@
 -- The flows with the world for which a known total leaves no room.
+-- Reads: output.flow
 select
     flow_name(origin, destination, period_name(year, last_year)) as cell,
     format(

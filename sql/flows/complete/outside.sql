@@ -1,5 +1,6 @@
 -- The flows with the world. They come last, so that a known sum over all partners, or share of it, holds exactly.
 -- Grain: origin, destination, year. Persons per year.
+-- Reads: cell_side, flow_side, margin
 with inside as (select geo, direction, year, sum(n order by n) as inside from flow_side group by all)
 select
     origin,

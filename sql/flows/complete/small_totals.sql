@@ -1,4 +1,5 @@
 -- The known totals that are smaller than their harmonised flows.
+-- Reads: total
 select
     concat_ws(', ', 'geo=' || geo, 'year=' || period_name(year, last_year), 'direction=' || direction) as cell,
     format(

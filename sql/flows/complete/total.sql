@@ -1,6 +1,7 @@
 -- What is known of each area's totals, before any regression (section 4.1 and its footnote 2). A total is harmonised
 -- if all its flows are, and no known total takes the place of such a one.
 -- Grain: geo, direction, year. Persons per year; NULL where unknown.
+-- Reads: calendar, cell_side, input.flow_total
 with
     summed as (
         select

@@ -1,5 +1,6 @@
 -- The observations of the four regressions for totals, and the totals that they are to predict (section 4.1).
 -- Grain: model, origin (the area), year. `observed` is in persons per year.
+-- Reads: total
 select
     direction || '_system' as model,
     geo as origin,

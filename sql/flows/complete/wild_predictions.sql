@@ -1,4 +1,5 @@
 -- The predictions that no flow could have.
+-- Reads: predicted
 select
     concat_ws(', ', origin, nullif(destination, ''), year) as cell,
     format('the regression {} predicts {:g}; look for a covariate in another unit', model, predicted) as problem

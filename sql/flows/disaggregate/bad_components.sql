@@ -1,4 +1,5 @@
 -- The given components that the models do not have.
+-- Reads: supplied
 select distinct
     concat_ws(
         ', ', 'direction=' || direction, 'geo=' || geo, 'sex=' || sex, 'age=' || age, 'citizenship=' || citizenship

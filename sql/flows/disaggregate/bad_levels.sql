@@ -1,4 +1,5 @@
 -- The groups that would count some migrants twice.
+-- Reads: level, profile
 select 'age=' || one.level as cell, 'it overlaps ' || other.level || '; use the same age groups everywhere' as problem
 from level as one
 inner join level as other on one.letter = 'A' and other.letter = 'A' and one.level <> other.level

@@ -1,6 +1,7 @@
 -- Equation 10 constrained to the matrix (equation 26). T O D OD is the flow itself, and with one constraint the
 -- log-linear model with an offset is a rescaling of each flow's cells.
 -- Grain: origin, destination, year, sex, age. Persons per year; NULL if the components allow no cell of a flow.
+-- Reads: output.flow, weight
 with
     initial as (
         select flow.*, leaving.sex, leaving.age, leaving.weight * entering.weight as weight

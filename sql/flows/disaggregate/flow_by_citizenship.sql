@@ -1,6 +1,7 @@
 -- Equations 27 and 28, constrained as in 34 and 35 but within each age group and sex (section 7.2), so that the
 -- terms without citizenship cancel and the table agrees with the matrix by age and sex.
 -- Grain: direction, geo, year, sex, age, citizenship. Persons per year; NULL if the components allow no group.
+-- Reads: area_by_age_sex, output.flow_component
 with
     term as (from output.flow_component),
     initial as (

@@ -1,6 +1,7 @@
 -- The components for each year of the matrix: given ones before observed ones, and for a year without either the
 -- nearest that has one, or the earlier of two (sections 6.1 and 7.1). A period has the mean of its years.
 -- Grain: component, direction, geo, year, sex, age, citizenship.
+-- Reads: calendar, observed, supplied
 with
     candidates as (
         select *, 'flow_profile' as basis

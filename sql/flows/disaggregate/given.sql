@@ -1,5 +1,6 @@
 -- The rows of `listed` for the areas of the matrix, by calendar year and with one spelling of each age group.
 -- Grain: direction, geo, year, sex, age, citizenship.
+-- Reads: listed, place
 select
     direction,
     geo,

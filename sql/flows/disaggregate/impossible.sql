@@ -1,4 +1,5 @@
 -- The flows whose components leave no cell above zero.
+-- Reads: output.flow_by_age_sex, output.flow_by_citizenship
 select distinct
     flow_name(origin, destination, year) as cell,
     'its origin and its destination have no age group and sex with migrants in common' as problem

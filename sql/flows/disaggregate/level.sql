@@ -1,5 +1,6 @@
 -- The age groups, sexes and groups of citizenship that the data have.
 -- Grain: letter (A, S or C), level.
+-- Reads: profile, supplied
 with
     both_inputs as (
         from profile

@@ -1,4 +1,5 @@
 -- The groups that have no overall share. Unlike an interaction, a main effect has no neutral value.
+-- Reads: level, output.flow_component
 with
     wanted as (
         select distinct if(letter = 'C', direction, null) as direction, year, letter, level

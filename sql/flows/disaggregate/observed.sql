@@ -1,6 +1,7 @@
 -- The components of the available data (equations 14, 15, 17-25 and 29-33). Shares without citizenship are the
 -- average of immigration and emigration (section 6.1); those with it belong to one direction.
 -- Grain: component, direction, geo, year, sex, age, citizenship. NULL where the expected share is zero.
+-- Reads: profile_margin
 with
     pooled as (
         select kept, direction, year, sex, age, citizenship, sum(n order by geo) as n from profile_margin group by all

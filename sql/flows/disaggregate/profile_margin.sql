@@ -1,6 +1,7 @@
 -- Each area's migrants by one or two of age, sex and citizenship, from the least detailed of its tables that has
 -- them. A group that a table omits is zero. A table of zeros counts as missing.
 -- Grain: kept (the letters of the dimensions), direction, geo, year, sex, age, citizenship. Persons per year.
+-- Reads: level, profile
 with
     wanted as (select unnest(['A', 'S', 'C', 'AS', 'AC', 'SC']) as kept),
     summed as (

@@ -1,6 +1,7 @@
 -- The part of equation 10 that one end of a flow brings: A S AS OA OS for an origin, and DA DS for a destination.
 -- A missing interaction is 1, and so is a dimension without data.
 -- Grain: direction, geo, year, sex, age.
+-- Reads: calendar, level, output.flow_component, place
 with
     cells as (
         select year, sex, age, row_number() over (order by year, sex, age) as cell_id

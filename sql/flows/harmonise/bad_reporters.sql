@@ -1,4 +1,5 @@
 -- The factors that the reports cannot determine, for a reason that lies with one area.
+-- Reads: term, unknown
 with
     own as (select own as position, max(n) as largest from term group by own),
     partners as (select partner as position, max(n) as largest from term group by partner)

@@ -1,4 +1,5 @@
 -- The special cases that have no finite coefficient.
+-- Reads: input.flow_special_case, pooled
 select
     flow_name(origin, destination, null) as cell,
     case

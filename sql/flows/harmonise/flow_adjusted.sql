@@ -1,6 +1,7 @@
 -- The pooled factors applied to each year and to every partner (section 3.2). The areas in $average keep each year's
 -- total, but share it among that year's partners as they do on average.
 -- Grain: reported_by, origin, destination, year. Persons per year.
+-- Reads: output.flow_factor, output.flow_special_case, report
 with
     averaged as (
         select *, sum(n * years order by year) over flow / sum(years) over flow as mean

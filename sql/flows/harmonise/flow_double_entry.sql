@@ -1,5 +1,6 @@
 -- The two adjusted matrices (Tables 5 and 12).
 -- Grain: origin, destination. Persons per year.
+-- Reads: output.flow_special_case, scaled
 select
     origin,
     destination,

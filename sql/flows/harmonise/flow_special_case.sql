@@ -1,5 +1,6 @@
 -- The ratio that makes one side of a flow equal to the other (gamma and delta of equations 6-8).
 -- Grain: origin, destination.
+-- Reads: scaled
 select
     special as reported_by,
     origin,

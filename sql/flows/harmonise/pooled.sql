@@ -1,5 +1,6 @@
 -- The double-entry matrix: each flow that both sides report, as the mean of the years in which both do.
 -- Grain: origin, destination. Persons per year. `special` is the side that has a special case, if any.
+-- Reads: input.flow_special_case, report
 select
     origin,
     destination,

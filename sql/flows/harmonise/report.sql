@@ -1,5 +1,6 @@
 -- The reports with a known partner, cut into common periods (de Beer et al. 2009, section 2.2).
 -- Grain: reported_by, origin, destination, year. Persons per year.
+-- Reads: calendar, input.reported_flow
 select
     reported_by,
     origin,

@@ -2,6 +2,7 @@
 -- equation of its partner's. A special case makes both sides of its flow equal, so that flow cancels from
 -- equations 6 and 7, which leaves them linear.
 -- Grain: own, partner (positions of factors). Persons per year.
+-- Reads: pooled, unknown
 with
     compared as (
         select immigration.position as immigration, emigration.position as emigration, receiving, sending

@@ -1,5 +1,6 @@
 -- Where each area's emigrants go, pooled over the years that have rates. The share of `world` is the leaving share.
 -- Grain: geo, destination. An area that nobody leaves gets `world`, which then receives nobody.
+-- Reads: calendar, exposure, output.flow
 with
     pooled as (
         select origin as geo, destination, sum(n order by calendar_year) as n

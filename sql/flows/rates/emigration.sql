@@ -1,5 +1,6 @@
 -- Departures over person-years. Without ages in the matrix, the standard schedule is scaled to give its departures.
 -- Grain: geo, year, sex, age (a label). Departures per person-year; NULL where people leave a cell that has nobody.
+-- Reads: exposure, move, schedule
 with
     at_risk as (
         select

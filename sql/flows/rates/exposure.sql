@@ -1,6 +1,7 @@
 -- Person-years in each year of the matrix: the mean of the populations on 1 January of that year and the next, or the
 -- one of them that is given. A group is spread evenly over its ages, an open one up to 100, which stands for 100+.
 -- Grain: geo, year, sex, age.
+-- Reads: calendar, input.population, output.flow_total
 with
     groups as (
         select

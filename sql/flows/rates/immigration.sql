@@ -1,5 +1,6 @@
 -- Arrivals from the world. Without ages in the matrix they follow the standard schedule; without sexes, half are women.
 -- Grain: geo, year, sex, age (a label). Persons per year.
+-- Reads: move, schedule
 with
     shares as (
         select matrix_age, label, weight / sum(weight order by label) over (partition by matrix_age) as share

@@ -1,5 +1,6 @@
 -- Each area's departures, and its arrivals from the world, in the years for which it has a population.
 -- Grain: direction, geo, year, sex, age (a label). Sex or age is NULL if the matrix is not split by it. Persons.
+-- Reads: calendar, exposure, matrix
 with
     sides as (
         select 'emigration' as direction, origin as geo, year, sex, age, n

@@ -1,5 +1,6 @@
 -- The age groups of the rates: the matrix's own, or else single ages weighted by the standard migration schedule.
 -- Grain: age (a single one).
+-- Reads: matrix
 with
     groups as (
         select distinct age as matrix_age, first_age(age) as youngest, last_age(age) as oldest

@@ -1,4 +1,5 @@
 -- What keeps the matrix from becoming rates.
+-- Reads: exposure, input.population, matrix, output.flow_total, schedule
 select
     'geo=' || geo as cell,
     'there is no population on 1 January of a year of the matrix, or of the year after; load it into input.population'

@@ -1,4 +1,5 @@
 -- Each area of the hierarchy with itself and all that contain it. Grain: geo, steps up. A cycle ends after 32 steps.
+-- Reads: input.region
 with recursive
     line as (
         select geo, geo as ancestor, 0 as steps

@@ -1,5 +1,6 @@
 -- The areas of the hierarchy that lie in a country, which is the nearest area of the national projection. Grain: geo.
 -- An extra-regio code (ITZZZ) or a not-regionalised one (FRXXX) stands for no territory.
+-- Reads: regional.ancestor
 select
     geo,
     arg_min(ancestor, steps) as country,

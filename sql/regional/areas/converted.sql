@@ -1,5 +1,6 @@
 -- The counts of the countries' areas, with codes of another version converted. Grain: as in observed.sql.
 -- Files hold versions side by side, so an area that has rows of its own for a year takes no converted ones.
+-- Reads: regional.area, regional.crosswalk, regional.given
 with
     converted as (
         select given.* replace (crosswalk.geo as geo, n * share as n)

@@ -1,4 +1,5 @@
 -- The codes in the base years' data that are not a territory of the hierarchy. Grain: geo.
+-- Reads: input.internal_migration, regional.ancestor, regional.area, regional.crosswalk, regional.given
 with
     code as (
         select distinct geo

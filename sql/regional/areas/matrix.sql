@@ -1,4 +1,5 @@
 -- Moves between two regions of one country, in the hierarchy's codes. Grain: origin, destination, year, sex, age group.
+-- Reads: given_move, regional.crosswalk, regional.region
 with
     alias as (
         select geo as code, geo, country, 1 as share

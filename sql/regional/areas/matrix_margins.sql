@@ -1,5 +1,6 @@
 -- Each region's moves out and in: the margins of the matrices (Eurostat 2021, section 9). Grain: as in observed.sql.
 -- A region that a year's matrix does not name had no moves.
+-- Reads: regional.matrix, regional.region
 with
     margin as (
         select 'internal_out' as measure, origin as geo, * exclude (country, origin, destination)

@@ -1,5 +1,6 @@
 -- All counts up to the start, with the bounds of their ages. Grain: measure, geo, year, sex, age group.
 -- A NULL sex or age is a total over it. Ages end at 100, and an open group's oldest age is 100.
+-- Reads: input.population, input.regional_births, input.regional_deaths, input.regional_migration
 with
     listed as (
         select 'population' as measure, geo, year, sex, age, null as age_definition, n

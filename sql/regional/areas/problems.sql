@@ -1,4 +1,5 @@
 -- What is wrong with the hierarchy of a country that is to be broken down. Grain: cell, problem.
+-- Reads: input.region, regional.ancestor, regional.area, regional.region
 with
     area as (select * from regional.area where not is_extra and country in (select country from regional.region)),
 

@@ -1,4 +1,5 @@
 -- The regions to project: the finest areas that have a population at the start. Grain: geo.
+-- Reads: regional.ancestor, regional.area, regional.observed
 with
     peopled as (
         select *

@@ -1,6 +1,8 @@
 -- How each region differs from its country at the start. Grain: geo, sex, age reached.
 -- A ratio without data is 1. A residual loss adds to the probability of moving out, and a gain to the moves in.
 -- `base_share` is the region's share of the population at the start, to which its share of the pool tends (eq. 32).
+-- Reads: regional.base, regional.counted_move, regional.emigration_rate, regional.fertility, regional.immigration_rate
+-- Reads: regional.mean_cohort, regional.mortality, regional.region, regional.residual_move, regional.slot
 with
     cell as (
         select

@@ -1,5 +1,6 @@
 -- A base year's internal migration, for the countries that have it in both directions. Grain: geo, sex, age reached.
 -- The moves in are the region's share of the moves out of all regions, so the two balance.
+-- Reads: regional.internal_in, regional.mean_cohort, regional.out_migration
 with
     arriving as (select geo, sex, age, exact_sum(n) as arrivals from regional.internal_in group by all),
 

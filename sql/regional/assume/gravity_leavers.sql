@@ -1,5 +1,6 @@
 -- A year's moves out of each region that needs the gravity model: as counted, or else its people less its stayers.
 -- Grain: geo. A country needs the model if it has no counts of moves in, or none of moves out.
+-- Reads: input.region_profile, regional.base, regional.coverage, regional.gravity_pair, regional.region, regional.total
 with
     base_year as (select * from regional.coverage where is_base and measure in ('internal_in', 'internal_out')),
 

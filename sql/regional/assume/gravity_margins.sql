@@ -1,5 +1,6 @@
 -- Moves out and in by the gravity model, where they are not counted (Eurostat 2021, section 9).
 -- Grain: as in observed.sql. Each region's leavers are shared among the others in proportion to their pull.
+-- Reads: regional.coverage, regional.gravity_leaver, regional.gravity_pair
 with
     scored as (
         select country, origin, destination, $size * size + $income * income + $distance * distance as score

@@ -1,5 +1,6 @@
 -- The terms of the gravity model for each pair of regions, in the countries where every region has an income.
 -- Grain: origin, destination. `moves` is from the base years' matrix, NULL for a country without one.
+-- Reads: input.region_profile, regional.base, regional.coverage, regional.matrix, regional.region
 with
     place as (
         select country, geo, income, greatest(size, 1) as size

@@ -2,6 +2,8 @@
 -- Births and deaths are rounded so that their sums over ages are too. Net migration closes the cohort; where the parent
 -- has no migrants, deaths do. `turnover` is those who come and are matched by others who go. For $net_only countries it
 -- is what brings emigration up to the base years' probability.
+-- Reads: prepared.national_cohort, prepared.national_projection, regional.emigration_rate
+-- Reads: regional.national_population, regional.national_rate, regional.region, regional.slot
 with
     figure as (
         select

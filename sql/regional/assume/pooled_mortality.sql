@@ -1,6 +1,7 @@
 -- Probabilities of dying, pooled over the base years (Eurostat 2021, eq. 2). Grain: geo, sex, age reached.
 -- One that is not strictly between 0 and 1 is taken from the nearest area above that has such a one, and in the last
 -- resort from the national projection.
+-- Reads: regional.ancestor, regional.area, regional.cohort, regional.deaths, regional.national_rate, regional.region
 with
     own as (
         select geo, sex, age, exact_sum(n) as deaths, exact_sum(entering) as at_risk

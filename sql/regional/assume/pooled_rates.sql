@@ -1,4 +1,5 @@
 -- Events over exposure, pooled over the base years (Eurostat 2021, eq. 7 and section 9). Grain: geo, sex, age reached.
+-- Reads: event
 select
     country,
     geo,

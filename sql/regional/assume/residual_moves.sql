@@ -3,6 +3,8 @@
 -- size, of the country's: that part comes with the national projection. Years without regional deaths take the
 -- region's probabilities, or the country's; years without regional births say nothing of age 0.
 -- Each age gives a quarter to both neighbours, since single ages are noisy; from 85 the ages share one rate.
+-- Reads: regional.cohort, regional.counted_move, regional.coverage, regional.deaths, regional.emigration_rate
+-- Reads: regional.immigration_rate, regional.mean_cohort, regional.mortality, regional.national_rate
 with
     yearly as (
         select

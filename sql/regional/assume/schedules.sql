@@ -1,4 +1,5 @@
 -- Each region's pooled rates as lists by age, beside those of its country. Grain: geo, sex.
+-- Reads: regional.pooled
 with
     national as (
         select

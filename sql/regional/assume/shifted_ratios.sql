@@ -2,6 +2,7 @@
 -- 8).
 -- Grain: geo, sex, age reached. The country's rate is that of its regions together. A region without events in the last
 -- year is not shifted, since it would then have none for decades.
+-- Reads: event, regional.smoothed
 with
     last_year as (select * from event qualify year = max(year) over (partition by country)),
 

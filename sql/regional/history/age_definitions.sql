@@ -1,4 +1,5 @@
 -- Whether a year's fit is by age reached: it follows the narrowest age groups. Grain: country, year.
+-- Reads: regional.target
 select
     country,
     year,

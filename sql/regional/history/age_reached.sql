@@ -1,5 +1,6 @@
 -- Fitted events by age reached in the year (Eurostat 2021, eq. 15). Grain: geo, year, sex, age reached.
 -- Half of the events at a completed age come after that year's birthday; at age 0 the share is $infant_share.
+-- Reads: regional.age_definition, regional.fit, regional.region
 with
     split as (
         select

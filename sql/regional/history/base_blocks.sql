@@ -1,5 +1,6 @@
 -- The population at the start, cumulated within blocks of ages. Grain: geo, sex, age.
 -- A block ends at an age up to which every region's population is whole, as at the end of the given age groups.
+-- Reads: regional.base
 with
     cumulated as (
         select *, sum((n * 1073741824)::bigint) over (partition by geo, sex order by age) / 1073741824 as so_far

@@ -1,5 +1,6 @@
 -- What each region is due at the age that is next in each block: what it should have so far, less what it has.
 -- Grain: geo, sex, block; parts of the nation's whole persons.
+-- Reads: next_age, rounded_base
 select
     geo,
     sex,

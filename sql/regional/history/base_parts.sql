@@ -1,4 +1,5 @@
 -- The fitted population at the start, as parts of the nation's whole persons. Grain: geo, sex, age.
+-- Reads: regional.base, regional.national_population, regional.region, regional.slot
 select
     base.geo,
     country,

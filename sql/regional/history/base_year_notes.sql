@@ -1,4 +1,5 @@
 -- In words, where the base years are not the full span before the start, with the countries concerned. Grain: note.
+-- Reads: regional.coverage
 with
     span as (
         select

@@ -1,5 +1,6 @@
 -- Regional counts of $measure for the countries that have none, from the shares of $lender (Eurostat 2021, eq. 11, 24).
 -- Grain: as in observed.sql. They stand in the last years with a national count, to which they are then scaled.
+-- Reads: regional.coverage, regional.total
 with
     lent as (
         select country, geo, exact_sum(n) / count(*) as n, max(year) as last_year

@@ -1,5 +1,6 @@
 -- Each cohort at the beginning and the end of the years for which there are counts. Grain: geo, year, sex, age reached.
 -- A year without a population takes the nearest year's, and has no end. Those aged 0 stand in for the year's births.
+-- Reads: regional.coverage, regional.population, regional.region
 with
     known as (select country, year from regional.coverage where measure = 'population' and is_base),
 

@@ -1,6 +1,7 @@
 -- The years for which a country has regional counts, and whether they reach all of its regions.
 -- Grain: country, measure, year. Vital events and international migrants may be given for areas between the regions and
 -- the country. The base years are the last complete year and the complete ones among the four before it.
+-- Reads: regional.ancestor, regional.region, regional.total
 with
     reached as (
         select region.country, measure, year, region.geo, bool_or(has_age) as has_age

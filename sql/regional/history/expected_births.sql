@@ -1,5 +1,6 @@
 -- The births of the base years at the national rates and sex ratio of the first projected year.
 -- Grain: geo, year, the child's sex, the mother's age reached.
+-- Reads: prepared.national_cohort, regional.cohort, regional.national_rate
 with
     sex_share as (
         select geo as country, sex, (entering + 1e-3) / sum(entering + 1e-3) over (partition by geo) as share

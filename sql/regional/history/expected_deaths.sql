@@ -1,5 +1,6 @@
 -- The deaths of the base years at the national probabilities of the first projected year.
 -- Grain: geo, year, sex, age reached.
+-- Reads: regional.cohort, regional.national_rate
 select country, geo, year, sex, age, mortality * entering as n
 from regional.cohort
 inner join

@@ -1,5 +1,6 @@
 -- International migrants in proportion to each region's size, with the same ages in every region (Eurostat 2021,
 -- eq. 12 and 25). Grain: geo, year, sex, age reached. The standard schedule shapes what the counts leave open.
+-- Reads: regional.cohort
 with
     national as (select country, year, sex, age, exact_sum(entering) as entering from regional.cohort group by all),
 

@@ -1,5 +1,6 @@
 -- The cells of a fit, each with its target in one margin; NULL where the margin does not cover it.
 -- Grain: geo, year, sex, age. In an area and year that the margin covers, a cell that no row lists is zero.
+-- Reads: regional.ancestor, regional.fit, regional.target
 with
     own as (select * from regional.target where margin = $margin),
 

@@ -1,5 +1,6 @@
 -- The national rates that the parent's events imply (Eurostat 2021, eq. 1 and 6). Grain: geo, year, sex, age reached.
 -- Where a cohort is empty nothing happens to it, but at 100 and over the life table has to end.
+-- Reads: prepared.national_cohort, prepared.national_projection
 with
     born as (
         select geo, year, 'F' as sex, age, exact_sum(n) as births

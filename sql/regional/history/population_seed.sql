@@ -1,4 +1,5 @@
 -- The seed of the fit of the population: each region's own age groups, split smoothly. Grain: geo, year, sex, age.
+-- Reads: regional.slot, regional.target, series, single_age
 select geo, year, sex, age, coalesce(value, 0) + 1e-6 as n
 from (select distinct geo, year from regional.target where level = 99)
 cross join regional.slot

@@ -1,5 +1,6 @@
 -- The seed of a fit of events: those `expected` by age reached, by the definition of age that the targets have.
 -- Grain: geo, year, sex, age. A floor lets every cell take a target.
+-- Reads: regional.age_definition, regional.expected
 select
     geo,
     year,

@@ -1,6 +1,7 @@
 -- Counts that contradict each other. Grain: cell, problem.
 -- Totals may differ by $tolerance, or five persons: some events belong to no region. Migrants are only compared within
 -- an area, since regional and national counts of them follow different definitions, and only their shares are used.
+-- Reads: regional.ancestor, regional.region, regional.target, regional.total
 with
     total as (select * from regional.total semi join regional.target using (measure, geo, year)),
 

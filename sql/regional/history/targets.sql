@@ -1,5 +1,6 @@
 -- The counts of the base years, as the targets of a fit. Grain: target.
 -- A margin is one level of areas with one breakdown. The coarsest come last in a sweep, and so prevail in a conflict.
+-- Reads: regional.ancestor, regional.area, regional.coverage, regional.observed, regional.region
 with
     chosen as (
         select observed.*, country, if(geo in (select geo from regional.region), 99, depth) as level

@@ -1,4 +1,5 @@
 -- Each area's total of a year, by the largest and the smallest of its breakdowns. Grain: measure, geo, year.
+-- Reads: regional.area, regional.observed
 with
     breakdown as (
         select measure, geo, year, sex is not null as has_sex, youngest is not null as has_age, exact_sum(n) as n

@@ -1,6 +1,7 @@
 -- The national population in whole persons. Grain: geo, year, sex, age.
 -- The first year is rounded so that its sums over ages are rounded too, which keeps the whole totals of age groups.
 -- A cohort keeps the threshold at which it was rounded up, so that rounding alone never makes it grow.
+-- Reads: prepared.national_projection
 with
     population as (select * from prepared.national_projection where component = 'population'),
 

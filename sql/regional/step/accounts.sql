@@ -1,5 +1,6 @@
 -- Step 15: the year's accounts of the regions, and of their countries. Grain: place, sex, age reached.
 -- A place is a region's number, or minus a country's. `births` are those of this sex to mothers of this age.
+-- Reads: regional.born, regional.moved_in, regional.moved_out, regional.stayer, regional.this_year
 select
     region as place,
     id % 202 >= 101 as is_male,

@@ -1,4 +1,5 @@
 -- The population of the regions and their countries at the start. Grain: geo, sex, age.
+-- Reads: regional.base, regional.national_population
 select 1 as replicate, geo, $start as year, sex, age, n
 from regional.base
 union all

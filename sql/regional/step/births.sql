@@ -2,6 +2,7 @@
 -- end without internal migration. Grain: region, the child's sex, the mother's age reached; parts of the nation's
 -- births.
 -- The ids and cells of men lie 101 after those of women.
+-- Reads: regional.rate, regional.this_year
 select
     id + child.shift as id,
     nation.cell,

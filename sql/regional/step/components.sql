@@ -1,4 +1,5 @@
 -- A year's events. A region's migrants include its internal ones. Grain: geo, sex, age reached, component.
+-- Reads: regional.account, regional.place
 with
     event as (
         select place, is_male, age, 'births'::component_code as component, births as n

@@ -1,4 +1,5 @@
 -- Steps 2 and 8: deaths. Grain: region, sex, age reached; parts of the nation's. Only those present can die.
+-- Reads: regional.arrived, regional.rate, regional.this_year
 select
     id,
     cell,

@@ -1,4 +1,5 @@
 -- Steps 3 and 9: emigrants abroad. Grain: region, sex, age reached; parts of the nation's. Only survivors can leave.
+-- Reads: regional.arrived, regional.died, regional.rate, regional.this_year
 select
     id,
     cell,

@@ -1,4 +1,5 @@
 -- Steps 4 and 10: immigrants from abroad. Grain: region, sex, age reached; parts of the nation's.
+-- Reads: regional.rate, regional.this_year
 select
     id,
     cell,

@@ -2,6 +2,7 @@
 -- whole deaths (ex post) (Eurostat 2021, section 6). Grain: geo, sex, indicator.
 -- It is the sum, over ages reached, of those alive at the end of the year; the open group counts 1 / q times. Ex post,
 -- the assumed probability stands in where a cohort is empty, or where nobody dies in the open group.
+-- Reads: regional.account, regional.place
 with
     schedule as (
         select

@@ -1,4 +1,5 @@
 -- A year's internal migrants. Grain: region, sex.
+-- Reads: regional.account, regional.place
 select 1 as replicate, geo, $year as year, sex, moves_out, moves_in
 from
     (

@@ -1,4 +1,5 @@
 -- The code and sex for each place and sex of the accounts. Grain: place, sex.
+-- Reads: regional.region
 select place, is_male, geo::place_code as geo, if(is_male, 'M', 'F')::sex_code as sex
 from
     (

@@ -1,4 +1,5 @@
 -- The first year's differences between regions and their country. Grain: geo, sex, age reached.
+-- Reads: regional.assumption
 select
     geo,
     sex,

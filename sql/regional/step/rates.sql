@@ -1,6 +1,7 @@
 -- Step 1: each cohort on 1 January, with the year's rates (Eurostat 2021, eq. 5, 10, 23 and 30-32).
 -- Grain: region, sex, age reached. $gap is the part of the first year's differences that is left.
 -- Until the births are known, those aged 0 stand in for them.
+-- Reads: regional.assumption, regional.state, regional.this_year
 with
     aged as (
         select if(id % 101 = 100, id, id + 1) as id, n

@@ -1,4 +1,5 @@
 -- Step 7: the year's children become the cohort that reaches age 0.
+-- Reads: regional.born, regional.rate
 update regional.rate as rate
 set entering = coalesce(born.n, 0)
 from (select id from regional.rate where id % 101 = 0) as newborn

@@ -1,4 +1,5 @@
 -- Steps 5 and 11: each cohort at the end of the year, without internal migration. Grain: region, sex, age reached.
+-- Reads: regional.arrived, regional.departed, regional.died, regional.rate
 select
     id,
     rate.cell,

@@ -1,5 +1,6 @@
 -- The total fertility rate, from the assumed rates (ex ante) and from the year's whole births (ex post)
 -- (Eurostat 2021, section 6 and eq. 6). Grain: geo, indicator.
+-- Reads: regional.account, regional.place
 with
     mother as (
         select

@@ -1,0 +1,131 @@
+"""Running projections and checking them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import cohortdb
+from cohortdb.cli.terminal import DatabasePath, Scheduler, Wait, print_table, progress_bars
+
+if TYPE_CHECKING:
+    from cohortdb._api.running import Run
+
+commands = typer.Typer()
+
+
+@commands.command()
+def run(
+    db: DatabasePath,
+    model: Annotated[str, typer.Option(help="cohort, micro, regional or background.")],
+    start: Annotated[int, typer.Option(help="Begin on 1 January of this year.")],
+    end: Annotated[int, typer.Option(help="End on 1 January of this year.")],
+    name: Annotated[str | None, typer.Option(help="The run's name; by default the model's and scenario's.")] = None,
+    scenario: Annotated[
+        list[str] | None, typer.Option(help="A scenario, several with commas between, or a pattern. Repeatable.")
+    ] = None,
+    areas: Annotated[str | None, typer.Option(help="Project only these areas, with commas between.")] = None,
+    seed: Annotated[int, typer.Option(help="The seed of the random draws.")] = 1,
+    replicates: Annotated[int | None, typer.Option(help="micro: independent repetitions. [default: 1]")] = None,
+    actors: Annotated[int | None, typer.Option(help="micro: actors in the base. [default: 1000000]")] = None,
+    step: Annotated[int | None, typer.Option(help="micro: years per step, 1 or 5. [default: 5]")] = None,
+    by: Annotated[str | None, typer.Option(help="micro: further dimensions of output.detail, with commas.")] = None,
+    actors_at: Annotated[list[int] | None, typer.Option(help="micro: keep the actors of this year.")] = None,
+    histories: Annotated[float | None, typer.Option(help="micro: the share of actors whose events are kept.")] = None,
+    jump_off: Annotated[int | None, typer.Option(help="micro: reweight to the population of this year.")] = None,
+    calibration: Annotated[str | None, typer.Option(help="micro: reuse this run's calibration factors.")] = None,
+    within: Annotated[str | None, typer.Option(help="regional, background: the run to nest in.")] = None,
+    variant: Annotated[int | None, typer.Option(help="background: model 1, 2, 3 or 4. [default: 1]")] = None,
+    convergence_year: Annotated[
+        int | None, typer.Option(help="regional: when regions would equal their nation. [default: 2150]")
+    ] = None,
+    threads: Annotated[int | None, typer.Option(help="By default, all cores. Results do not depend on it.")] = None,
+    memory_limit: Annotated[str | None, typer.Option(help="A size such as 8GB. By default, all memory.")] = None,
+    scheduler: Scheduler = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace a run of the same name.")] = False,
+    wait: Wait = None,
+) -> None:
+    """Project the population, check the result and publish it in the output schema."""
+    with progress_bars() as progress:
+        runs = cohortdb.open(db).run(
+            model,
+            start,
+            end,
+            name=name,
+            scenario=scenario or "baseline",
+            areas=_listed(areas),
+            seed=seed,
+            replicates=replicates,
+            actors=actors,
+            step=step,
+            by=_listed(by),
+            actors_at=actors_at,
+            histories=histories,
+            jump_off=jump_off,
+            calibration=calibration,
+            within=within,
+            variant=variant,
+            convergence_year=convergence_year,
+            threads=threads,
+            memory_limit=memory_limit,
+            scheduler=scheduler,
+            replace=replace,
+            wait=wait,
+            progress=progress,
+        )
+    print_runs(runs)
+
+
+@commands.command()
+def check(
+    db: DatabasePath,
+    run: Annotated[str | None, typer.Option(help="Check only this run.")] = None,
+) -> None:
+    """Check the input tables and every run, from what is stored now."""
+    database = cohortdb.open(db)
+    results = database.check(run)
+    print_table(
+        ["run", "check", "result", "observed", "tolerance", "cells"],
+        [
+            (r.run, r.name, "passed" if r.passed else r.severity, r.observed, r.tolerance, r.rows_examined)
+            for r in results
+        ],
+    )
+    typer.echo(f"\nThe Data Docs are in {database.report_folder}. `cohortdb report` writes the report.")
+
+
+@commands.command()
+def add_check(
+    db: DatabasePath,
+    name: Annotated[str, typer.Argument(help="The check's name. It replaces one of the same name.")],
+    query: Annotated[str, typer.Argument(help="Finds the offending rows or, with --suite, the rows to judge.")],
+    suite: Annotated[Path | None, typer.Option(metavar="FILE.json", help="A Great Expectations suite.")] = None,
+    severity: Annotated[
+        Literal["error", "warning"], typer.Option(help="An error keeps a run from being published.")
+    ] = "error",
+    description: Annotated[str | None, typer.Option(help="What the check expects, for the report.")] = None,
+) -> None:
+    """Add a check of your own, to be made with every run and by `cohortdb check`."""
+    cohortdb.open(db).add_check(name, query, suite=suite, severity=severity, description=description)
+    typer.echo(f"Added the check {name} to input.user_check.")
+
+
+def print_runs(runs: Sequence["Run"]) -> None:
+    from cohortdb.checks import failure_message
+
+    shown: set[str] = set()
+    for each in runs:
+        typer.echo(
+            f"Run {each.name}: {sum(result.passed for result in each.checks)} checks passed; see {each.data_docs}"
+        )
+        for line in failure_message(each.checks).splitlines():
+            typer.echo(f"  Warning: {line}")
+        for note in each.notes:
+            if note not in shown:
+                typer.echo(f"  Note: {note}")
+        shown.update(each.notes)
+
+
+def _listed(text: str | None) -> list[str] | None:
+    return [part.strip() for part in text.split(",")] if text else None

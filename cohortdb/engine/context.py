@@ -1,0 +1,33 @@
+"""What a model works with while it runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from cohortdb.engine.inputs import Inputs
+from cohortdb.engine.scenarios import Changes
+from cohortdb.engine.settings import Settings
+from cohortdb.sql import Connection
+
+
+@dataclass
+class Context:
+    con: Connection
+    """A working database. `input` holds the scenario's rows, `prepared` is for rates ready to use, and the model
+    fills `output`, leaving `run` empty."""
+    inputs: Inputs
+    settings: Settings
+    changes: Changes
+    threads: int
+    advance: Callable[[int, int], None] = lambda done, total: None
+    """To be told how many of how many steps are done."""
+    shared: dict[str, Any] = field(default_factory=dict)
+    """Kept between the scenarios of one call, so that a model can do common work once."""
+    notes: list[str] = field(default_factory=list)
+    top_age: int = 100
+    """The open age group inside the model. Output is always closed at 100."""
+
+    def note(self, message: str) -> None:
+        """Put something that was assumed, held, left out or capped in the run's record."""
+        if message not in self.notes:
+            self.notes.append(message)

@@ -1,0 +1,35 @@
+"""What a job's log says about the result of a step."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from cohortdb._api.running import Run
+from cohortdb.checks import CheckResult, failure_message
+from cohortdb.jobs.steps import Step
+from cohortdb.loaders.report import LoadReport
+
+
+def of(step: Step, result: Any) -> Iterator[tuple[int, str]]:
+    """Lines for the log, each with its level."""
+    if step.action == "export":
+        yield logging.INFO, f"Wrote {result:,} rows to {step.options['path']}."
+    lines = (line for each in (result if isinstance(result, list) else [result]) for line in _lines(each))
+    yield from dict.fromkeys(lines)
+
+
+def _lines(result: object) -> Iterator[tuple[int, str]]:
+    if isinstance(result, LoadReport):
+        yield logging.INFO, str(result).splitlines()[0]
+        yield from ((logging.WARNING, f"{result.file}: {warning}") for warning in result.warnings)
+    elif isinstance(result, CheckResult) and not result.passed:
+        yield logging.WARNING, failure_message([result])
+    elif isinstance(result, Path):
+        yield logging.INFO, f"Wrote {result}."
+    elif isinstance(result, Run):
+        yield logging.INFO, f"Run {result.name} is {'published' if result.checks else 'up to date'}."
+    for check in vars(result).get("checks", ()) if hasattr(result, "__dataclass_fields__") else ():
+        yield from _lines(check)
+    for note in vars(result).get("notes", ()) if hasattr(result, "__dataclass_fields__") else ():
+        yield logging.INFO, f"Note: {note}"

@@ -1,0 +1,51 @@
+"""A job's memory of its finished steps, in meta.job_step."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+from cohortdb.engine.compute import now
+from cohortdb.jobs.file import Job
+from cohortdb.sql import Connection
+
+
+@dataclass(eq=False)
+class Record:
+    position: int
+    step: str
+    fingerprint: str | None
+    seen: Mapping[str, str]
+    wrote: list[str]
+    finished_at: datetime = field(default_factory=now)
+
+
+def read(con: Connection, job: str) -> list[Record]:
+    query = "select * exclude (job) from meta.job_step where job = ? order by position"
+    return [Record(*row) for row in con.execute(query, [job]).fetchall()]
+
+
+def write(con: Connection, job: str, records: Sequence[Record]) -> None:
+    con.execute("delete from meta.job_step where job = ?", [job])
+    rows = [
+        [job, r.position, r.step, r.fingerprint, list(r.seen), list(r.seen.values()), r.wrote, r.finished_at]
+        for r in records
+    ]
+    if rows:
+        con.executemany("insert into meta.job_step values (?, ?, ?, ?, map(?::varchar[], ?::varchar[]), ?, ?)", rows)
+
+
+def former_name(con: Connection, job: Job) -> str | None:
+    """The name that a job had before its file was moved or renamed: one whose file is gone, and was like this one."""
+    query = "select job, list(fingerprint) from meta.job_step group by job order by max(finished_at) desc"
+    known = dict(con.execute(query).fetchall())
+    if job.name in known:
+        return None
+    own = {step.fingerprint(job.folder) for step in job.steps}
+    gone = (name for name in known if name.endswith(".toml") and not (job.database.resolve().parent / name).exists())
+    return next((name for name in gone if Path(name).name == job.file.name or own.intersection(known[name])), None)
+
+
+def rename(con: Connection, former: str, name: str) -> None:
+    for table in ("meta.job_step", "meta.job_table", "meta.run"):
+        con.execute(f"update {table} set job = ? where job = ?", [name, former])

@@ -1,0 +1,58 @@
+"""Projections by foreign and national background: the four models of Lanzieri (2011), nested in a parent."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+from cohortdb import sql
+from cohortdb.engine.context import Context
+from cohortdb.engine.model import Model
+from cohortdb.engine.settings import Settings
+from cohortdb.errors import InputError
+from cohortdb.methods.background import base, fertility, groups, projection, verification
+from cohortdb.methods.prepare import areas, nesting
+from cohortdb.sql import Connection
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_OWN_INPUTS = ("group", "origin", "child", "flow", "fertility", "adjustment")
+
+
+def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
+    if settings.variant not in (1, 2, 3, 4):
+        raise InputError(f"There is no variant {settings.variant}. The variants are 1, 2, 3 and 4.")
+    if settings.variant < 3 and settings.convergence_year != Settings.convergence_year:
+        raise InputError(f"Variant {settings.variant} has equal fertility, and so no use for --convergence-year.")
+    return nesting.borrowed(con, settings)
+
+
+def prepare(run: Context) -> Callable[[int], None]:
+    con, settings = run.con, run.settings
+    con.execute("create schema background; create schema cohort")
+    con.execute("create table prepared.level (axis varchar, code integer, label varchar)")
+    areas.define(con, "geo", sorted(set(settings.areas)) or nesting.parent_areas(con))
+    areas.define(con, "sex", ["F", "M"])
+    areas.define(con, "year", range(settings.start, settings.end))
+    areas.define(con, "age", range(101))
+    groups.prepare(run)
+    fertility.prepare(run)
+    nesting.prepare(run, areas.labels(con, "geo"))
+    sql.run(con, "background/members", into="cohort.member")
+    groups.prepare_flows(run)
+    base.prepare(run)
+    return lambda _: projection.project(run)
+
+
+MODEL = Model(
+    inputs=(
+        "national_projection",
+        "population",
+        "birthplace",
+        "region",
+        *(f"background_{name}" for name in _OWN_INPUTS),
+    ),
+    options=("areas", "within", "variant", "convergence_year"),
+    prepare=prepare,
+    checks=verification.checks,
+    borrowed=borrowed,
+)

@@ -1,0 +1,1 @@
+"""The base population: from margins or records to the joint population, and from that to actors."""

@@ -1,0 +1,203 @@
+"""The course of `cohortdb base`: from margins or records to the joint population, and from that to actors."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from cohortdb import checks, sql
+from cohortdb.engine import compute, inputs
+from cohortdb.engine.context import Context
+from cohortdb.errors import BusyError, InputError
+from cohortdb.methods.base import joint, single_ages
+from cohortdb.methods.fit import imputation, relations, storage
+from cohortdb.methods.fit.commands import Copies, named_margins
+from cohortdb.methods.fit.evidence import Evidence
+from cohortdb.methods.fit.results import BaseResult
+from cohortdb.methods.micro import sampling
+from cohortdb.methods.prepare import areas
+from cohortdb.sql import Connection, connections, literal, tables
+
+POPULATION, ACTORS = "input.population", "output.base_actor"
+_INPUTS = ("population", "mortality", "scenario", "sampling_rule")
+
+
+@dataclass(frozen=True)
+class Request:
+    year: int | None
+    areas: Sequence[str]
+    margins: Sequence[str]
+    records: str | None
+    weight: str | None
+    governing: Sequence[str]
+    anew: Sequence[str]
+    impute: Mapping[str, tuple[str, Sequence[str]]]
+    minimum: int
+    actors: int | None
+
+    @property
+    def reads(self) -> list[str]:
+        """The user's tables from which the population is built. Without any, it stays as it is."""
+        donors = [table for table, _ in self.impute.values()]
+        return [*([self.records] if self.records else []), *self.margins, *donors]
+
+
+def build(path: Path, docs: Path, request: Request) -> BaseResult:
+    _require_sense(request)
+    with connections.workspace() as work:
+        with connections.reading(path) as con:
+            copies = storage.copy(con, work, [POPULATION, *request.reads, *request.governing])
+            given = inputs.current(con, _INPUTS)
+        compute.validate(given, [])
+        given.install(work)
+        year, evidence = _year(work, request, copies), Evidence(work)
+        _keep_wanted_rows(work, request, copies, year)
+        run = single_ages.context(work, given, year)
+        _make_joint(evidence, run, request, copies)
+        is_rule_new = not sql.has_rows(work, "input.sampling_rule")
+        if is_rule_new:
+            sql.run(work, "base/quantmig_rules", append="input.sampling_rule")
+            evidence.notes.append(
+                "input.sampling_rule was empty, and now holds QuantMig's rules. Runs follow them too."
+            )
+        _make_actors(evidence, run, request.actors)
+        name = f"{POPULATION} {year}"
+        results = storage.judge(path, work, evidence.checks, name, docs)
+        with connections.writing(path) as con:
+            if inputs.current(con, _INPUTS).digests != given.digests:
+                raise BusyError("The inputs were changed while the base was being built. Try again.")
+            if request.reads or request.anew:
+                _replace_population(con, work, year, _source(work, request, copies))
+            if is_rule_new:
+                sql.insert(con, "input.sampling_rule", sql.arrow(work, "from input.sampling_rule"))
+            con.execute(f"delete from {ACTORS} where year = ?", [year])
+            sql.insert(con, ACTORS, sql.arrow(work, f"from {ACTORS}"))
+            storage.record(con, work, name, "base", asdict(replace(request, year=year)), evidence.notes)
+            checks.record(con, results)
+        cells, persons = work.execute("select count(*), fsum(n) from base_joint").fetchall()[0]
+        return BaseResult(
+            **vars(evidence.result(POPULATION, cells if request.reads or request.anew else 0)),
+            year=year,
+            persons=persons,
+            characteristics=tuple(relations.filled_dimensions(work, "base_joint")),
+            actors=sql.value(work, f"select count(*) from {ACTORS}"),
+        )
+
+
+def _require_sense(request: Request) -> None:
+    for column in [*request.anew, *request.impute]:
+        if column not in joint.KEYS or column in joint.REQUIRED:
+            optional = ", ".join(key for key in joint.KEYS if key not in joint.REQUIRED)
+            raise InputError(f"{column} is not one of the population's characteristics: {optional}.")
+    if request.actors is not None and request.actors < 1:
+        raise InputError("The base needs at least one actor.")
+    if request.weight and not request.records:
+        raise InputError("--weight names a column of --records, and there are none.")
+    if request.governing and not request.margins:
+        raise InputError("--governing names one of the margins, and there are none.")
+
+
+def _year(work: Connection, request: Request, copies: Copies) -> int:
+    """The year asked for; else the only one of the margins and records; else the population's last."""
+    if request.year is not None:
+        return request.year
+    dated = [copies[table][1] for table in [*request.margins, request.records] if table]
+    years = {
+        year
+        for relation in dated
+        if "year" in relations.types(work, relation)
+        for year in sql.column(work, f"select distinct try_cast(year as integer) from {relation}")
+    } - {None}
+    found: set[int] = years or {sql.value(work, f"select max(year) from {POPULATION}")} - {None}
+    if not request.reads and not found:
+        raise InputError(f"{POPULATION} is empty. Load it, or name the tables to build it from: --margin, --records.")
+    if len(found) != 1:
+        raise InputError(
+            f"Name the base year with --year. The tables have: {', '.join(map(str, sorted(found))) or 'none'}."
+        )
+    return found.pop()
+
+
+def _keep_wanted_rows(work: Connection, request: Request, copies: Copies, year: int) -> None:
+    """Leave in the copies the base year's rows, and in the population the areas that a run would project."""
+    sql.run(work, "prepare/candidate_areas", into="base_area", year=year, wanted=list(request.areas))
+    chosen = sql.column(work, "select geo from base_area where left_out is null")
+    if missing := sorted(set(request.areas) - set(chosen)):
+        raise InputError(f"{POPULATION} has no rows for {areas.listing(missing)} in {year}.")
+    for table in [POPULATION, *request.margins, *([request.records] if request.records else [])]:
+        name, relation = copies[table]
+        types = relations.types(work, relation)
+        if "year" in types:
+            work.execute(
+                f"delete from {relation} where try_cast(year as integer) is distinct from ? and year is not null",
+                [year],
+            )
+        if "geo" in types and (request.areas or name == POPULATION):
+            work.execute(f"delete from {relation} where geo::varchar not in (select unnest(?::varchar[]))", [chosen])
+        if not sql.has_rows(work, relation) and (table in request.reads or not (request.margins or request.records)):
+            raise InputError(f"{name} has no rows for {year}{' and these areas' if request.areas else ''}.")
+
+
+def _make_joint(evidence: Evidence, run: Context, request: Request, copies: Copies) -> None:
+    """Make base_joint: the cells of the population, with every characteristic that the tables give."""
+    work, margins = evidence.con, named_margins(copies, request.margins)
+    if not request.records and sql.has_rows(work, copies[POPULATION][1]):
+        margins = dict([copies[POPULATION]]) | margins
+    ready = {name: f"base_margin_{k}" for k, name in enumerate(margins)}
+    for name, relation in margins.items():
+        evidence.notes += joint.margin(work, relation, name, ready[name], request.anew if name == POPULATION else ())
+    if request.records:
+        start, relation = copies[request.records]
+        joint.cells(work, relation, start, "base_joint", request.anew, request.weight)
+    else:
+        start = next(iter(ready))
+        work.execute(f"create table base_joint as from {ready[start]}")
+    if request.margins:
+        ruling = [copies[table][0] for table in request.governing]
+        joint.fit(evidence, run, "base_joint", ready, ruling)
+    joint.require_sound(work, "base_joint", "the base population" if request.margins else start, run.settings.start)
+    for variable, (donors, order) in request.impute.items():
+        table = ("the population", "base_joint")
+        known = relations.filled_dimensions(work, "base_joint")
+        order = [relations.column_named(column, known, table[0]) for column in order]
+        imputation.impute(evidence, table, copies[donors], variable, order, into="base_joint", minimum=request.minimum)
+        joint.cells(work, "base_joint", donors, "base_joint")
+        joint.require_sound(work, "base_joint", f"imputed from {copies[donors][0]}", run.settings.start)
+
+
+def _make_actors(evidence: Evidence, run: Context, wanted: int | None) -> None:
+    work = run.con
+    single_ages.prepare(run, "base_joint")
+    evidence.notes += [note for note in run.notes if note.startswith("Assumed")]
+    sampling.actors_per_cell(work, "from prepared.population", wanted or 1, "base_cell")
+    if not sql.has_rows(work, "base_cell"):
+        raise InputError(f"The population has nobody in {run.settings.start}.")
+    if wanted is None:
+        wanted = sql.value(work, "select coalesce(round(1 / max(scale)), 1)::bigint from base_cell")
+        sampling.actors_per_cell(work, "from prepared.population", wanted, "base_cell")
+    sql.run(work, "base/actors", append=ACTORS)
+    if (made := sql.value(work, f"select count(*) from {ACTORS}")) > wanted:
+        evidence.notes.append(f"There are {made:,} actors, not {wanted:,}: every populated cell needs one.")
+    evidence.checks.append(checks.Check.from_file("base/actors_add_up", 1e-6, top_age=run.top_age))
+
+
+def _source(work: Connection, request: Request, copies: Copies) -> str:
+    """What the rows were built from. An assumption in any of that is one here too."""
+    used = dict(copies[table] for table in [*([] if request.records else [POPULATION]), *request.reads])
+    used = {name: relation for name, relation in used.items() if sql.has_rows(work, relation)}
+    is_assumed = any(
+        sql.has_rows(work, f"{relation} where source::varchar ilike 'assumed%'")
+        for relation in used.values()
+        if "source" in relations.types(work, relation)
+    )
+    return f"{'assumed in part: ' if is_assumed else ''}cohortdb base, from {', '.join(used)}"
+
+
+def _replace_population(con: Connection, work: Connection, year: int, source: str) -> None:
+    """Put the joint population in the place of the year's rows for its areas, and keep those."""
+    geos = ", ".join(map(literal, sql.column(work, "select distinct geo from base_joint")))
+    old = f"from {POPULATION} where year = {year} and geo in ({geos})"
+    if sorted(relations.types(con, POPULATION)) != sorted(tables.declared()[POPULATION].column_names):
+        raise InputError(f"{POPULATION} no longer has just its own columns. Restore them, so that nothing is lost.")
+    con.execute(f"insert into meta.replaced_population by name select *, ? as replaced_at {old}", [compute.now()])
+    con.execute(f"delete {old}")
+    sql.insert(con, POPULATION, sql.arrow(work, "from base_joint order by all"), year=year, source=source)

@@ -1,0 +1,52 @@
+"""What the steps of one command leave for its checks and its report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from cohortdb.checks import Check
+from cohortdb.methods.fit.ipf import TOLERANCE, ipf
+from cohortdb.methods.fit.results import FitResult, ImputationLevel, MarginResult, WeightSpread
+from cohortdb.sql import Connection
+
+
+@dataclass
+class Evidence:
+    con: Connection
+    """The working database, whose meta.fit_residual and meta.fit_weight are filled on the way."""
+    checks: list[Check] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    levels: list[ImputationLevel] = field(default_factory=list)
+    sweeps: int = 0
+
+    def fit(self, seed: str, margins: Mapping[str, str], *, into: str, step: int = 1, **options: Any) -> None:
+        """Run `ipf`, keep its residuals, and ask for a check of each margin."""
+        found = ipf(self.con, seed, margins, into=into, residuals="step_residual", **options)
+        self.sweeps += found.sweeps
+        self.notes += found.notes
+        self.con.execute(
+            "insert into meta.fit_residual by name select *, fitted - target as residual, ? as step from step_residual",
+            [step],
+        )
+        is_whole = options.get("integer", False)
+        tolerance = 0 if is_whole else 2 * options.get("tolerance", TOLERANCE)
+        for margin in margins:
+            check = Check.from_file("fit/margin", tolerance, margin=margin, in_step=step, is_whole=is_whole)
+            description = check.description.replace("the margin", margin)
+            self.checks.append(replace(check, name=f"margin_{len(self.checks) + 1}", description=description))
+
+    def result(self, table: str, rows: int) -> FitResult:
+        margins = self.con.execute(
+            "select step, margin, count(*), max(abs(residual)) from meta.fit_residual "
+            "group by step, margin order by min(rowid)"
+        ).fetchall()
+        weights = self.con.execute("select * exclude (table_name) from meta.fit_weight order by step").fetchall()
+        return FitResult(
+            table,
+            rows,
+            tuple(self.notes),
+            self.sweeps,
+            tuple(MarginResult(*row) for row in margins),
+            tuple(WeightSpread(*row) for row in weights),
+            tuple(self.levels),
+        )

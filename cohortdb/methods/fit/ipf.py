@@ -1,0 +1,156 @@
+"""Iterative proportional fitting on a connection to a working database. See docs/fit.md."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohortdb import sql
+from cohortdb.errors import ConvergenceError, InputError
+from cohortdb.methods.fit import relations, rounding, statements, sweeps, totals
+from cohortdb.methods.fit.margins import Margin, match
+from cohortdb.sql import Connection, identifier, rules
+
+TOLERANCE = 1e-10
+MAX_SWEEPS = 2000
+_WORST_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Fit:
+    sweeps: int
+    notes: tuple[str, ...]
+    """What was scaled, summed over or left uncovered."""
+
+
+def ipf(
+    con: Connection,
+    seed: str,
+    margins: Mapping[str, str] | Sequence[str],
+    *,
+    into: str,
+    by: Sequence[str] = (),
+    governing: str | Sequence[str] = (),
+    integer: bool = False,
+    tolerance: float = TOLERANCE,
+    max_sweeps: int = MAX_SWEEPS,
+    bounds: tuple[str, str] | None = None,
+    residuals: str | None = None,
+    seed_name: str = "the seed",
+) -> Fit:
+    """Make the table `into`: the rows of `seed`, with `n` scaled until it adds up to the `n` of every margin.
+
+    The seed and the margins are SQL relations: a name, or a query in brackets. A mapping gives the margins the names
+    that messages and `governing` use. A margin's dimensions are the columns that it shares with the seed; its labels
+    may be age bands or parents in input.region, and it leaves free the cells for which it has no row.
+
+    `by` names columns, in the seed and every margin, that tell independent fits apart. Where totals differ, the other
+    margins are scaled to the `governing` ones, of which the first has precedence. `tolerance` is relative to each
+    target. `bounds` names two columns of the seed between which `n` must stay. `residuals` names a table to make, of
+    margin, cell, given, target and fitted.
+
+    Raises InputError for margins that contradict each other or have no seed, and ConvergenceError if the fit stalls.
+    """
+    named = dict(margins) if isinstance(margins, Mapping) else {relation: relation for relation in margins}
+    governing = [governing] if isinstance(governing, str) else list(governing)
+    _check_settings(list(named), governing, tolerance, max_sweeps)
+    tolerance = min(tolerance, TOLERANCE) if integer else tolerance
+
+    matched, notes = match(con, seed, seed_name, named, by)
+    notes += totals.reconcile(con, matched, governing, tolerance)
+    _empty_zero_targets(con, matched, bounds)
+    outcome = sweeps.iterate(con, matched, bounds is not None, tolerance / 2, max_sweeps)
+    if outcome.failure:
+        raise ConvergenceError(_failure(con, matched, outcome, bounds is not None, tolerance))
+    if integer:
+        rounding.round_fit(con, matched)
+        notes += [
+            f"{margin.name} has targets that are not whole; each is met by the whole number above or below it."
+            for margin in matched
+            if not rounding.is_whole(margin.target)
+        ]
+    if residuals:
+        _store_residuals(con, matched, residuals)
+    sql.run(con, "fit/fitted_table", into=into)
+    return Fit(outcome.sweeps, tuple(notes))
+
+
+def measure(con: Connection, table: str, margins: Mapping[str, str], *, into: str) -> None:
+    """Make a table of residuals, as `ipf` does, for a table as it stands."""
+    matched, _ = match(con, table, table, margins, ())
+    con.execute("create or replace table ipf_fitted as from ipf_cell")
+    _store_residuals(con, matched, into)
+
+
+def require_among(governing: Sequence[str], margins: Sequence[str]) -> None:
+    for name in governing:
+        if name not in margins:
+            raise InputError(f"The governing margin {name} is not one of the margins: {', '.join(margins)}.")
+
+
+def _check_settings(margins: Sequence[str], governing: Sequence[str], tolerance: float, max_sweeps: int) -> None:
+    if not margins:
+        raise InputError("A fit needs at least one margin.")
+    require_among(governing, margins)
+    if not 1e-13 <= tolerance <= 0.1:
+        raise InputError(f"The tolerance is {tolerance:g}, but must be between 1e-13 and 0.1.")
+    if max_sweeps < 1:
+        raise InputError(f"The limit on sweeps is {max_sweeps}, but must be at least 1.")
+
+
+def _empty_zero_targets(con: Connection, margins: Sequence[Margin], bounds: tuple[str, str] | None) -> None:
+    """Make ipf_live, the cells that can hold anyone, and refuse a positive target that has none of them."""
+    for margin in margins:
+        _store_targets(con, margin)
+    con.execute(statements.live_cells(margins, bounds))
+    for margin in margins:
+        sql.run(
+            con,
+            "fit/targets_without_seed",
+            into="ipf_problem",
+            bind={"ipf_target": f"from {margin.targets}", "ipf_member": f"select {margin.key} as id from ipf_live"},
+            problem="the seed is zero there, or another margin is",
+        )
+        rules.refuse(con, "from ipf_problem", margin.name)
+    if bounds:
+        emptied = f"ipf_seed where {identifier(bounds[0])} > 0 and ipf_id not in (select cell_id from ipf_live)"
+        if count := sql.value(con, f"select count(*) from {emptied}"):
+            raise ConvergenceError(
+                f"The margins leave nobody for {count:,} rows, which the lower bound does not allow."
+            )
+
+
+def _store_targets(con: Connection, margin: Margin) -> None:
+    relations.store(con, "ipf_reconciled", id=np.arange(1, len(margin.target) + 1), n=margin.target)
+    con.execute(f"update {margin.targets} as t set target = r.n from ipf_reconciled as r where t.id = r.id")
+
+
+def _store_residuals(con: Connection, margins: Sequence[Margin], table: str) -> None:
+    for margin in margins:
+        sql.run(
+            con,
+            "fit/residuals",
+            into=None if margin.position else table,
+            append=table,
+            bind={
+                "ipf_target": f"from {margin.targets}",
+                "ipf_member": f"select {margin.key} as id, n from ipf_fitted",
+            },
+            margin=margin.name,
+        )
+
+
+def _failure(
+    con: Connection, margins: Sequence[Margin], outcome: sweeps.Outcome, bounded: bool, tolerance: float
+) -> str:
+    _store_residuals(con, margins, "ipf_missed")
+    worst = sql.run(con, "fit/worst_cells", tolerance=tolerance / 10, shown=_WORST_SHOWN).fetchall()
+    cause = "the bounds and the zeros of the seed" if bounded else "the zeros of the seed"
+    advice = {
+        "stalled": f"No table seems to meet all the margins with {cause}.",
+        "ran out": "It was still improving: allow more sweeps, or a wider tolerance.",
+    }[outcome.failure or ""]
+    lines = [
+        f"  {margin} ({cell}): target {target:.12g}, fitted {fitted:.12g}" for margin, cell, target, fitted in worst
+    ]
+    return "\n".join([f"The fit did not converge in {outcome.sweeps} sweeps. {advice} The worst cells:", *lines])

@@ -1,0 +1,160 @@
+"""Finding a user's tables, copying them to a working database, and storing what was made of them."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from cohortdb import checks, sql
+from cohortdb.errors import CheckError, InputError
+from cohortdb.methods.fit import relations
+from cohortdb.sql import Connection, connections, identifier, literal, rules, tables
+
+_SEARCHED = ("input", "main")
+_PART = r'"(?:[^"]|"")+"|[^."]+'
+_RESERVED = "rowid|ipf_(id|fit|record|lowest|highest)"
+_DETAILS = ("meta.fit_residual", "meta.fit_weight")
+
+
+@dataclass(frozen=True)
+class Name:
+    schema: str
+    table: str
+
+    def __str__(self) -> str:
+        return f"{self.schema}.{self.table}"
+
+    @property
+    def sql(self) -> str:
+        return f"{identifier(self.schema)}.{identifier(self.table)}"
+
+
+def find(con: Connection, given: str) -> Name:
+    """The table or view that a user means. A bare name is looked for in input, then in main."""
+    if found := _existing(con, given):
+        return found
+    raise InputError(f"There is no table {given}{'' if _parse(given)[0] else ' in the schemas input and main'}.")
+
+
+def copy(con: Connection, work: Connection, given: Iterable[str]) -> dict[str, tuple[str, str]]:
+    """Copy tables to the working database, with the regions. For each name given: its full name, and its copy's."""
+    copies: dict[str, tuple[str, str]] = {}
+    try:
+        for text in dict.fromkeys(given):
+            name, own = find(con, text), f"given_{len(copies)}"
+            work.register("arriving", con.sql(f"from {name.sql}").to_arrow_table())
+            work.execute(f"create table {own} as from arriving")
+            work.unregister("arriving")
+            if reserved := [column for column in relations.types(work, own) if re.fullmatch(_RESERVED, column)]:
+                raise InputError(f"{name} has a column {reserved[0]}, a name that cohortdb needs. Rename it.")
+            copies[text] = str(name), own
+        sql.insert(work, "input.region", con.sql("select geo, parent from input.region").to_arrow_table())
+    except duckdb.Error as error:
+        raise InputError(f"Cannot read the tables: {error}") from None
+    return copies
+
+
+def destination(con: Connection, given: str, replace: bool, read: Iterable[str] = ()) -> Name:
+    """Where a result goes. A new bare name goes to main; rows that we did not make are replaced only on request."""
+    schema, table = _parse(given)
+    found = _existing(con, given)
+    if found is None:
+        schemas = sql.column(con, "select schema_name from duckdb_schemas() where database_name = current_database()")
+        matching = [name for name in schemas if name.lower() == (schema or "main").lower() != "meta"]
+        if not matching:
+            raise InputError(f"Cannot write {given}: choose a schema that exists, other than meta.")
+        return Name(matching[0], table)
+    is_view = sql.value(
+        con, "select count(*) from duckdb_views() where schema_name = ? and view_name = ?", *vars(found).values()
+    )
+    if is_view or found.schema == "meta" or (found.schema != "input" and str(found) in tables.declared()):
+        raise InputError(f"Cannot write {found}, which is {'a view' if is_view else 'kept by cohortdb'}.")
+    is_ours = sql.value(con, "select count(*) from meta.fit where table_name = ?", str(found))
+    is_precious = not is_ours or str(found) in read or str(found) in tables.declared()
+    if is_precious and not replace and sql.has_rows(con, found.sql):
+        raise InputError(f"{found} has rows already. Choose another name, or pass --replace to lose them.")
+    return found
+
+
+def judge(
+    path: Path, work: Connection, wanted: Sequence[checks.Check], name: str, docs: Path
+) -> list[checks.CheckResult]:
+    """The checks' results, if all pass. A failure is recorded and raised."""
+    results = checks.judge(work, wanted, f"fit:{name}", docs)
+    if any(result.blocks for result in results):
+        with connections.writing(path) as con:
+            checks.record(con, results)
+        raise CheckError(f"{name} was not written.\n{checks.failure_message(results)}")
+    return results
+
+
+def conform(work: Connection, relation: str, name: Name, origin: str) -> None:
+    """If the destination is one of the input tables, give `relation` its columns and hold it to its rules."""
+    table = tables.declared().get(str(name))
+    if table is None:
+        return
+    if others := [c for c in relations.columns(work, relation) if c.lower() not in table.column_names]:
+        raise InputError(f"{name} has no column {', '.join(others)}. Write the result to a table of its own.")
+    try:
+        work.execute(f"delete from {name}; insert into {name} by name from {relation}")
+    except duckdb.ConversionException as error:
+        raise InputError(f"The result does not suit {name}: {str(error).splitlines()[0]}") from None
+    rules.enforce(work, table)
+    work.execute(
+        f"create or replace table {relation} as select * replace (coalesce(source, ?) as source) from {name}", [origin]
+    )
+
+
+def write(con: Connection, work: Connection, relation: str, name: Name, origin: str) -> int:
+    """Store a table of the working database under `name`, and return its number of rows."""
+    rows: Any = work.sql(f"from {relation}").to_arrow_table()
+    if str(name) in tables.declared():
+        con.execute(f"delete from {name.sql}")
+        sql.insert(con, name.sql, rows)
+        return int(rows.num_rows)
+    con.register("made", rows)
+    con.execute(f"create or replace table {name.sql} as from made")
+    con.unregister("made")
+    con.execute(f"comment on table {name.sql} is {literal(f'{origin}. See meta.fit.')}")
+    for column in rows.column_names:
+        comment = tables.shared_comments().get(column, "As in the table from which this one was made.")
+        con.execute(f"comment on column {name.sql}.{identifier(column)} is {literal(comment)}")
+    return int(rows.num_rows)
+
+
+def record(
+    con: Connection, work: Connection, name: str, command: str, settings: Mapping[str, object], notes: Sequence[str]
+) -> None:
+    """Say how a table was made, in place of what was said before."""
+    for table in ("meta.fit", *_DETAILS):
+        con.execute(f"delete from {table} where table_name = ?", [name])
+    made_at = datetime.now(UTC).replace(tzinfo=None)
+    con.execute("insert into meta.fit values (?, ?, ?, ?, ?)", [name, command, json.dumps(settings), notes, made_at])
+    for table in _DETAILS:
+        rows = work.sql(f"select * exclude (table_name) from {table}").to_arrow_table()
+        sql.insert(con, table, rows, table_name=name)
+
+
+def _parse(given: str) -> tuple[str | None, str]:
+    found = re.fullmatch(rf"(?:({_PART})\.)?({_PART})", given)
+    if not found or not given.strip():
+        raise InputError(f"'{given}' is not a table's name. Write NAME or SCHEMA.NAME.")
+    schema, table = (p[1:-1].replace('""', '"') if p and p.startswith('"') else p for p in found.groups())
+    return schema, table
+
+
+def _existing(con: Connection, given: str) -> Name | None:
+    schema, table = _parse(given)
+    query = (
+        "select table_schema, table_name from information_schema.tables "
+        "where table_catalog = current_database() and lower(table_schema) = lower(?) and lower(table_name) = lower(?)"
+    )
+    for candidate in [schema] if schema else _SEARCHED:
+        if found := con.execute(query, [candidate, table]).fetchall():
+            return Name(*found[0])
+    return None

@@ -1,0 +1,101 @@
+"""The loop of a fit. SQL makes each pass over the cells; Python holds one factor for each row of a margin."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cohortdb.methods.fit import relations, statements
+from cohortdb.methods.fit.acceleration import Anderson
+from cohortdb.methods.fit.margins import Margin
+from cohortdb.sql import Connection
+
+Floats = NDArray[np.float64]
+_PATIENCE = 100
+"""A fit has stalled when this many sweeps have not cut its error by a thousandth."""
+_LARGEST_LOG = 650
+"""Products of factors must stay below the largest double, e^709."""
+
+
+class Outcome(NamedTuple):
+    sweeps: int
+    failure: Literal["stalled", "ran out"] | None
+
+
+def iterate(con: Connection, margins: Sequence[Margin], bounded: bool, tolerance: float, max_sweeps: int) -> Outcome:
+    """Sweep until every independent fit meets its margins, and make ipf_fitted from the last factors."""
+    sweeper = _Sweeper(con, margins, bounded)
+    accelerator = Anderson(sweeper.fit, sweeper.weight)
+    start = result = np.zeros(len(sweeper.fit))
+    open_fits = np.ones(sweeper.fits, bool)
+    best, improved = np.full(sweeper.fits, np.inf), np.zeros(sweeper.fits)
+    outcome = Outcome(max_sweeps, "ran out")
+    for sweep in range(1, max_sweeps + 1):
+        swept = sweeper.sweep(start)
+        result = np.where(open_fits[sweeper.fit], swept, result)
+        error = sweeper.error(swept - start)
+        open_fits &= ~(error <= tolerance)
+        if not open_fits.any():
+            outcome = Outcome(sweep, None)
+            break
+        better = error < 0.999 * best
+        best[better], improved[better] = error[better], sweep
+        if (sweep - improved[open_fits] >= _PATIENCE).any() or sweeper.overflows(result):
+            outcome = Outcome(sweep, "stalled")
+            break
+        start = np.where(open_fits[sweeper.fit], accelerator.next_start(start, swept), result)
+    sweeper.store(result)
+    return outcome
+
+
+class _Sweeper:
+    """Works on the logarithms of all margins' factors, end to end in one vector."""
+
+    def __init__(self, con: Connection, margins: Sequence[Margin], bounded: bool) -> None:
+        self._con, self._margins = con, margins
+        self._passes = [statements.shares_of_target(margins, margin, bounded) for margin in margins]
+        self._store = statements.fitted_cells(margins, bounded)
+        ends = np.cumsum([len(margin.target) for margin in margins])
+        self._parts = [slice(end - len(margin.target), end) for margin, end in zip(margins, ends, strict=True)]
+        self.fit = np.concatenate([margin.fit for margin in margins])
+        self.fits = int(self.fit.max()) + 1
+        self.weight = np.concatenate([margin.target for margin in margins])
+        self._stored = np.full(len(self.fit), np.nan)
+
+    def sweep(self, start: Floats) -> Floats:
+        """Scale to each margin in turn."""
+        logs = start.copy()
+        for margin, part, statement in zip(self._margins, self._parts, self._passes, strict=True):
+            self._set_factors(logs)
+            found = self._con.execute(statement).fetchnumpy()
+            units = np.full(len(margin.target) + 1, float(statements.UNIT))
+            units[found["id"]] = found["units"]
+            logs[part] -= np.log(np.maximum(units[1:], 1) / statements.UNIT)
+        return logs
+
+    def error(self, step: Floats) -> Floats:
+        """For each fit, a bound on the relative miss of any target after a sweep that moved the factors by `step`."""
+        total = np.zeros(self.fits)
+        for part in self._parts:
+            largest = np.zeros(self.fits)
+            np.maximum.at(largest, self.fit[part], abs(step[part]))
+            total += largest
+        return total
+
+    def overflows(self, logs: Floats) -> bool:
+        return not sum(abs(logs[part]).max() for part in self._parts) < _LARGEST_LOG
+
+    def store(self, logs: Floats) -> None:
+        self._set_factors(logs)
+        self._con.execute(self._store)
+
+    def _set_factors(self, logs: Floats) -> None:
+        """Bring the margins' tables of factors up to date. Row 0 is for the cells that a margin does not cover."""
+        for margin, part in zip(self._margins, self._parts, strict=True):
+            if np.array_equal(logs[part], self._stored[part]):
+                continue
+            per_target = np.divide(statements.UNIT, margin.target, out=0 * margin.target, where=margin.target > 0)
+            rows = {"factor": np.r_[1.0, np.exp(logs[part])], "per_target": np.r_[0.0, per_target]}
+            relations.store(self._con, margin.factors, id=np.arange(len(per_target) + 1, dtype=np.int32), **rows)
+        self._stored = logs.copy()

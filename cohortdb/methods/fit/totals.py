@@ -1,0 +1,160 @@
+"""Whether margins agree where they overlap, and scaling them to the ones that govern."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cohortdb import sql
+from cohortdb.errors import InputError
+from cohortdb.methods.fit.margins import Margin
+from cohortdb.sql import Connection, identifier
+
+Floats = NDArray[np.float64]
+_ROUNDS = 500
+_EXAMPLES = 5
+
+
+@dataclass(frozen=True)
+class _Side:
+    margin: Margin
+    block: NDArray[np.int64]
+    """The block of each of the margin's rows."""
+    reaches_further: NDArray[np.bool_]
+    """By block: whether the margin holds cells there that the other one does not cover."""
+
+    def totals(self) -> Floats:
+        return np.bincount(self.block, self.margin.target, len(self.reaches_further)).astype(float)
+
+
+@dataclass(frozen=True)
+class _Overlap:
+    """The finest blocks of the table to which both of two margins give a total."""
+
+    first: _Side
+    second: _Side
+    names: list[str]
+
+    def scale_second(self, limit: float) -> float:
+        """Scale the second margin to the first where they differ by at most `limit`. Returns the largest change."""
+        ours, theirs = self.first.totals(), self.second.totals()
+        ratio = np.divide(ours, theirs, out=np.ones_like(ours), where=theirs > 0)
+        ratio[self.first.reaches_further | self.second.reaches_further | (abs(ratio - 1) > limit)] = 1
+        self.second.margin.target = self.second.margin.target * ratio[self.second.block]
+        return float(abs(ratio - 1).max())
+
+    def contradictions(self, tolerance: float) -> list[str]:
+        ours, theirs = self.first.totals(), self.second.totals()
+        slack = tolerance * np.maximum(ours, theirs)
+        wrong = (ours - theirs > slack) & ~self.first.reaches_further
+        wrong |= (theirs - ours > slack) & ~self.second.reaches_further
+        return [
+            f"{self.first.margin.name} adds up to {ours[block]:.15g} and {self.second.margin.name} to "
+            f"{theirs[block]:.15g}{f' for {self.names[block]}' if self.names[block] else ''}."
+            for block in np.flatnonzero(wrong)
+        ]
+
+
+def reconcile(con: Connection, margins: Sequence[Margin], governing: Sequence[str], tolerance: float) -> list[str]:
+    """Scale the margins' targets to the governing ones, refuse any that still differ, and say what was scaled."""
+    ranked = sorted(margins, key=lambda m: governing.index(m.name) if m.name in governing else len(governing))
+    overlaps = [_overlap(con, first, second) for first, second in combinations(ranked, 2)]
+    given = [margin.target for margin in margins]
+    for margin in ranked[1:]:
+        superiors = [o for o in overlaps if o.second.margin is margin and o.first.margin.name in governing]
+        for _ in range(_ROUNDS):
+            if max((overlap.scale_second(np.inf) for overlap in superiors), default=0) <= tolerance / 100:
+                break
+    found = [line for overlap in overlaps for line in overlap.contradictions(tolerance / 2)]
+    if found:
+        more = [f"... and {len(found) - _EXAMPLES:,} more."] if len(found) > _EXAMPLES else []
+        advice = "Correct them" + ("." if governing else ", or name the margin that governs (--governing).")
+        raise InputError("\n".join([f"The margins' totals differ. {advice}", *found[:_EXAMPLES], *more]))
+    for overlap in overlaps:  # what is left is the noise of floating point, on which a fit would stall
+        overlap.scale_second(tolerance)
+        _empty_uncovered(con, overlap.first, overlap.second, tolerance)
+        _empty_uncovered(con, overlap.second, overlap.first, tolerance)
+    return [note for margin, old in zip(margins, given, strict=True) for note in _scaling(margin, old, tolerance)]
+
+
+def _empty_uncovered(con: Connection, wider: _Side, narrower: _Side, tolerance: float) -> None:
+    """Where a margin that covers part of a block has the whole block's total, nobody is left for the other cells."""
+    used_up = wider.totals() - narrower.totals() <= tolerance / 2 * wider.totals()
+    rows = np.flatnonzero((used_up & wider.reaches_further & ~narrower.reaches_further)[wider.block]) + 1
+    if len(rows):
+        con.execute(
+            f"update ipf_cell set n = 0 where {narrower.margin.key} = 0 and {wider.margin.key} in (select unnest(?))",
+            [rows.tolist()],
+        )
+
+
+def _scaling(margin: Margin, given: Floats, tolerance: float) -> Iterator[str]:
+    ratio = margin.target[given > 0] / given[given > 0]
+    if (abs(ratio - 1) > tolerance).any():
+        span = " to ".join(dict.fromkeys([f"{ratio.min():.9g}", f"{ratio.max():.9g}"]))
+        yield f"{margin.name} was scaled by {span} to agree with what governs."
+
+
+def _overlap(con: Connection, first: Margin, second: Margin) -> _Overlap:
+    keys: tuple[list[list[str]], list[list[str]]] = ([], [])
+    for ours, theirs in _linked_dimensions(con, first, second):
+        names = _common_categories(con, first, ours, second, theirs)
+        for side, (margin, column) in enumerate([(first, ours), (second, theirs)]):
+            labels = sql.column(con, f"select {margin.label(column)} from {margin.targets} order by id")
+            keys[side].append([names.get((side, label), f"{column}={label}") for label in labels])
+    numbers: dict[tuple[str, ...], int] = {}
+    blocks = [
+        np.array([numbers.setdefault(key, len(numbers)) for key in zip(*own, strict=True)], np.int64)
+        if own
+        else np.full(len(margin.target), numbers.setdefault((), 0))
+        for margin, own in zip((first, second), keys, strict=True)
+    ]
+    return _Overlap(
+        _side(con, first, second, blocks[0], len(numbers)),
+        _side(con, second, first, blocks[1], len(numbers)),
+        [", ".join(dict.fromkeys(key)) for key in numbers],
+    )
+
+
+def _side(con: Connection, margin: Margin, other: Margin, block: NDArray[np.int64], blocks: int) -> _Side:
+    further = np.zeros(blocks, bool)
+    if other.uncovered:
+        query = f"select distinct {margin.key} - 1 from ipf_cell where {margin.key} > 0 and {other.key} = 0 and n > 0"
+        further[block[sql.column(con, query)]] = True
+    return _Side(margin, block, further)
+
+
+def _linked_dimensions(con: Connection, first: Margin, second: Margin) -> Iterator[tuple[str, str]]:
+    """The dimensions that two margins share, and those of which one nests in the other, as counties in provinces."""
+    for ours, theirs in product(first.dimensions, second.dimensions):
+        if ours == theirs:
+            yield ours, theirs
+        elif ours not in second.dimensions or theirs not in first.dimensions:
+            bind = {"ipf_pair": f"select distinct {identifier(ours)} as a, {identifier(theirs)} as b from ipf_seed"}
+            if sql.run(con, "fit/nests", bind=bind).fetchall()[0][0]:
+                yield ours, theirs
+
+
+def _common_categories(
+    con: Connection, first: Margin, ours: str, second: Margin, theirs: str
+) -> dict[tuple[int, str], str]:
+    """For each margin's labels, a name for the smallest category that both margins can add up to."""
+    bind = {
+        "ipf_pair": f"select distinct {identifier(ours)} as a, {identifier(theirs)} as b from ipf_seed",
+        "ipf_first": f"from {first.labels(ours)}",
+        "ipf_second": f"from {second.labels(theirs)}",
+    }
+    category: dict[tuple[int, str], set[tuple[int, str]]] = {}
+    for a, b in sql.run(con, "fit/linked_labels", bind=bind).fetchall():
+        larger, smaller = sorted((category.setdefault(n, {n}) for n in [(0, a), (1, b)]), key=len, reverse=True)
+        if larger is not smaller:
+            larger |= smaller
+            category |= dict.fromkeys(smaller, larger)
+    names: dict[tuple[int, str], str] = {}
+    for members in {id(members): members for members in category.values()}.values():
+        sides = [sorted(str(label) for side, label in members if side == wanted) for wanted in (0, 1)]
+        column, labels = min(zip((ours, theirs), sides, strict=True), key=lambda side: len(side[1]))
+        names |= dict.fromkeys(members, f"{column}={' and '.join(labels)}")
+    return names

@@ -1,0 +1,92 @@
+"""The microsimulation of QuantMig-Mic and CEPAM-Mic: weighted actors in continuous time.
+
+In each step SQL prepares the rates and the arrivals, the kernels advance every life, and SQL tallies.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable
+
+from cohortdb.checks import Check, microsimulation
+from cohortdb.engine import compute
+from cohortdb.engine.context import Context
+from cohortdb.engine.model import Model
+from cohortdb.engine.settings import BASELINE, Settings
+from cohortdb.methods import results as shared_results
+from cohortdb.methods.micro import (
+    affiliation,
+    calibration,
+    education,
+    fertility,
+    immigration,
+    labour,
+    population,
+    results,
+    sampling,
+    sharing,
+)
+from cohortdb.methods.micro.simulation import Adjustments, Simulation, boundaries
+from cohortdb.methods.prepare import demography
+from cohortdb.methods.prepare import labour as participation
+from cohortdb.sql import Connection
+
+_MODULES = (demography, participation, sampling, fertility, education, labour, immigration, affiliation, calibration)
+
+
+def prepare(run: Context) -> Callable[[int], None]:
+    simulation, settings = Simulation(run), run.settings
+    given_factors = calibration.given(run)
+    room = run.shared.get("memory", math.inf)
+    spare = min((room - population.bytes_for(settings.actors)) / 4, sharing.MOST_BYTES)
+    memory = run.shared.setdefault("steps", sharing.Memory(spare)) if run.shared.get("scenarios", 1) > 1 else None
+    steps = len(boundaries(settings))
+
+    def project(replicate: int) -> None:
+        adjustments = _adjustments(simulation, replicate)
+        if given_factors is not None:
+            adjustments = dataclasses.replace(
+                adjustments, factors=calibration.overlaid(adjustments.factors, given_factors)
+            )
+        factors = calibration.as_rows(run, adjustments.factors) if adjustments.factors else None
+        results.record_calibration(run, factors, adjustments.targets if settings.scenario == BASELINE else None)
+        for count in simulation.counts(replicate, adjustments, memory):
+            population.require_room(count.blocks, room, count.year)
+            results.record(simulation, count)
+            run.advance(
+                (replicate - 1) * steps + boundaries(settings).index(count.year) + 1, settings.replicates * steps
+            )
+        results.finish(simulation, adjustments)
+
+    return project
+
+
+def _adjustments(simulation: Simulation, replicate: int) -> Adjustments:
+    """The baseline's adjustments, fitted once for all the scenarios of a call."""
+    run = simulation.run
+    fitted: dict[int, Adjustments] = run.shared.setdefault("adjustments", {})
+    if replicate in fitted:
+        return fitted[replicate]
+    if run.settings.scenario == BASELINE:
+        fitted[replicate] = simulation.adjust(replicate)
+    elif any(run.inputs.rows[name].num_rows for name in ("observed", "fertility_ratio", "participation_effect")):
+        settings = dataclasses.replace(run.settings, scenario=BASELINE)
+        with compute.context(run.inputs, settings, run.threads) as baseline:
+            fitted[replicate] = Simulation(baseline).adjust(replicate)
+    return fitted.get(replicate, Adjustments())
+
+
+def checks(con: Connection, settings: Settings) -> list[Check]:
+    return [
+        *shared_results.system_checks(con, settings),
+        *microsimulation.checks(con, settings.scenario == BASELINE, settings.start, settings.end),
+    ]
+
+
+MODEL = Model(
+    inputs=tuple(name for module in _MODULES for name in module.INPUTS),
+    options=("areas", "replicates", "actors", "step", "by", "actors_at", "histories", "jump_off", "calibration"),
+    prepare=prepare,
+    checks=checks,
+    borrowed=calibration.borrowed,
+    memory=lambda settings: population.bytes_for(settings.actors, len(settings.actors_at)),
+)

@@ -1,0 +1,50 @@
+"""The actors who arrive from outside: how many, and each one's age and traits (QuantMig 2023, section 2.2.5.2)."""
+
+import numpy as np
+import pyarrow as pa
+
+from cohortdb import sql, udf
+from cohortdb.engine.context import Context
+from cohortdb.methods.micro import immigration
+from cohortdb.udf.lifecourse import draws, layout
+from cohortdb.udf.lifecourse.layout import Records
+
+_MOST_ACTORS = 2
+"""However small the base, the baseline's arrivals get at most this many times its actors."""
+
+
+class Arrivals:
+    """A scenario's arrivals. It needs `micro.base`, whose scale they follow."""
+
+    def __init__(self, run: Context) -> None:
+        self._run, con = run, run.con
+        sql.run(con, "micro/arrival_strata", into="micro.stratum", most=_MOST_ACTORS * run.settings.actors)
+        sql.run(con, "micro/arrival_kinds", into="micro.arrival_kind")
+        immigration.prepare_traits(run)
+        self._shares = con.sql(sql.text("micro/arrival_shares")).fetchnumpy()
+        self._profiles = con.sql("select pool, units from micro.profile order by profile").fetchnumpy()
+        self._latest: tuple[int, Records] | None = None
+
+    def cells(self, replicate: int) -> Records:
+        """A cell for each arriving actor of the whole run, in order of year."""
+        if self._latest is None or self._latest[0] != replicate:
+            self._latest = (replicate, self._draw(replicate))
+        return self._latest[1]
+
+    def _draw(self, replicate: int) -> Records:
+        con, settings, shares, profiles = self._run.con, self._run.settings, self._shares, self._profiles
+        with udf.registered(con, {"random_uniform"}):
+            chosen = {"seed": settings.seed, "replicate": replicate, "first_year": settings.start}
+            actors = con.sql(sql.text("micro/arriving_actors"), params=chosen).fetchnumpy()
+        cells = np.zeros(len(actors["id"]), layout.CELL)
+        for name in ("id", "weight", "year", "geo", "birthplace", "sex"):
+            cells[name] = actors[name]
+        share = draws.rows(shares["stratum"], shares["units"], actors["stratum"], actors["age_chance"])
+        profile = 1 + draws.rows(profiles["pool"], profiles["units"], actors["pool"], actors["donor_chance"])
+        cells["actors"], cells["age"] = 1, shares["age"][share]
+        pairs, pair_of = np.unique((shares["kind"][share].astype(np.int64) << 32) + profile, return_inverse=True)
+        con.register("drawn", pa.table({"kind": pairs >> 32, "profile": pairs & 0xFFFFFFFF}))
+        for name, codes in con.sql(sql.text("micro/arrival_traits")).fetchnumpy().items():
+            cells[name] = codes[pair_of]
+        con.unregister("drawn")
+        return cells

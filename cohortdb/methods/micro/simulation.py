@@ -1,0 +1,204 @@
+"""A prepared scenario, and the loop that takes its actors through the steps."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from cohortdb import sql
+from cohortdb.engine.context import Context
+from cohortdb.engine.settings import Settings
+from cohortdb.errors import InputError
+from cohortdb.methods.micro import (
+    affiliation,
+    arrays,
+    calibration,
+    dimensions,
+    education,
+    fertility,
+    labour,
+    mobility,
+    population,
+    sampling,
+    sharing,
+)
+from cohortdb.methods.micro.arrays import Dense
+from cohortdb.methods.micro.arrivals import Arrivals
+from cohortdb.methods.micro.census import Census, Tally
+from cohortdb.methods.prepare import areas, demography
+from cohortdb.methods.prepare import labour as participation
+from cohortdb.udf.lifecourse import engine
+from cohortdb.udf.lifecourse.layout import Records, World
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """What is fitted on the baseline, and then holds in every scenario so that it cannot cancel a change."""
+
+    contrast: Dense | None = None
+    participation_shift: Dense | None = None
+    factors: calibration.Factors = field(default_factory=dict)
+    targets: pa.Table | None = None
+
+
+@dataclass(frozen=True)
+class Count:
+    """The state on 1 January of a year. The census holds its tally."""
+
+    year: int
+    blocks: list[Records]
+    tally: Tally
+    is_reweighted: bool = False
+
+
+def boundaries(settings: Settings) -> list[int]:
+    """The years in which a step begins or ends. Steps start afresh at a jump-off."""
+    marks = [year for year in (settings.start, settings.jump_off, settings.end) if year]
+    return [year for first, last in pairwise(marks) for year in range(first, last, settings.step)] + [settings.end]
+
+
+class Simulation:
+    def __init__(self, run: Context) -> None:
+        self.run, con, settings = run, run.con, run.settings
+        if off := sorted(set(settings.actors_at) - set(boundaries(settings))):
+            raise InputError(f"--actors-at {off[0]}: no step begins or ends in this year. Choose another, or --step 1.")
+        demography.prepare(run)
+        if len(areas.labels(con, "trajectory")) > 1:
+            raise InputError("The inputs have several trajectories, which only the cohort model can use.")
+        has_labour = participation.prepare(run)
+        sql.run(con, "micro/workspace")
+        self.dims = dimensions.define(run, has_labour)
+        demography.require_rates(run, self._educations(), ["participation"] if has_labour else [])
+        self.tables = {
+            "mortality": arrays.dense(con, "prepared.mortality", "rate"),
+            **fertility.prepare(run),
+            **mobility.prepare(run, self.dims),
+            **education.prepare(run),
+            **affiliation.prepare(run, self.dims),
+            **(labour.prepare(run) if has_labour else {}),
+        }
+        self.base = sampling.base_cells(run)
+        self._arrivals = Arrivals(run)
+        if settings.jump_off:
+            calibration.prepare_jump_off(run, settings.jump_off)
+        self.census = Census(run, self.dims)
+        self._native_group = areas.labels(con, "birth_group").index("native")
+
+    def adjust(self, replicate: int) -> Adjustments:
+        """Fit the contrasts to the base's actors, and calibrate."""
+        run, fitted = self.run, Adjustments()
+        has_ratios, keeps_level = (
+            "fertility_ratio" in self.tables,
+            "participation" in self.tables and labour.keeps_level(run),
+        )
+        if has_ratios or keeps_level:
+            next(self.counts(replicate, fitted))
+            contrast = fertility.contrast(run, self.census) if has_ratios else None
+            fitted = Adjustments(contrast, labour.shift(run, self.census) if keeps_level else None)
+        if sql.has_rows(run.con, "input.calibration") or not calibration.has_targets(run):
+            return fitted
+
+        def simulate(factors: calibration.Factors, until: int) -> None:
+            trial = Adjustments(fitted.contrast, fitted.participation_shift, factors)
+            next(count for count in self.counts(replicate, trial) if count.year >= until)
+
+        return Adjustments(fitted.contrast, fitted.participation_shift, *calibration.calibrate(run, simulate))
+
+    def counts(self, replicate: int, adjustments: Adjustments, memory: sharing.Memory | None = None) -> Iterator[Count]:
+        """Simulate, yielding the base and the end of each step; at a jump-off, before and after reweighting."""
+        run, start = self.run, self.run.settings.start
+        world = partial(self._world, replicate, adjustments)
+        self.census.restart()
+        stepper = _Stepper(self.census, run.threads, memory)
+        yield Count(start, *stepper.step(world(0, 0), self.base))
+        arrivals = self._arrivals.cells(replicate)
+        for first_year, last_year in pairwise(boundaries(run.settings)):
+            first, last = first_year - start, last_year - start
+            low, high = np.searchsorted(arrivals["year"], [first, last])
+            yield Count(last_year, *stepper.step(world(first, last - first), arrivals[low:high]))
+            if last_year == run.settings.jump_off:
+                stepper.change(lambda blocks: calibration.reweight(run, self.census, blocks, last_year))  # noqa: B023
+                yield Count(last_year, *stepper.step(world(last, 0), arrivals[:0]), is_reweighted=True)
+
+    def _world(self, replicate: int, adjustments: Adjustments, first: int, years: int) -> World:
+        run, tables = self.run, dict(self.tables)
+        if adjustments.participation_shift and "participation_shift" in tables:
+            tables["participation_shift"] = adjustments.participation_shift
+        if years and mobility.is_recomputed(run):
+            tables["emigration"] = mobility.recompute(run, tables["emigration"], self.census, first, years)
+        span = max(years, 1)
+        tables = {
+            name: table.at(first + years) if name in labour.TABLES else table.during(first, span)
+            for name, table in tables.items()
+        }
+        factors: Mapping[str, Dense] = {
+            name: factor.during(first, span) for name, factor in adjustments.factors.items()
+        }
+        tables["mortality"] = tables["mortality"].times(factors.get("deaths"))
+        tables["fertility"] = tables["fertility"].times(adjustments.contrast).times(factors.get("births"))
+        tables["emigration"], tables["destination"] = mobility.with_entry_factors(
+            tables["emigration"].times(factors.get("emigrants")), tables["destination"], factors.get("moves_in")
+        )
+        return arrays.world(
+            tables,
+            self.census.strides,
+            stream=int(engine.stream_of(run.settings.seed, replicate)),
+            start_year=run.settings.start,
+            first=first,
+            years=years,
+            top_age=run.top_age,
+            native_group=self._native_group,
+        )
+
+    def _educations(self) -> list[str | None]:
+        """The levels of education at which someone can be."""
+        con = self.run.con
+        levels: set[str | None] = set(demography.educations_given(self.run)) - {None}
+        if any(
+            sql.has_rows(con, f"input.{name}")
+            for name in (*education.INPUTS, "immigrant_share where dimension = 'education'")
+        ):
+            levels = {"low", "medium", "high"}
+        return [*levels, *([] if dimensions.education_is_known(con) else [None])]
+
+
+class _Stepper:
+    """Holds the actors between steps, and takes a step from memory if an earlier scenario has made it."""
+
+    def __init__(self, census: Census, threads: int, memory: sharing.Memory | None) -> None:
+        self.census, self.threads, self.memory = census, threads, memory
+        self.blocks: list[Records] = []
+        self.is_borrowed = False
+        self.key = b""
+
+    def step(self, world: World, entering: Records) -> tuple[list[Records], Tally]:
+        if self.memory:
+            self.key = sharing.fingerprint(self.key, world, entering)
+        if self.memory and (known := self.memory.steps.get(self.key)):
+            self.blocks, self.is_borrowed, tally = known.blocks, True, known.tally
+        else:
+            tally = self._simulate(world, entering)
+            if self.memory:
+                self.memory.keep(self.key, world.first + world.years, self.blocks, tally)
+        self.census.take(tally)
+        return self.blocks, tally
+
+    def change(self, edit: Callable[[list[Records]], None]) -> None:
+        """Edit the actors between steps. No later step is shared."""
+        edit(self._own_blocks())
+        self.memory = None
+
+    def _simulate(self, world: World, entering: Records) -> Tally:
+        new, tally = population.spawn(world, entering, self.threads), Tally()
+        residents, arrivals = (self._own_blocks(), new) if world.years else (self._own_blocks() + new, [])
+        self.blocks = []
+        self.blocks = population.advance(world, residents, arrivals, self.threads, partial(self.census.add, tally))
+        return tally
+
+    def _own_blocks(self) -> list[Records]:
+        if self.is_borrowed:
+            self.blocks, self.is_borrowed = population.copied(self.blocks), False
+        return self.blocks

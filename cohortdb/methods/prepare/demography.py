@@ -1,0 +1,99 @@
+"""Everything that a projection of a system of areas needs: population, vital rates and migration."""
+
+from collections.abc import Sequence
+
+from cohortdb import sql
+from cohortdb.engine.context import Context
+from cohortdb.errors import InputError
+from cohortdb.methods.prepare import areas, counts, matching, migration, rates
+from cohortdb.sql import identifier, literal, rules, tables
+
+INPUTS = (
+    *("population", "region", "mortality", "fertility", "sex_ratio"),
+    *("net_migration", "immigration", "emigration", "destination", "birthplace"),
+    *("mobility", "mobility_convergence", "migration_schedule"),
+    *("origin_population", "origin_emigration", "origin_destination"),
+)
+_SEX_RATIO = 1.05
+_WITH_TRAJECTORIES = ("mortality", "fertility", "net_migration", "immigration", "emigration")
+
+
+def prepare(run: Context) -> None:
+    """Make the prepared population, vital rates and migration. A model calls `require_rates` next."""
+    con = run.con
+    areas.choose(run)
+    _define_trajectories(run)
+    rates.prepare(run, "mortality", change=False)
+    sql.run(con, "prepare/survivorship", into="prepared.survivorship", year=run.settings.start, top_age=run.top_age)
+    run.changes.apply(con, "mortality", "prepared.mortality")
+    counts.population(run, run.settings.start)
+    if gaps := sql.column(con, sql.text("prepare/population_gaps")):
+        run.note(f"input.population lists no row for some ages, which are taken to be empty: {areas.listing(gaps)}.")
+    _close_oldest_mothers(run)
+    no_fertility = not sql.has_rows(con, "input.fertility")
+    if no_fertility:
+        run.note("input.fertility is empty, so nobody is born.")
+    rates.prepare(run, "fertility", unlisted_is_zero=True, default=0 if no_fertility else None)
+    rates.prepare(run, "sex_ratio", default=_SEX_RATIO)
+    if sql.has_rows(con, f"({areas.levels('geo')} except select geo from input.sex_ratio)") and not sql.has_rows(
+        con, "input.sex_ratio where geo is null"
+    ):
+        run.note(f"Assumed: {_SEX_RATIO} boys per girl, where input.sex_ratio has no row.")
+    migration.prepare(run)
+
+
+def require_rates(run: Context, educations: Sequence[str | None], names: Sequence[str] = ()) -> None:
+    """Refuse a run in which a cell that can be populated has no rate. `educations` are the levels that can occur."""
+    con = run.con
+    is_mapped = False
+    for name in ("mortality", "fertility", "emigration", *names):
+        table, columns = tables.inputs()[name], sql.column(con, f"describe prepared.{name}")
+        missing = f"select * from prepared.{name} where {table.value} is null"
+        if "education" in columns:
+            if not any(educations):
+                run.note(f"{table.name}: rates and changes by education have no effect, since nobody's is given.")
+            missing += f" and coalesce(education, '') in ({', '.join(literal(level or '') for level in educations)})"
+        if "birth_group" in columns:
+            missing += f" and birth_group in ({sql.text('prepare/occurring_birth_groups')})"
+        if not sql.has_rows(con, f"({missing})"):
+            continue
+        if not is_mapped:
+            sql.run(con, "prepare/populated_cells", into="populated", last_year=run.settings.end, top_age=run.top_age)
+            is_mapped = True
+        at_risk = "populated" if "sex" in columns else "(from populated where sex = 'F')"
+        keys = [column for column in columns if column != table.value]
+        shared = ", ".join(key for key in keys if key in ("geo", "year", "sex", "age"))
+        others = ", ".join(identifier(key) for key in keys if key != "year")
+        first = f"select min(year) as year, {others} from ({missing}) semi join {at_risk} using ({shared}) group by all"
+        problem = "people can be in this cell, but it has no rate. Add a row; a key left out means 'for all'"
+        rules.refuse_rows(con, f"({first})", matching.cell_name(keys), problem, table.name)
+
+
+def educations_given(run: Context) -> list[str | None]:
+    """The levels of education in the base population and the arrivals, with None if some have none."""
+    given = (f"select education from prepared.{name} where n > 0" for name in ("population", "immigration"))
+    return sql.column(run.con, " union ".join(given)) or [None]
+
+
+def _close_oldest_mothers(run: Context) -> None:
+    """A rate for `45+` is that of the few women just past 45, and would not hold for all older ones."""
+    closed = "first_age(age) || '-' || (first_age(age) + 4)"
+    if sql.value(
+        run.con, f"update input.fertility set age = {closed} where last_age(age) is null and first_age(age) >= 40"
+    ):
+        run.note("Assumed: the open age group of input.fertility ends after five years.")
+
+
+def _define_trajectories(run: Context) -> None:
+    """Every table that has trajectories must have the same ones, or rows for all."""
+    found = {
+        name: sql.column(run.con, f"select distinct trajectory from input.{name} order by 1")
+        for name in _WITH_TRAJECTORIES
+    }
+    every = sorted({number for numbers in found.values() for number in numbers if number is not None})
+    for name, numbers in found.items():
+        if numbers and None not in numbers and numbers != every:
+            raise InputError(
+                f"input.{name} has no rows for trajectory {min(set(every) - set(numbers))}, which others have."
+            )
+    areas.define(run.con, "trajectory", every or [1])

@@ -1,0 +1,117 @@
+"""The parent projection of a nested model: another run (`--within`), or input.national_projection.
+
+A model lists "national_projection" in its inputs and "within" in its options, has `borrowed` as its own, and calls
+`prepare`. The steps fit/reproportion and fit/whole_persons then bring its parts to the parent's cells.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from cohortdb import sql
+from cohortdb.engine.context import Context
+from cohortdb.engine.settings import BASELINE, Settings
+from cohortdb.errors import InputError
+from cohortdb.methods.prepare.areas import listing
+from cohortdb.sql import Connection, rules
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+ROUNDING = 3.0
+"""Persons by which a cohort may fail to close: five figures, each rounded to a whole person, and some room."""
+_BIRTHS_ROUNDING = 25.0
+"""The same at age 0, whose cohort is the sum of rounded births over some 45 ages of mothers."""
+_RUN, _SCENARIO = "run ", "under scenario "
+"""How `source` and `flag` begin in rows that come from a run."""
+
+
+def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
+    """The rows of the parent run, in place of input.national_projection.
+
+    Without `within`, the parent is the loaded projection, or if there is none the only baseline cohort run that covers
+    the years.
+    """
+    done = "from meta.run where status = 'done'"
+    runs = sql.column(con, f"select run {done} order by run")
+    name = settings.within
+    if name is None and sql.has_rows(con, "input.national_projection"):
+        return {}
+    covering = f"select run {done} and model = 'cohort' and scenario = ? and start_year <= ? and end_year >= ?"
+    if name is None and len(found := sql.column(con, covering, BASELINE, settings.start, settings.end)) == 1:
+        name = found[0]
+    if name is None:
+        choice = f"The runs are: {listing(runs)}." if runs else "There is no run yet: make one with --model cohort."
+        raise InputError(
+            f"The {settings.model} model breaks down a national projection. Name a run with --within RUN, or load "
+            f"one into input.national_projection. {choice}"
+        )
+    if name not in runs:
+        raise InputError(f"There is no finished run named {name}. The runs are: {listing(runs) or 'none'}.")
+    first, last, scenario = con.execute(f"select start_year, end_year, scenario {done} and run = ?", [name]).fetchall()[
+        0
+    ]
+    if settings.start < first or settings.end > last:
+        raise InputError(
+            f"The run {name} covers {first} to {last}, so {settings.start} to {settings.end} cannot be nested in it."
+        )
+    # If an area is not in the run, all are read, so that the error can list them.
+    held = sql.column(con, "select distinct geo from output.balance where run = ?", name)
+    areas = list(settings.areas) if set(settings.areas) <= set(held) else []
+    marks = {"source": _RUN + name, "flag": _SCENARIO + scenario, "areas": areas}
+    parameters = {"run": name, "first_year": settings.start, "last_year": settings.end, **marks}
+    return {"national_projection": con.sql(sql.text("prepare/parent_run"), params=parameters).to_arrow_table()}
+
+
+def parent_scenario(con: Connection) -> str | None:
+    """The scenario of the parent run, or None for a loaded projection."""
+    flag = sql.value(con, "select flag from input.national_projection limit 1") or ""
+    return flag.removeprefix(_SCENARIO) if flag.startswith(_SCENARIO) else None
+
+
+def parent_name(settings: Settings) -> str:
+    return f"The run {settings.within}" if settings.within else "The national projection"
+
+
+def parent_areas(con: Connection) -> list[str]:
+    return sql.column(con, "select distinct geo from input.national_projection order by geo")
+
+
+def prepare(run: Context, areas: Sequence[str]) -> None:
+    """Make the parent's tables for `areas` and the run's years, with integer ages that end at 100.
+
+        prepared.national_projection(geo, year, sex, age, component, n)   as given, after the scenario's changes
+        prepared.national_cohort(geo, year, sex, age, entering, deaths, immigrants, emigrants, population_end)
+
+    The second has every age reached, and closes exactly. `entering` is the cohort on 1 January, or at age 0 the births.
+    """
+    con, name = run.con, parent_name(run.settings)
+    years: dict[str, Any] = {"first_year": run.settings.start, "last_year": run.settings.end}
+    is_loaded = parent_scenario(con) is None
+    if not is_loaded and run.settings.within is None:
+        source = sql.value(con, "select source from input.national_projection limit 1")
+        run.note(f"The {source} is the parent, being the only baseline cohort run that covers these years.")
+    if missing := sorted(set(areas) - set(parent_areas(con))):
+        raise InputError(f"{name} has no rows for {listing(missing)}. Its areas are: {listing(parent_areas(con))}.")
+    sql.run(con, "prepare/parent_ages", into="parent_age")
+    problem = "cohorts can be followed only through single ages, up to an open group of 100+ or older"
+    rules.refuse_rows(con, "parent_age where not is_single", "'age=' || label", problem, name)
+    sql.run(con, "prepare/parent_cells", into="prepared.national_projection", areas=list(areas), **years)
+    run.changes.apply(con, "national_projection", "prepared.national_projection")
+    sql.run(con, "prepare/parent_gaps", into="problem", areas=list(areas), is_loaded=is_loaded, **years)
+    rules.refuse(con, "from problem", name)
+
+    sql.run(con, "prepare/parent_cohorts", into="prepared.national_cohort", **years)
+    is_open = f"abs(gap) > if(age = 0, {_BIRTHS_ROUNDING}, {ROUNDING})"
+    rules.refuse_rows(
+        con,
+        f"prepared.national_cohort where has_migration and {is_open}",
+        "cell_name(geo, year, sex) || ', age=' || age",
+        "this cohort's events do not lead to next year's population. Give events by age reached in the year, or leave "
+        "out the immigrants and emigrants, so that net migration closes each cohort",
+        name,
+    )
+    implied = f"select distinct geo from prepared.national_cohort where not has_migration and {is_open} order by 1"
+    if derived := sql.column(con, implied):
+        run.note(f"{name} gives no migrants for {listing(derived)}: net migration is what closes each cohort.")
+    for column in ("has_migration", "gap"):
+        con.execute(f"alter table prepared.national_cohort drop column {column}")

@@ -1,0 +1,90 @@
+"""Migration that is stated as a total over the population aged 20-34, and spread over sex and age by a schedule."""
+
+from cohortdb import sql
+from cohortdb.checks.projection import SHARES
+from cohortdb.engine.context import Context
+from cohortdb.errors import InputError
+from cohortdb.methods.prepare import areas, matching, rates, terms
+from cohortdb.sql import rules
+
+
+def add_derived_arrivals(run: Context) -> None:
+    """Add to `prepared.immigration` the arrivals that follow from the outside regions' own emigration."""
+    con = run.con
+    names = ("origin_population", "origin_emigration", "origin_destination")
+    if not any(sql.has_rows(con, f"input.{name}") for name in names):
+        return
+    sql.run(con, "prepare/origin_problems", into="problem", tolerance=SHARES)
+    rules.refuse(con, "from problem where problem is not null", "input.origin_emigration")
+    areas.drop_other_areas(run, "origin_destination", holds_people=True)
+    for name in names:
+        terms.prepare(run, name)
+    _prepare_schedule(run)
+    sql.run(con, "prepare/derived_arrivals", append="prepared.immigration", last_year=run.settings.end)
+
+
+def add_derived_emigration(run: Context) -> None:
+    """Make `prepared.mobility`. Areas that have it and no input.emigration get its rates, converted on the base."""
+    con = run.con
+    if not sql.has_rows(con, "input.mobility"):
+        if sql.has_rows(con, "input.mobility_convergence"):
+            run.note("input.mobility_convergence is not used, since input.mobility is empty.")
+        return
+    rates.prepare(run, "mobility", always=("geo", "year", "birth_group"), change=False)
+    con.execute("delete from prepared.mobility where geo not in (select geo from prepared.mobility where rate >= 0)")
+    occurring = (
+        f"prepared.mobility where rate is null and birth_group in ({sql.text('prepare/occurring_birth_groups')})"
+    )
+    named = "concat('geo=', geo, ', birth_group=', birth_group)"
+    rules.refuse_rows(con, occurring, named, "people can be in this group, but it has no rate", "input.mobility")
+    terms.prepare(run, "mobility_convergence")
+    sql.run(con, "prepare/converged_mobility", into="prepared.mobility")
+    run.changes.apply(con, "mobility", "prepared.mobility")
+    _prepare_schedule(run)
+    con.execute(
+        "create table prepared.converted_area as select distinct geo from prepared.mobility as mobility"
+        " where not exists (from input.emigration where coalesce(geo = mobility.geo, true))"
+    )
+    if sql.has_rows(con, "(select geo from prepared.mobility except from prepared.converted_area)"):
+        used, unused = ("mobility", "emigration") if run.settings.model == "micro" else ("emigration", "mobility")
+        run.note(f"Where an area has both, this model uses input.{used}: the rows of input.{unused} have no effect.")
+        if unused == "mobility" and run.changes.columns("mobility") | run.changes.columns("mobility_convergence"):
+            run.note("The scenario's changes to mobility have no effect on those areas. Change emigration instead.")
+    if sql.has_rows(con, "prepared.converted_area"):
+        axes = [axis for axis in sql.column(con, "describe prepared.emigration") if axis != "rate"]
+        base = "from prepared.population inner join prepared.origin using (geo, birthplace)"
+        convert(run, base, run.settings.start, run.settings.end)
+        con.execute("delete from converted where geo not in (from prepared.converted_area)")
+        if run.settings.model != "micro":
+            run.note(
+                "input.mobility is converted to rates per person-year once, on the base. A birth group with nobody "
+                "aged 20-34 there does not emigrate."
+            )
+        con.execute("delete from prepared.emigration where geo in (select geo from converted)")
+        con.execute(f"insert into prepared.emigration by name {matching.widened(con, 'converted', axes)}")
+
+
+def convert(run: Context, residents: str, first_year: int, last_year: int, *, single_ages: bool = True) -> None:
+    """Make `converted`, the rates per person-year that give `prepared.mobility`'s emigrants from `residents`.
+
+    Without `single_ages`, a five-year group has one row, at its lowest age.
+    """
+    bind = {
+        "resident": residents,
+        "mobility": f"from prepared.mobility where year between {first_year} and {last_year}",
+    }
+    sql.run(run.con, "prepare/converted_mobility", into="converted", bind=bind)
+    if single_ages:
+        sql.run(run.con, "prepare/converted_ages", into="converted", top_age=run.top_age)
+
+
+def _prepare_schedule(run: Context) -> None:
+    con = run.con
+    if not sql.has_rows(con, "input.migration_schedule"):
+        run.note("Assumed: migrants are half women, at ages 0-84 by the standard schedule of Rogers and Castro.")
+        sql.run(con, "prepare/standard_schedule", append="input.migration_schedule")
+    sql.run(con, "prepare/migration_schedule", into="prepared.migration_schedule")
+    run.changes.apply(con, "migration_schedule", "prepared.migration_schedule")
+    total = sql.value(con, "select sum(share) from prepared.migration_schedule")
+    if abs(total - 1) > SHARES:
+        raise InputError(f"input.migration_schedule: the shares sum to {total:.6g}, but must sum to 1.")

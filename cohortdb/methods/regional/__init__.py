@@ -1,0 +1,63 @@
+"""Eurostat's breakdown of a national projection by region (Eurostat 2021). See docs/regional.md.
+
+The working tables are in the schema `regional`. `hierarchy` finds the regions, `history` fits the base years' counts
+to single ages, `assumptions` turns them into differences from the country, and `step` projects.
+"""
+
+from collections.abc import Callable
+
+from cohortdb import sql
+from cohortdb.checks import Check, projection
+from cohortdb.engine import scenarios
+from cohortdb.engine.context import Context
+from cohortdb.engine.model import Model
+from cohortdb.engine.settings import Settings
+from cohortdb.errors import InputError
+from cohortdb.methods.prepare import nesting
+from cohortdb.methods.regional import assumptions, hierarchy, history, scenario, step
+from cohortdb.sql import Connection
+
+INPUTS = (
+    *("population", "region", "region_crosswalk", "national_projection"),
+    *("regional_births", "regional_deaths", "regional_migration", "internal_migration"),
+    *("region_profile", "region_gravity"),
+)
+
+
+def prepare(run: Context) -> Callable[[int], None]:
+    settings = run.settings
+    if settings.convergence_year <= settings.start:
+        raise InputError(f"The year of convergence ({settings.convergence_year}) must come after the start.")
+    run.con.execute("create schema regional")
+    sql.run(run.con, "regional/slots", into="regional.slot")
+    scenario.keep_regional_changes(run)
+    countries = hierarchy.prepare(run)
+    nesting.prepare(run, countries)
+    history.prepare(run)
+    assumptions.prepare(run)
+    return lambda _: step.project(run)
+
+
+def checks(con: Connection, settings: Settings) -> list[Check]:
+    start, end = settings.start, settings.end
+    listed = [
+        *projection.account_checks(start, end),
+        Check.from_file("results/cohorts_close", first_year=start, last_year=end),
+        Check.from_file("regional/regions_add_up"),
+        Check.from_file("regional/figures_are_whole"),
+        Check.from_file("regional/internal_moves_net_to_zero", first_year=start, last_year=end),
+    ]
+    if not scenarios.changes_of(con, settings.scenario).columns("national_projection"):
+        listed.append(
+            Check.from_file("regional/nation_matches_parent", nesting.ROUNDING, first_year=start, last_year=end)
+        )
+    return listed
+
+
+MODEL = Model(
+    inputs=INPUTS,
+    options=("areas", "within", "convergence_year"),
+    prepare=prepare,
+    checks=checks,
+    borrowed=nesting.borrowed,
+)

@@ -1,0 +1,72 @@
+"""Internal migration by a gravity model, for countries without a matrix (Eurostat 2021, section 9).
+
+A region's leavers choose among the others in proportion to exp(size ln P + income ln r + distance |ln r|), where P is
+the destination's population and r the ratio of its income to the origin's.
+"""
+
+import numpy as np
+
+from cohortdb import sql
+from cohortdb.engine.context import Context
+from cohortdb.errors import ConvergenceError
+from cohortdb.methods.regional import record
+from cohortdb.sql import Connection
+
+NEUTRAL = {"size": 1.0, "income": 0.0, "distance": 0.0}
+"""Destinations are chosen in proportion to their populations."""
+_ITERATIONS = 100
+_LONGEST_STEP = 1.0
+
+
+def add_margins(run: Context) -> bool:
+    """Add modelled moves out and in to `observed`, and say whether any country needed them."""
+    con = run.con
+    for name in ("region_profile", "region_gravity"):
+        run.changes.apply(con, name, f"input.{name}")
+    if not sql.has_rows(con, "input.region_profile"):
+        return False
+    sql.run(con, "regional/assume/gravity_pairs", into="regional.gravity_pair")
+    sql.run(con, "regional/assume/gravity_leavers", into="regional.gravity_leaver")
+    countries = sql.column(con, "select distinct country from regional.gravity_leaver")
+    if not countries:
+        return False
+    given = dict(con.execute("select parameter, value from input.region_gravity").fetchall())
+    teachers = sql.column(con, "select distinct country from regional.gravity_pair where moves > 0 order by 1")
+    found = estimate(con, "regional.gravity_pair", given) if teachers else NEUTRAL | given
+    size, income, distance = found.values()
+    step = "regional/assume/gravity_margins"
+    sql.run(
+        con, step, append="regional.observed", start=run.settings.start, size=size, income=income, distance=distance
+    )
+    otherwise = f"estimated from {', '.join(teachers)}" if teachers else "assumed neutral"
+    terms = ", ".join(
+        f"{name} {value:.3f} ({'given' if name in given else otherwise})" for name, value in found.items()
+    )
+    record.fallback(run, countries, f"internal migration is from the gravity model, with {terms}")
+    return True
+
+
+def estimate(con: Connection, pairs: str, given: dict[str, float]) -> dict[str, float]:
+    """The parameters of greatest likelihood for the `moves` of a relation of pairs, by Newton's method.
+
+    The `given` ones are held, and one about which the moves say nothing stays neutral.
+    """
+    found = con.execute(
+        f"select dense_rank() over (order by origin) - 1 as origin, {', '.join(NEUTRAL)}, moves"
+        f" from {pairs} where moves is not null order by 1, destination"
+    ).fetchnumpy()
+    origin, moves = np.asarray(found["origin"], np.int64), np.asarray(found["moves"], float)
+    terms = np.column_stack([np.asarray(found[name], float) for name in NEUTRAL])
+    parameters, free = np.array(list((NEUTRAL | given).values())), np.array([name not in given for name in NEUTRAL])
+    for _ in range(_ITERATIONS):
+        score = terms @ parameters
+        pull = np.exp(score - score.max())
+        share = pull / np.bincount(origin, pull)[origin]
+        fitted = share * np.bincount(origin, moves)[origin]
+        centred = (terms - np.column_stack([np.bincount(origin, share * term)[origin] for term in terms.T])) * free
+        information = centred.T @ (centred * fitted[:, None]) + 1e-12 * moves.sum() * np.eye(len(NEUTRAL))
+        change = np.linalg.solve(information, centred.T @ (moves - fitted))
+        parameters += change / max(1, abs(change).max() / _LONGEST_STEP)
+        if abs(change).max() < 1e-6:
+            return dict(zip(NEUTRAL, parameters.tolist(), strict=True))
+    raise ConvergenceError("The gravity model did not converge. Give its parameters in input.region_gravity.")

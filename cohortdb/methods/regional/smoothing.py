@@ -1,0 +1,71 @@
+"""Smoothing each region's pooled rates over age (Eurostat 2021, sections 4, 5 and 9)."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cohortdb import sql
+from cohortdb.engine.context import Context
+from cohortdb.errors import ConvergenceError, InputError
+from cohortdb.methods.regional import record
+
+Floats = NDArray[np.float64]
+Curve = Callable[[Floats, Floats, Floats], Floats]
+"""From ages, rates and exposures to smoothed rates."""
+_OLDEST_MOVER = 90
+"""Assumed: older migrants are too few to shape a schedule, which is held from this age."""
+
+
+def mortality(ages: Floats, probabilities: Floats, at_risk: Floats) -> Floats:
+    """Heligman-Pollard, then a spline through its logarithms that falls to the safest age and rises after it."""
+    from cohortdb.udf.schedules import heligman_pollard, splines
+
+    law = np.log(heligman_pollard.fit(ages, probabilities, at_risk).fitted)
+    smoothed = splines.monotone(ages[1:], law[1:], turn=float(ages[law.argmin()]))
+    return np.asarray(np.exp(np.r_[law[0], smoothed]))  # no spline follows the fall from age 0 to 1
+
+
+def fertility(ages: Floats, rates: Floats, exposure: Floats) -> Floats:
+    from cohortdb.udf.schedules import splines
+
+    return splines.log_concave(ages, rates, exposure)
+
+
+def out_migration(ages: Floats, rates: Floats, exposure: Floats) -> Floats:
+    """Rogers-Castro with 13 parameters, keeping the number of moves."""
+    from cohortdb.udf.schedules import rogers_castro
+
+    young = ages <= _OLDEST_MOVER
+    fitted = rogers_castro.fit(ages[young], rates[young], exposure[young], extras=("student", "elderly")).fitted
+    held = np.r_[fitted, np.full((~young).sum(), fitted[-1])]
+    return np.asarray(held * (rates @ exposure) / (held @ exposure))
+
+
+def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) -> None:
+    """Make a copy of `pooled(country, geo, sex, age, rate, exposure)`, with the rates of `countries` smoothed.
+
+    A region whose events are too few for the curve takes its country's pattern, at the level of its own events.
+    """
+    import pyarrow as pa
+
+    con = run.con
+    con.execute(f"create or replace table {into} as from regional.pooled where country not in ?", [sorted(countries)])
+    schedules = sql.run(con, "regional/assume/schedules", countries=sorted(countries)).fetchall()
+    rows, failed = [], set()
+    for country, geo, sex, *columns in schedules:
+        ages, rates, exposure, national = np.array(columns, float)
+        try:
+            smoothed = curve(ages, rates, exposure)
+        except (ConvergenceError, InputError):
+            smoothed = national * (rates @ exposure) / (national @ exposure or 1)
+            failed.add(geo)
+        rows.append({"country": country, "geo": geo, "sex": sex, "age": ages, "rate": smoothed, "exposure": exposure})
+    if rows:
+        con.register("curve", pa.Table.from_pylist(rows))
+        con.execute(
+            f"insert into {into} select country, geo, sex, unnest(age), unnest(rate), unnest(exposure) from curve"
+        )
+        con.unregister("curve")
+    subject = curve.__name__.replace("_", "-")
+    record.fallback(run, failed, f"no curve fits the events, so {subject} follows the national age pattern")

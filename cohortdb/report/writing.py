@@ -1,0 +1,101 @@
+"""Putting the page together, and writing it with the Data Docs beside it."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from cohortdb import sql
+from cohortdb.engine.compute import now
+from cohortdb.errors import InputError
+from cohortdb.report import charts, quality, results
+from cohortdb.sql import connections
+
+_PAGE = Path(__file__).parent / "page"
+_SIGNATURE = b'<meta name="generator" content="cohortdb'
+
+
+def write(database: Path, data_docs: Path, folder: Path, names: Sequence[str], failure: str | None) -> Path:
+    """`failure` is the error that has just stopped a job."""
+    index = folder / "index.html"
+    content, figures = _gather(database, data_docs, names)
+    try:
+        with connections.needing_room(index):
+            if index.exists() and _SIGNATURE not in index.read_bytes()[:1000]:
+                raise InputError(f"{index} is not a report of cohortdb's, and is left alone. Name another folder.")
+            page = _render(content | {"failure": failure, "database": database.name}, figures)
+            folder.mkdir(parents=True, exist_ok=True)
+            for checking in content["checkings"] if folder.resolve() != data_docs.parent.resolve() else ():
+                if site := checking.docs and Path(checking.docs).parent:
+                    shutil.copytree(data_docs.parent / site, folder / site, dirs_exist_ok=True)
+            _replace(index, page)
+    except OSError as error:
+        raise InputError(f"Cannot write the report to {folder}: {error.strerror or error}.") from None
+    return index
+
+
+def _gather(database: Path, data_docs: Path, names: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What the page states, and what its charts draw."""
+    with connections.reading(database) as con:
+        runs = quality.rows(sql.run(con, "report/runs"))
+        checkings = quality.checkings(con, data_docs)
+        charted = results.of_runs(con, results.chosen(runs, names))
+        figures = {"history": quality.history(checkings), "runs": charted, "flows": results.flows(con)}
+        content = {
+            "runs": runs,
+            "charted": [run["run"] for run in charted],
+            "outdated": quality.outdated(con, runs),
+            "checkings": checkings,
+            "inputs": quality.input_tables(con),
+            "assumed": quality.assumed(con),
+            "notes": quality.rows(sql.run(con, "report/notes")),
+            "has_flows": bool(figures["flows"]),
+        }
+    return content, figures
+
+
+def _render(content: dict[str, Any], figures: dict[str, Any]) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_PAGE), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    templates.filters |= {"count": "{:,}".format, "figure": _figure}
+    # With every < escaped, no name can end the script element that holds the data.
+    data = json.dumps(figures | {"charts": charts.specifications()}, separators=(",", ":")).replace("<", r"\u003c")
+    return templates.get_template("index.html").render(
+        content, version=version("cohortdb"), written=f"{now():%Y-%m-%d %H:%M}", data=Markup(data), vega=Markup(_vega())
+    )
+
+
+def _figure(number: float | None) -> str:
+    return "none" if number is None else "not a number" if number != number else f"{number:,.6g}"
+
+
+def _vega() -> str:
+    """Vega, Vega-Lite and Vega-Embed as one script. Bundling them takes two seconds, so the result is cached."""
+    default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cohortdb"
+    cached = Path(os.environ.get("COHORTDB_CACHE") or default) / f"vega-{version('vl-convert-python')}.js"
+    with suppress(OSError):
+        if script := cached.read_text(encoding="utf-8"):
+            return script
+    import vl_convert
+
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    with suppress(OSError):
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        _replace(cached, script)
+    return script
+
+
+def _replace(path: Path, text: str) -> None:
+    with tempfile.TemporaryDirectory(prefix=".cohortdb-", dir=path.parent) as folder:
+        draft = Path(folder) / path.name
+        draft.write_text(text, encoding="utf-8", errors="replace")
+        draft.replace(path)

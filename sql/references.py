@@ -1,0 +1,99 @@
+"""What a piece of SQL reads, writes and calls, as sqlglot finds it."""
+
+import logging
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
+
+import sqlglot
+from sqlglot import exp
+
+_DYNAMIC = ("query", "query_table")
+_WRITING = (exp.Create, exp.Insert, exp.Update, exp.Delete, exp.Merge, exp.Alter, exp.Drop, exp.TruncateTable)
+logging.getLogger("sqlglot").addHandler(logging.NullHandler())
+
+
+@dataclass
+class References:
+    """Names are in lower case, with their schema if the SQL gives one."""
+
+    reads: set[str] = field(default_factory=set)
+    """The tables and views that it reads or changes, apart from those that it has made itself."""
+    writes: set[str] = field(default_factory=set)
+    calls: set[str] = field(default_factory=set)
+    """Functions and macros, without a schema."""
+    texts: set[str] = field(default_factory=set)
+    """Its strings, as they are written: any of them may name a file."""
+    is_whole: bool = True
+    """False if some of it could not be read, or is put together as it runs. It may then touch anything."""
+
+
+@lru_cache(maxsize=1024)
+def of(text: str) -> References:
+    found = References()
+    _add(found, text)
+    return found
+
+
+def _add(found: References, text: str) -> None:
+    try:
+        tokens = sqlglot.tokenize(text, dialect="duckdb")
+    except sqlglot.errors.SqlglotError:
+        found.is_whole = False
+        return
+    kind = sqlglot.TokenType
+    found.calls |= {a.text.lower() for a, b in pairwise(tokens) if b.token_type == kind.L_PAREN}
+    found.texts |= {token.text for token in tokens if token.token_type == kind.STRING}
+    ends = [-1, *(token.start for token in tokens if token.token_type == kind.SEMICOLON), len(text)]
+    for start, end in pairwise(ends):
+        try:
+            for tree in filter(None, sqlglot.parse(text[start + 1 : end], dialect="duckdb")):
+                _add_statement(found, tree)
+        except (sqlglot.errors.SqlglotError, RecursionError):
+            found.is_whole = False
+
+
+def _add_statement(found: References, tree: exp.Expr) -> None:
+    if tree.find(exp.Command):
+        found.is_whole = False
+    for call in tree.find_all(exp.Anonymous):
+        if call.name.lower() in _DYNAMIC:
+            given = call.expressions[0] if len(call.expressions) == 1 else None
+            if isinstance(given, exp.Literal):
+                _add(found, given.this if call.name.lower() == "query" else f"from {given.this}")
+            else:
+                found.is_whole = False
+    target = _target(tree)
+    is_new = isinstance(tree, exp.Create)
+    for table in tree.find_all(exp.Table):
+        if isinstance(table.this, exp.Identifier) and not _is_cte(table) and not (is_new and table is target):
+            found.reads |= {_name(table)} - (found.writes - found.reads)
+    if target is not None:
+        found.writes.add(_name(target))
+
+
+def _target(tree: exp.Expr) -> exp.Table | None:
+    if not isinstance(tree, _WRITING):
+        return None
+    holder = tree.this or next(iter(tree.args.get("tables") or tree.expressions), None)
+    return holder.find(exp.Table) if isinstance(holder, exp.Expr) else None
+
+
+def _is_cte(table: exp.Table) -> bool:
+    """Whether a bare name stands for a common table expression that is defined before it, or recursively."""
+    name, inner = table.name.lower(), table
+    node: exp.Expr | None = None if table.db else table.parent
+    while node is not None:
+        clause = node if isinstance(node, exp.With) else node.args.get("with_")
+        if clause is not None and clause is not inner:
+            visible = (
+                clause.expressions[: inner.index] if clause is node and not clause.recursive else clause.expressions
+            )
+            if any(cte.alias.lower() == name for cte in visible):
+                return True
+        inner, node = node, node.parent  # type: ignore[assignment]
+    return False
+
+
+def _name(table: exp.Table) -> str:
+    return ".".join(filter(None, (table.db, table.name))).lower()
