@@ -1,8 +1,6 @@
 """Short holds on a user's database file, and the private working databases in which results are computed."""
 
-import errno
 import logging
-import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -13,14 +11,13 @@ from typing import TypeVar
 
 import duckdb
 
-from cohortdb.errors import BusyError, InputError, StorageError
-from cohortdb.sql import Connection, definition, literal
+from cohortdb.errors import BusyError, InputError
+from cohortdb.sql import Connection, definition, files, literal
 
 STORAGE_VERSION = "v1.4.0"
 """Analysts' tools embed older DuckDBs, which cannot open what a newer one writes by default."""
 
 _RETRY_SECONDS = 0.2
-_NO_ROOM = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)] + ["not enough space on the disk"]
 _patience: ContextVar[float] = ContextVar("patience", default=0)
 _shared: ContextVar[tuple[Path, Connection] | None] = ContextVar("shared", default=None)
 _limits: ContextVar[tuple[int, int] | None] = ContextVar("limits", default=None)
@@ -55,10 +52,10 @@ def writing(path: Path, *, create: bool = False) -> Iterator[Connection]:
         yield shared
         return
     if create and not path.exists():
-        with needing_room(path), _creating(path) as con:
+        with files.writing_to(path), _creating(path) as con:
             yield con
         return
-    with needing_room(path), _connect(path, read_only=False) as con, _transaction(con):
+    with files.writing_to(path), _connect(path, read_only=False) as con, _transaction(con):
         stored = _format(con, path, adopt=create)
         if stored < definition.current_format():
             definition.migrate(con, stored)
@@ -88,7 +85,7 @@ def waiting(seconds: float | None) -> Iterator[None]:
         _patience.reset(token)
 
 
-def patiently(attempt: Callable[[], _T]) -> _T:
+def retry_while_busy(attempt: Callable[[], _T]) -> _T:
     """Repeat an attempt that raises BusyError until it succeeds or the wait is over."""
     deadline, announced = time.monotonic() + _patience.get(), False
     while True:
@@ -104,24 +101,10 @@ def patiently(attempt: Callable[[], _T]) -> _T:
 
 
 @contextmanager
-def needing_room(place: object) -> Iterator[None]:
-    """Turn the errors of a full disk into a StorageError."""
-    try:
-        yield
-    except (OSError, duckdb.Error) as error:
-        if reason := next((words for words in _NO_ROOM if words in str(error)), None):
-            raise StorageError(
-                f"There is no room to write {place} ({reason}). Nothing stored is lost. Free space and try again."
-            ) from None
-        raise
-
-
-@contextmanager
 def workspace(threads: int | None = None) -> Iterator[Connection]:
     """A private database with the tables of a user's, all empty. It spills to a temporary folder if it must."""
     with (
-        needing_room(f"temporary files in {tempfile.gettempdir()}"),
-        tempfile.TemporaryDirectory(prefix="cohortdb-") as folder,
+        files.scratch() as folder,
         duckdb.connect() as con,
         _interruptible(con),
     ):
@@ -200,7 +183,7 @@ def _interruptible(con: Connection) -> Iterator[None]:
 
 @contextmanager
 def _connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
-    with patiently(lambda: _open(path, read_only=read_only)) as con, _interruptible(con):
+    with retry_while_busy(lambda: _open(path, read_only=read_only)) as con, _interruptible(con):
         yield con
 
 

@@ -20,7 +20,7 @@ from cohortdb.engine.compute import Piece
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
-from cohortdb.sql import connections
+from cohortdb.sql import files
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -135,7 +135,7 @@ def _unpacked(content: bytes) -> "pa.Table":
 @contextmanager
 def _writing(draft: Path) -> Iterator[None]:
     try:
-        with connections.needing_room(draft.parent):
+        with files.writing_to(draft.parent):
             draft.parent.mkdir(parents=True, exist_ok=True)
             yield
     except BaseException as error:

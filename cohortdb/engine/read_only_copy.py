@@ -6,7 +6,7 @@ import stat
 from pathlib import Path
 
 from cohortdb.errors import InputError
-from cohortdb.sql import connections
+from cohortdb.sql import connections, files
 
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
@@ -17,7 +17,7 @@ def publish(database: Path, target: Path) -> Path:
         raise InputError(f"{target} is not a read-only copy, and is left alone. Publish under another name.")
     draft = target.with_name(f".{target.name}.draft")
     try:
-        with connections.needing_room(target):
+        with files.writing_to(target):
             _copy(database, draft)
         draft.chmod(draft.stat().st_mode & ~_WRITABLE)
         draft.replace(target)

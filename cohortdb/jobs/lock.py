@@ -27,7 +27,7 @@ def alone(database: Path, job: str) -> Iterator[None]:
         except OSError as error:
             raise InputError(f"Cannot lock {database}: {error.strerror}.") from None
 
-    connections.patiently(acquire)
+    connections.retry_while_busy(acquire)
     try:
         with suppress(OSError):
             since = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"

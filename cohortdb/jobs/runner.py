@@ -24,7 +24,7 @@ from cohortdb.jobs.plan import Plan, seen_by
 from cohortdb.jobs.records import Record
 from cohortdb.jobs.steps import Step
 from cohortdb.jobs.undoing import Undoing
-from cohortdb.sql import Connection, connections, identifier, literal
+from cohortdb.sql import Connection, connections, files, identifier, literal
 
 _log = logging.getLogger("cohortdb.job")
 
@@ -44,7 +44,7 @@ def carry_out(job: Job, *, wait: float | None, force: bool, discard_edits: bool,
         if dry_run:
             due = _survey(job, force)[0].due if job.database.exists() else {step.number for step in job.steps}
             return [_told(job, step, "due" if step.number in due else "skipped") for step in job.steps]
-        with connections.needing_room(job.database):
+        with files.writing_to(job.database):
             job.database.parent.mkdir(parents=True, exist_ok=True)
         with lock.alone(job.database, job.name):
             _set_up(job)

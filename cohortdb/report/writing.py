@@ -17,7 +17,7 @@ from cohortdb import sql
 from cohortdb.engine.compute import now
 from cohortdb.errors import InputError
 from cohortdb.report import charts, quality, results
-from cohortdb.sql import connections
+from cohortdb.sql import connections, files
 
 _PAGE = Path(__file__).parent / "page"
 _SIGNATURE = b'<meta name="generator" content="cohortdb'
@@ -28,7 +28,7 @@ def write(database: Path, data_docs: Path, folder: Path, names: Sequence[str], f
     index = folder / "index.html"
     content, figures = _gather(database, data_docs, names)
     try:
-        with connections.needing_room(index):
+        with files.writing_to(index):
             if index.exists() and _SIGNATURE not in index.read_bytes()[:1000]:
                 raise InputError(f"{index} is not a report of cohortdb's, and is left alone. Name another folder.")
             page = _render(content | {"failure": failure, "database": database.name}, figures)
