@@ -156,7 +156,7 @@ def fill(con: Connection, data: Path) -> None:
         con.execute(f"create table {name} as from read_csv(?)", [str(PUBLISHED / f"{name}.csv")])
     con.execute("create temp table countries as from codes where geo in (select country from balance)")
     example.read_data(con)
-    example.fill(con, "background_fertility", "background_adjustment")
+    example.fill(con, "background")
     sql.run(con, "prepare/standard_schedule", append="input.migration_schedule")
     con.execute(UN_INPUTS + STOCKS_AND_FLOWS)
 

@@ -10,7 +10,7 @@ import cohortdb
 from cohortdb import InputError
 from cohortdb.engine import compute, inputs
 from cohortdb.engine.settings import Settings
-from cohortdb.loaders.demo import europe
+from cohortdb.loaders.demo import EXAMPLES, Example
 from cohortdb.sql import connections, tables
 from support import contents, fill, rows, total, value
 
@@ -98,7 +98,7 @@ def test_the_29_scenarios_bring_the_arrivals_of_quantmigs_table_10(demo):
 
 
 def test_a_database_with_other_inputs_is_left_alone(db, monkeypatch):
-    monkeypatch.setattr(europe, "EXAMPLE", europe.Example(lambda work: None, [], "select 1", []))
+    monkeypatch.setitem(EXAMPLES, "europe", Example(lambda work: None, [], "select 1", []))
     before = contents(fill(db, mortality="rate; 0.1"))
     with pytest.raises(InputError, match="other inputs"):
         db.demo()

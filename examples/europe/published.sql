@@ -43,10 +43,7 @@ set
 insert into input.mobility by name from query(getvariable('bundled')['mobility']);
 insert into input.fertility_ratio by name from query(getvariable('bundled')['fertility_ratio']);
 insert into input.education_logit by name from query(getvariable('bundled')['education_logit']);
-insert into input.graduation by name from query(getvariable('bundled')['graduation']);
 insert into input.immigrant_share by name from query(getvariable('bundled')['immigrant_share']);
-insert into input.productivity by name from query(getvariable('bundled')['productivity']);
-insert into input.sex_ratio by name from query(getvariable('bundled')['sex_ratio']);
 
 -- Those who move to a country that is not projected leave the system.
 insert into input.destination (geo, birth_group, destination, share, source)

@@ -15,49 +15,58 @@ with
         group by assumption
     ),
 
+    swedish_rate as (
+        select
+            concat_ws(
+                ' and ', 'sex = ' || quoted(sex), concat('age between ', first_age(age), ' and ', last_age(age))
+            ) as cell,
+            rate
+        from input.participation
+        where geo = 'SE'
+        qualify year is not distinct from max(year) over ()
+    ),
+
     sweden as (
         select
             concat(
                 'case ', string_agg(concat('when ', cell, ' then ', rate), ' ' order by cell), ' else value end'
             ) as rates
-        from
-            (
-                select
-                    concat_ws(
-                        ' and ', 'sex = ' || quoted(sex), concat('age between ', first_age(age), ' and ', last_age(age))
-                    ) as cell,
-                    rate
-                from input.participation
-                where geo = 'SE'
-                qualify year is not distinct from max(year) over ()
-            )
+        from swedish_rate
     ),
 
     -- Terms for duration take Table S5, and those for education Table S6. Terms for the country of residence go to
     -- zero.
+    danish_term as (
+        select
+            concat(
+                'when sex = ', quoted(sex), ' and generation = ', quoted(if(age_at_immigration = '15_plus', '1', '1.5'))
+            )
+            || concat(' and first_age(duration) = ', duration_min, ' then ', coefficient) as branch
+        from example.cepam_table_s5_labour_force_immigrant_denmark
+        union all
+        select concat('when sex = ', quoted(sex), ' and education = ', quoted(education), ' then ', coefficient)
+        from example.cepam_table_s6_labour_force_education_denmark
+    ),
+
     denmark as (
         select
             concat(
                 'case when geo is not null then 0 ', string_agg(branch, ' ' order by branch), ' else value end'
             ) as terms
-        from
-            (
-                select
-                    concat(
-                        'when sex = ',
-                        quoted(sex),
-                        ' and generation = ',
-                        if(age_at_immigration = '15_plus', '''1''', '''1.5'''),
-                        ' and first_age(duration) = ',
-                        duration_min,
-                        ' then ',
-                        coefficient
-                    ) as branch
-                from example.cepam_table_s5_labour_force_immigrant_denmark
-                union all
-                select concat('when sex = ', quoted(sex), ' and education = ', quoted(education), ' then ', coefficient)
-                from example.cepam_table_s6_labour_force_education_denmark
-            )
+        from danish_term
+    ),
+
+    base as (select coalesce(getvariable('base_year'), 2020) as base_year),
+
+    educated(name, assumption) as (values ('canadian', 'high'), ('japanese', 'high'), ('canadian_lo_ed_lo_int', 'low')),
+
+    converging(name, parameter, goal, applies, shape) as (
+        select name, 'participation', rates, 'age between 15 and 74', 'logit'
+        from sweden, (values ('baseline_swedish_lf'), ('canadian_swedish_lf')) as chosen(name)
+        union all
+        select
+            name, 'participation_effect', if(name = 'canadian_hi_int', '0', terms), 'generation is not null', 'linear'
+        from denmark, (values ('canadian_hi_int'), ('canadian_lo_ed_lo_int')) as chosen(name)
     ),
 
     change as (
@@ -66,74 +75,13 @@ with
         from (values ('canadian', 'high'), ('japanese', 'low')) as chosen(name, assumption)
         inner join volume using (assumption)
         union all
-        from
-            recompose(
-                'cepam_canadian',
-                'education',
-                (select shares from education where assumption = 'high'),
-                coalesce(getvariable('base_year'), 2020),
-                final_year := coalesce(getvariable('base_year'), 2020)
-            )
+        select made.*
+        from base, educated
+        inner join education using (assumption)
+        cross join recompose('cepam_' || name, 'education', shares, base_year, final_year := base_year) as made
         union all
-        from
-            recompose(
-                'cepam_japanese',
-                'education',
-                (select shares from education where assumption = 'high'),
-                coalesce(getvariable('base_year'), 2020),
-                final_year := coalesce(getvariable('base_year'), 2020)
-            )
-        union all
-        from
-            recompose(
-                'cepam_canadian_lo_ed_lo_int',
-                'education',
-                (select shares from education where assumption = 'low'),
-                coalesce(getvariable('base_year'), 2020),
-                final_year := coalesce(getvariable('base_year'), 2020)
-            )
-        union all
-        from
-            converge(
-                'cepam_baseline_swedish_lf',
-                'participation',
-                (from sweden),
-                coalesce(getvariable('base_year'), 2020),
-                2050,
-                condition := 'age between 15 and 74',
-                curve := 'logit'
-            )
-        union all
-        from
-            converge(
-                'cepam_canadian_swedish_lf',
-                'participation',
-                (from sweden),
-                coalesce(getvariable('base_year'), 2020),
-                2050,
-                condition := 'age between 15 and 74',
-                curve := 'logit'
-            )
-        union all
-        from
-            converge(
-                'cepam_canadian_hi_int',
-                'participation_effect',
-                0,
-                coalesce(getvariable('base_year'), 2020),
-                2050,
-                condition := 'generation is not null'
-            )
-        union all
-        from
-            converge(
-                'cepam_canadian_lo_ed_lo_int',
-                'participation_effect',
-                (from denmark),
-                coalesce(getvariable('base_year'), 2020),
-                2050,
-                condition := 'generation is not null'
-            )
+        select made.*
+        from base, converging, converge('cepam_' || name, parameter, goal, base_year, 2050, applies, shape) as made
     )
 
 select *, 'CEPAM (2020), Tables S1, S2, S5, S6 and S7' as source

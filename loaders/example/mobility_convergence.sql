@@ -19,14 +19,7 @@ with
 
     gaining as (
         select geo
-        from
-            (
-                select destination as geo, n
-                from moving
-                union all
-                select geo, - n
-                from moving
-            )
+        from (select unnest([destination, geo]) as geo, unnest([n, - n]) as n from moving)
         group by geo
         having exact_sum(n) > 0
     )

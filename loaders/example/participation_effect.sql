@@ -1,16 +1,8 @@
 -- Education takes CEPAM's coefficients. Arrivals from the eight world regions take QuantMig's three sets. Base
--- residents
--- born outside Europe, whose region is not known, take CEPAM's two.
+-- residents born outside Europe, whose region is not known, take CEPAM's two.
 with
     stay as (
-        select
-            region_of_birth,
-            age_at_immigration,
-            duration_min,
-            duration_max,
-            sex,
-            coefficient,
-            'QuantMig D8.2 (2023), Table 3' as source
+        select *, 'QuantMig D8.2 (2023), Table 3' as source
         from example.quantmig_table03_labour_force_immigrant
         union all by name
         select *, 'outside_eu_plus' as region_of_birth, 'CEPAM (2020), Table S3' as source
@@ -23,6 +15,18 @@ with
         select birthplace
         from input.birthplace
         where birth_group = 'outside_eu_plus' and birthplace not in ('outside_eu_plus', 'north_america_oceania')
+    ),
+
+    adult_arrival as (
+        select sex, education, birthplace, coefficient, 'QuantMig D8.2 (2023), Table 4' as source
+        from example.quantmig_table04_labour_force_immigrant_education
+        cross join region
+        where is_reference = 0
+        union all by name
+        select country as geo, sex, birthplace, coefficient, 'QuantMig D8.2 (2023), Table 5' as source
+        from example.quantmig_table05a_labour_force_immigrant_country
+        cross join region
+        where is_reference = 0
     )
 
 select
@@ -45,26 +49,5 @@ select
     'CEPAM (2020), Table S4' as source
 from example.cepam_table_s4_labour_force_education
 union all by name
-select
-    sex,
-    education,
-    birthplace,
-    'outside_eu_plus' as birth_group,
-    '1' as generation,
-    coefficient,
-    'QuantMig D8.2 (2023), Table 4' as source
-from example.quantmig_table04_labour_force_immigrant_education
-cross join region
-where is_reference = 0
-union all by name
-select
-    country as geo,
-    sex,
-    birthplace,
-    'outside_eu_plus' as birth_group,
-    '1' as generation,
-    coefficient,
-    'QuantMig D8.2 (2023), Table 5' as source
-from example.quantmig_table05a_labour_force_immigrant_country
-cross join region
-where is_reference = 0
+select *, 'outside_eu_plus' as birth_group, '1' as generation
+from adult_arrival

@@ -117,7 +117,7 @@ def test_fertility_that_cannot_fit_the_parents_ages_is_refused(attempt):
 def test_convergence_gives_the_rates_of_table_4_for_2060():
     with connections.workspace() as work:
         example.read_data(work)
-        example.fill(work, "background_fertility")
+        example.fill(work, "background")
         work.execute(
             "create schema background; create table background.given_fertility as"
             " select * replace (1.85 as long_run_tfr) from input.background_fertility"

@@ -1,6 +1,7 @@
 -- A model schedule, the same for both sexes, at the level that gives each country's base CEPAM's labour force
 -- dependency ratio of 2015 (the EU's for Iceland, Norway and Switzerland). That ratio is thus an input, not a result.
 -- Grain: geo, five-year age.
+insert into input.participation by name
 with
     resident as (
         select
@@ -27,4 +28,7 @@ select
     'assumed: the schedule exp(-((age - 43) / 25)^4), at the level of CEPAM (2020), Appendix 2, for 2015' as source
 from resident
 inner join level using (geo)
-where shape > 0
+where shape > 0;
+
+insert into input.setting (name, value, source)
+values ('participation_basis', 'population', 'input.participation is set from ratios of whole populations');

@@ -1,5 +1,4 @@
 -- The European example's totals, for every tenth year.
--- Reads: output.population
 select
     year,
     round(sum(n) filter (run = 'cohort') / 1e6, 1) as "cohort (millions)",

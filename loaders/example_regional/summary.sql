@@ -1,5 +1,4 @@
 -- The regional example's people in its first and last year, and the share of them aged 65 or more.
--- Reads: output.population
 select
     geo as "made-up area",
     sum(n) filter (year = 2020)::bigint as "2020",

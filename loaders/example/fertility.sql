@@ -1,1 +1,0 @@
-select *, 'UN WPP 2022, medium variant' as source from example.un_fertility

@@ -1,2 +1,0 @@
--- The UN's death rates. Those of 2020 include COVID-19, which raises the years interpolated from it.
-select *, 'UN WPP 2024, medium variant' as source from example.un_mortality

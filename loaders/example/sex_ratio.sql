@@ -1,1 +1,0 @@
-select 1.05 as ratio, 'assumed: the usual sex ratio at birth' as source
