@@ -5,7 +5,6 @@ import hashlib
 import http.client
 import os
 import re
-import tempfile
 import time
 import urllib.error
 import urllib.parse
@@ -17,6 +16,7 @@ from xml.etree import ElementTree
 
 from cohortdb.errors import InputError
 from cohortdb.loaders.formats import packing
+from cohortdb.sql import files
 
 SERVICE = "https://ec.europa.eu/eurostat/api/dissemination/"
 RETRY_WAITS = (1, 4, 15)
@@ -46,23 +46,16 @@ def fetch(code: str, where: Mapping[str, tuple[str, ...]], *, refresh: bool) -> 
     if not base.startswith(("https://", "http://")):
         raise InputError("COHORTDB_EUROSTAT_URL must begin with https:// or http://.")
     request = repr((base, code.lower(), sorted(where.items())))
-    path = _cache_folder() / f"{code.lower()}-{hashlib.sha256(request.encode()).hexdigest()[:16]}"
-    if not refresh and path.exists() and time.time() - path.stat().st_mtime < CACHE_SECONDS:
-        return path, "taken from a download of less than a day ago; --refresh downloads it again"
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        draft = Path(folder) / "download"
+    path = files.cache_folder() / "eurostat" / f"{code.lower()}-{hashlib.sha256(request.encode()).hexdigest()[:16]}"
+    with files.writing_to(path.parent):
+        if not refresh and path.exists() and time.time() - path.stat().st_mtime < CACHE_SECONDS:
+            return path, "taken from a download of less than a day ago; --refresh downloads it again"
+        path.parent.mkdir(parents=True, exist_ok=True)
+    with files.replacing(path) as draft:
         url = _data_url(base, code, where, draft)
         if (answer := _get(url, draft)) is not None:
             _wait_for(base, answer, draft)
-        draft.replace(path)
     return path, f"downloaded from {url}"
-
-
-def _cache_folder() -> Path:
-    default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cohortdb"
-    folder = Path(os.environ.get("COHORTDB_CACHE") or default) / "eurostat"
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
 
 
 def _data_url(base: str, code: str, where: Mapping[str, tuple[str, ...]], scratch: Path) -> str:
@@ -136,6 +129,8 @@ def _request(url: str, target: Path) -> int:
                 raise _TransientError("the answer was cut short")
             return int(response.status)
     except (OSError, http.client.HTTPException) as error:
+        if files.lack_of_room(error):
+            raise
         raise _TransientError(str(getattr(error, "reason", error))) from None
 
 

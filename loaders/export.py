@@ -1,7 +1,6 @@
 """Writing a table or a query's result as CSV, Parquet or xlsx."""
 
 import math
-import tempfile
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -11,7 +10,7 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, identifier, literal
+from cohortdb.sql import Connection, files, identifier, literal
 
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 _FORMULA = r"[\s]*([=@]|[-+].*[^0-9.,]).*"
@@ -37,15 +36,13 @@ def export(con: Connection, what: str, path: Path) -> int:
         raise InputError(f"{path} must end in {', '.join(writers)}.")
     try:
         con.execute(f"create or replace temp table exported as\n{_query(con, what)}")
-        with tempfile.TemporaryDirectory(prefix=".cohortdb-", dir=path.parent) as folder:
-            draft = Path(folder) / f"export{path.suffix.lower()}"
-            writer(con, draft)
-            draft.replace(path)
+        with files.replacing(path) as draft:
+            written = draft.with_name(f"export{path.suffix.lower()}")  # DuckDB compresses only for a lower-case .gz
+            writer(con, written)
+            written.replace(draft)
         return int(sql.value(con, "select count(*) from temp.exported"))
     except duckdb.Error as error:
         raise InputError(f"Cannot export {what}: {error}") from None
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def _query(con: Connection, what: str) -> str:

@@ -4,40 +4,48 @@ import errno
 import os
 import re
 import shutil
+import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import duckdb
 import filelock
 import platformdirs
 
-from cohortdb.errors import CohortDBError, InputError, StorageError
+from cohortdb.errors import BusyError, CohortDBError, InputError, StorageError
 
 _PREFIX, _MARK, _LOCK, _CONTENT = ".cohortdb-", "made-by-cohortdb", "lock", "content"
+_BLOCK = 2**20
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # Libraries that drop an error's number keep its words: the system's, lxml's, Windows's and tempfile's.
 _NO_ROOM_WORDS = re.compile(
-    "|".join([*map(os.strerror, _NO_ROOM), "IO_ENOSPC|IO_EFBIG|not enough space on the disk|No usable temporary dir"])
+    "|".join(map(os.strerror, _NO_ROOM)) + "|IO_ENOSPC|IO_EFBIG|not enough space on the disk|No usable temporary \\w+"
 )
 
 
 @contextmanager
-def writing_to(place: object) -> Iterator[None]:
-    """Turn the disk's errors into a StorageError if there is no room, and into an InputError otherwise."""
+def plain_errors(place: object, beginning: str = "") -> Iterator[None]:
+    """Turn the disk's errors into a StorageError if there is no room for `place`, and into an InputError otherwise."""
     try:
         yield
     except StorageError:
         raise
     except Exception as error:
-        if reason := _lack_of_room(error):
+        if reason := lack_of_room(error):
             raise StorageError(
                 f"There is no room to write {place} ({reason}). Nothing stored is lost. Free space and try again."
             ) from None
         if isinstance(error, OSError | duckdb.IOException):
-            raise InputError(f"Cannot write {place}: {reason_for(error)}.") from None
+            name = getattr(error, "filename", None) or place
+            raise InputError(f"{beginning or f'Cannot use {name}'}: {reason_for(error)}.") from None
         raise
+
+
+def writing_to(place: object) -> AbstractContextManager[None]:
+    """`plain_errors` for a block that writes."""
+    return plain_errors(place, f"Cannot write {place}")
 
 
 @contextmanager
@@ -68,9 +76,12 @@ def replacing(path: Path) -> Iterator[Path]:
     with scratch(path) as folder:
         draft = folder / path.name
         yield draft
-        with suppress(PermissionError), draft.open("rb+") as file:
+        mode = draft.stat().st_mode
+        draft.chmod(mode | stat.S_IWUSR)
+        with draft.open("rb+") as file:
             os.fsync(file.fileno())
-        draft.replace(path)
+        draft.chmod(mode)
+        _move(draft, path)
 
 
 def clear_abandoned(parent: Path) -> None:
@@ -81,6 +92,26 @@ def clear_abandoned(parent: Path) -> None:
                 with filelock.FileLock(folder / _LOCK, blocking=False):
                     shutil.rmtree(folder / _CONTENT, ignore_errors=True)
                 shutil.rmtree(folder)
+
+
+def blocks(path: Path, size: int) -> Iterator[bytes]:
+    """The first bytes of a file that DuckDB may have open. Closing it again would drop all of this process's locks on
+    it, so a descriptor that is open already is used."""
+    held = descriptor_of(path)
+    with path.open("rb") if held is None else nullcontext() as file:
+        for start in range(0, size, _BLOCK):
+            length = min(_BLOCK, size - start)
+            yield file.read(length) if file else os.pread(held or 0, length, start)
+
+
+def descriptor_of(path: Path) -> int | None:
+    """One by which this process has a file open, if the system lists them."""
+    wanted = path.stat()
+    for entry in Path("/dev/fd").glob("*"):
+        with suppress(OSError):
+            if os.path.samestat(os.fstat(int(entry.name)), wanted):
+                return int(entry.name)
+    return None
 
 
 def cache_folder() -> Path:
@@ -102,11 +133,35 @@ def without_names(error: BaseException) -> str:
     return re.sub(r"""(?<!\w)(["']).*?\1(?!\w)""", "", str(error))
 
 
-def _lack_of_room(error: BaseException | None) -> str | None:
-    if error is None:
-        return None
-    if isinstance(error, OSError) and error.errno in _NO_ROOM:
-        return os.strerror(error.errno)
-    if not isinstance(error, CohortDBError) and (found := _NO_ROOM_WORDS.search(without_names(error))):
-        return found[0].replace("temporary dir", "temporary directory")
-    return _lack_of_room(error.__cause__ or error.__context__)
+def causes(error: BaseException | None) -> Iterator[BaseException]:
+    """An error and those behind it, even the hidden ones, except our own."""
+    while error:
+        if not isinstance(error, CohortDBError):
+            yield error
+        error = error.__cause__ or error.__context__
+
+
+def lack_of_room(error: BaseException) -> str | None:
+    """The system's words for it, if a lack of room is behind an error."""
+    for cause in causes(error):
+        if isinstance(cause, OSError) and cause.errno in _NO_ROOM:
+            return os.strerror(cause.errno)
+        # shutil lists the errors of a tree's files as quoted text.
+        if found := _NO_ROOM_WORDS.search(str(cause) if isinstance(cause, shutil.Error) else without_names(cause)):
+            return found[0]
+    return None
+
+
+def _move(draft: Path, path: Path) -> None:
+    try:
+        draft.replace(path)
+    except PermissionError:  # Windows replaces no file that is read-only or open
+        if not path.is_file():
+            raise
+        mode = path.stat().st_mode
+        path.chmod(mode | stat.S_IWUSR)
+        try:
+            draft.replace(path)
+        except PermissionError:
+            path.chmod(mode)
+            raise BusyError(f"{path} is open in another program. Close it and try again.") from None

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, identifier, literal
+from cohortdb.sql import Connection, executor, identifier, literal
 from cohortdb.sql.tables import Column, Table
 
 Kind = Literal["complete", "in_range"]
-_EXAMPLES = 5
 
 
 class Rule(NamedTuple):
@@ -43,20 +43,16 @@ def row_problems(table: Table, relation: str, kind: Kind | None = None) -> str:
     cases = " ".join(
         f"when {rule.broken} then {rule.problem}" for rule in row_rules(table) if kind in (None, rule.kind)
     )
-    return (
-        f"select {cell(table)} as cell, {f'case {cases} end' if cases else 'null::varchar'} as problem from {relation}"
-    )
+    problem = f"case {cases} end" if cases else "null::varchar"
+    return _query("row_problems", cell=cell(table), problem=problem, relation=relation)
 
 
 def duplicates(table: Table, relation: str) -> str:
     """A query of `cell` and `problem` for every key of `relation` that several rows share."""
     if not table.keys:
-        return "select '' as cell, '' as problem where false"
-    keys = [identifier(key) for key in (*table.keys, "last_year") if key in table.column_names]
-    return (
-        f"select {cell(table)} as cell, concat('the same key stands in ', count(*), ' rows; keep one') as problem "
-        f"from {relation} group by {', '.join(keys)} having count(*) > 1"
-    )
+        return _query("row_problems", cell="''", problem="''", relation="range(0)")
+    keys = sql.names(*(key for key in (*table.keys, "last_year") if key in table.column_names))
+    return _query("duplicates", cell=cell(table), relation=relation, keys=str(keys))
 
 
 def enforce(con: Connection, table: Table, relation: str | None = None, origin: str | None = None) -> None:
@@ -66,11 +62,10 @@ def enforce(con: Connection, table: Table, relation: str | None = None, origin: 
         refuse(con, f"from ({problems}) where problem is not null", origin or table.name)
 
 
-def refuse(con: Connection, problems: str, origin: str) -> None:
-    """Raise an InputError if the query `problems` returns any `cell` with its `problem`."""
-    found = con.execute(
-        f"select cell, problem, count(*) over () from ({problems}) order by all limit {_EXAMPLES}"
-    ).fetchall()
+def refuse(con: Connection, problems: str, origin: str, **parameters: object) -> None:
+    """Raise an InputError if a query, step or table has any `cell` with its `problem`."""
+    query = executor.query_of(problems)
+    found = sql.rows(con, _query("first_problems", relation=f"(\n{sql.written(query, parameters)}\n)"))
     if found:
         lines = [f"{origin} ({named}): {problem}." for named, problem, _ in found]
         more = found[0][2] - len(found)
@@ -79,7 +74,11 @@ def refuse(con: Connection, problems: str, origin: str) -> None:
 
 def refuse_rows(con: Connection, rows: str, named: str, problem: str, origin: str) -> None:
     """Raise an InputError that states `problem` if the relation `rows` has any. The expression `named` names one."""
-    refuse(con, f"select distinct {named} as cell, {literal(problem)} as problem from {rows}", origin)
+    refuse(con, _query("every_row", cell=named, problem=literal(problem), relation=rows), origin)
+
+
+def _query(name: str, **parts: str) -> str:
+    return sql.written(sql.text(f"schema/rules:{name}"), {key: sql.Parts([part]) for key, part in parts.items()})
 
 
 def _shown(table: Table, key: str) -> str:

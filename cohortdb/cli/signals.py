@@ -42,6 +42,6 @@ def on_signals() -> Iterator[None]:
 def _stop(number: int, _: object) -> None:
     Stopped.received.append(signal.Signals(number))
     signal.signal(number, signal.SIG_DFL)
-    if interrupt := getattr(sys.modules.get("cohortdb.sql.connections"), "interrupt", None):
+    if interrupt := getattr(sys.modules.get("cohortdb.sql.opening"), "interrupt", None):
         interrupt()
     raise Stopped(Stopped.received[0])

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import filelock
 
-from cohortdb.errors import BusyError, InputError
-from cohortdb.sql import connections
+from cohortdb.errors import BusyError
+from cohortdb.sql import connections, files
 
 
 @contextmanager
@@ -24,10 +24,9 @@ def alone(database: Path, job: str) -> Iterator[None]:
             lock.acquire()
         except filelock.Timeout:
             raise BusyError(f"{database} is busy with {_read(holder)}.") from None
-        except OSError as error:
-            raise InputError(f"Cannot lock {database}: {error.strerror}.") from None
 
-    connections.retry_while_busy(acquire)
+    with files.writing_to(f"the lock of {database}"):
+        connections.retry_while_busy(acquire)
     try:
         with suppress(OSError):
             since = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"

@@ -1,9 +1,7 @@
 """Putting the page together, and writing it with the Data Docs beside it."""
 
 import json
-import os
 import shutil
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
@@ -15,7 +13,7 @@ from markupsafe import Markup
 
 from cohortdb import sql
 from cohortdb.engine.compute import now
-from cohortdb.errors import InputError
+from cohortdb.errors import CohortDBError, InputError
 from cohortdb.report import charts, quality, results
 from cohortdb.sql import connections, files
 
@@ -27,18 +25,15 @@ def write(database: Path, data_docs: Path, folder: Path, names: Sequence[str], f
     """`failure` is the error that has just stopped a job."""
     index = folder / "index.html"
     content, figures = _gather(database, data_docs, names)
-    try:
-        with files.writing_to(index):
-            if index.exists() and _SIGNATURE not in index.read_bytes()[:1000]:
-                raise InputError(f"{index} is not a report of cohortdb's, and is left alone. Name another folder.")
-            page = _render(content | {"failure": failure, "database": database.name}, figures)
-            folder.mkdir(parents=True, exist_ok=True)
-            for checking in content["checkings"] if folder.resolve() != data_docs.parent.resolve() else ():
-                if site := checking.docs and Path(checking.docs).parent:
-                    shutil.copytree(data_docs.parent / site, folder / site, dirs_exist_ok=True)
-            _replace(index, page)
-    except OSError as error:
-        raise InputError(f"Cannot write the report to {folder}: {error.strerror or error}.") from None
+    with files.writing_to(f"the report to {folder}"):
+        if index.exists() and _SIGNATURE not in index.read_bytes()[:1000]:
+            raise InputError(f"{index} is not a report of cohortdb's, and is left alone. Name another folder.")
+        page = _render(content | {"failure": failure, "database": database.name}, figures)
+        folder.mkdir(parents=True, exist_ok=True)
+        for checking in content["checkings"] if folder.resolve() != data_docs.parent.resolve() else ():
+            if site := checking.docs and Path(checking.docs).parent:
+                shutil.copytree(data_docs.parent / site, folder / site, dirs_exist_ok=True)
+        _replace(index, page)
     return index
 
 
@@ -80,22 +75,19 @@ def _figure(number: float | None) -> str:
 
 def _vega() -> str:
     """Vega, Vega-Lite and Vega-Embed as one script. Bundling them takes two seconds, so the result is cached."""
-    default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cohortdb"
-    cached = Path(os.environ.get("COHORTDB_CACHE") or default) / f"vega-{version('vl-convert-python')}.js"
-    with suppress(OSError):
+    cached = files.cache_folder() / f"vega-{version('vl-convert-python')}.js"
+    with suppress(OSError, UnicodeError):
         if script := cached.read_text(encoding="utf-8"):
             return script
     import vl_convert
 
     script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
-    with suppress(OSError):
+    with suppress(OSError, CohortDBError):
         cached.parent.mkdir(parents=True, exist_ok=True)
         _replace(cached, script)
     return script
 
 
 def _replace(path: Path, text: str) -> None:
-    with tempfile.TemporaryDirectory(prefix=".cohortdb-", dir=path.parent) as folder:
-        draft = Path(folder) / path.name
+    with files.replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", errors="replace")
-        draft.replace(path)

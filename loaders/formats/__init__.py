@@ -1,6 +1,5 @@
 """Recognising a file's format by its content, and reading it into sheets of text."""
 
-import tempfile
 from collections.abc import Collection
 from pathlib import Path
 
@@ -11,12 +10,14 @@ from cohortdb.loaders import header
 from cohortdb.loaders.formats import cubes, eurostat, mortality_database, packing, text, typed, workbooks
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.source import Source
+from cohortdb.sql import files, opening
 
 
 def read(path: Path, options: Options, expected: Collection[str], table: str) -> Source:
     """`expected` holds the names of the columns of `table`, which help to find the header."""
-    with tempfile.TemporaryDirectory(prefix="cohortdb-") as folder:
-        content = packing.unpacked(path, Path(folder))
+    path.open("rb").close()  # so that a file that cannot be read is not taken for a fault of the temporary folder
+    with files.scratch() as folder:
+        content = packing.unpacked(path, folder)
         with content.open("rb") as file:
             start = file.read(4)
         if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
@@ -36,7 +37,7 @@ def _parquet(path: Path, options: Options) -> Source:
     import pyarrow.parquet as pq
 
     try:
-        with path.open("rb") as file, duckdb.connect() as con:
+        with path.open("rb") as file, opening.in_memory() as con:
             stored = pq.ParquetFile(file)
             groups = map(stored.metadata.row_group, range(stored.num_row_groups))
             packing.refuse_too_large(sum(group.total_byte_size for group in groups), packing.MAX_BYTES)

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from cohortdb.errors import InputError
 from cohortdb.loaders.source import Sheet, refuse_too_wide, sheet_of_columns
-from cohortdb.sql import identifier, literal
+from cohortdb.sql import identifier, literal, opening
 
 
 def of_relation(relation: duckdb.DuckDBPyRelation, decimal: str | None) -> Sheet:
@@ -30,7 +30,7 @@ def of_frame(frame: Any, decimal: str | None) -> Sheet:
     table = pa.table(frame)
     if not table.num_columns:
         raise InputError("it is empty.")
-    with duckdb.connect() as con:
+    with opening.in_memory() as con:
         sheet = of_relation(con.from_arrow(table.rename_columns([f"c{i}" for i in range(table.num_columns)])), decimal)
     sheet.names = list(table.column_names)
     return sheet

@@ -5,9 +5,8 @@ from functools import cache, wraps
 from importlib import import_module
 from typing import Any
 
-import duckdb
-
 from cohortdb.errors import CohortDBError
+from cohortdb.sql import opening
 from cohortdb.udf import Function
 
 _LIST = "double[]"
@@ -38,7 +37,7 @@ def _function(returns: str, **arguments: str) -> Callable[[Callable[..., Any]], 
 
 @cache
 def _arrow_type(sql_type: str) -> Any:
-    with duckdb.connect() as con:
+    with opening.in_memory() as con:
         return con.sql(f"select null::{sql_type}").to_arrow_table().schema[0].type
 
 
