@@ -1,5 +1,6 @@
 """Writing a table or a query's result as CSV, Parquet or xlsx."""
 
+import io
 import math
 from datetime import date, time
 from decimal import Decimal
@@ -89,7 +90,10 @@ def _xlsx(con: Connection, path: Path) -> None:
                 sheet.append([_cell(sheet, value) for value in row])
             batch = con.fetchmany(10_000)
     finally:
-        book.save(path)
+        sheet.close()
+    packed = io.BytesIO()  # an archive that fails on the disk fails again, aloud, when it is collected
+    book.save(packed)
+    path.write_bytes(packed.getbuffer())
 
 
 def _cell(sheet: Any, value: object) -> object:

@@ -21,7 +21,8 @@ _BLOCK = 2**20
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # Libraries that drop an error's number keep its words: the system's, lxml's, Windows's and tempfile's.
 _NO_ROOM_WORDS = re.compile(
-    "|".join(map(os.strerror, _NO_ROOM)) + "|IO_ENOSPC|IO_EFBIG|not enough space on the disk|No usable temporary \\w+"
+    rf"(?<=[]:] )({'|'.join(map(os.strerror, _NO_ROOM))}|There is not enough space|No usable temporary directory)"
+    "|^IO_(ENOSPC|EFBIG)"
 )
 
 
@@ -128,11 +129,6 @@ def reason_for(error: Exception) -> str:
     return words.removeprefix("IO Error: ").split(" See also")[0].rstrip(". ")
 
 
-def without_names(error: BaseException) -> str:
-    """An error's message without what it quotes, so that no name of a file or value is taken for its cause."""
-    return re.sub(r"""(?<!\w)(["']).*?\1(?!\w)""", "", str(error))
-
-
 def causes(error: BaseException | None) -> Iterator[BaseException]:
     """An error and those behind it, even the hidden ones, except our own."""
     while error:
@@ -146,8 +142,7 @@ def lack_of_room(error: BaseException) -> str | None:
     for cause in causes(error):
         if isinstance(cause, OSError) and cause.errno in _NO_ROOM:
             return os.strerror(cause.errno)
-        # shutil lists the errors of a tree's files as quoted text.
-        if found := _NO_ROOM_WORDS.search(str(cause) if isinstance(cause, shutil.Error) else without_names(cause)):
+        if found := _NO_ROOM_WORDS.search(str(cause)):
             return found[0]
     return None
 

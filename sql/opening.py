@@ -95,7 +95,7 @@ def _open(path: Path, read_only: bool) -> Connection:
             return _open(path, read_only=False)
         raise BusyError(f"{path} is held by another connection of this process. Close it and try again.") from None
     except (duckdb.Error, UnicodeError) as error:
-        if _BUSY.search(files.without_names(error)):
+        if _BUSY.search(_without_names(error)):
             said = " ".join(str(error).removeprefix("IO Error: ").split(" See also")[0].split())
             raise BusyError(f"{path} is busy. {said}") from None
         raise InputError(f"Cannot open {path}: {files.reason_for(error)}.") from None
@@ -106,6 +106,11 @@ def _refuse_other_files(path: Path) -> None:
     with suppress(OSError):  # DuckDB tells a busy file from one that may not be read
         if b"".join(files.blocks(path, 12))[8:] != b"DUCK":
             raise InputError(f"Cannot open {path}: it is not a database. The database comes first: cohortdb COMMAND DB")
+
+
+def _without_names(error: BaseException) -> str:
+    """An error's message without what it quotes, so that no name of a file or value is taken for its cause."""
+    return re.sub(r"""(?<!\w)(["']).*?\1(?!\w)""", "", str(error))
 
 
 @contextmanager
@@ -134,7 +139,7 @@ def _naming_damage(path: Path, known_as: Path) -> Iterator[None]:
     except Exception as error:
         for cause in files.causes(error):
             is_cut_short = "Could not read enough bytes" in str(cause) and str(path.resolve()) in str(cause)
-            if is_cut_short or _DAMAGED.search(files.without_names(cause)):
+            if is_cut_short or _DAMAGED.search(str(cause)):
                 raise InputError(
                     f"{known_as} is damaged: {'it is cut short' if is_cut_short else 'a part of it is corrupt'}. "
                     "Restore it from a backup or a published copy, or load its inputs into a new file."
