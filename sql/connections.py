@@ -41,10 +41,11 @@ def reading(path: Path) -> Iterator[Connection]:
 
 
 @contextmanager
-def writing(path: Path, *, create: bool = False) -> Iterator[Connection]:
+def writing(path: Path, *, create: bool = False, query: str = "") -> Iterator[Connection]:
     """A connection inside one transaction: all of the block's changes are stored, or none.
 
-    With `create`, a missing database is made, and appears under its name only if the block succeeds.
+    With `create`, a missing database is made, and appears under its name only if the block succeeds. `query` is the
+    user's SQL that the block will run, if any.
     """
     if shared := _shared_connection(path):
         yield shared
@@ -56,7 +57,7 @@ def writing(path: Path, *, create: bool = False) -> Iterator[Connection]:
         with _creating(path) as con:
             yield con
         return
-    with opening.database(path, read_only=False) as con, _transaction(con, path):
+    with opening.database(path, read_only=False, query=query) as con, _transaction(con, path):
         stored = _format(con, path, adopt=create)
         if stored < definition.current_format():
             definition.migrate(con, stored)
@@ -66,9 +67,9 @@ def writing(path: Path, *, create: bool = False) -> Iterator[Connection]:
 
 
 @contextmanager
-def together(path: Path) -> Iterator[Connection]:
+def together(path: Path, query: str = "") -> Iterator[Connection]:
     """One transaction, which every `reading` and `writing` of `path` in the block joins. An error must end it."""
-    with writing(path) as con:
+    with writing(path, query=query) as con:
         token = _shared.set((path.resolve(), con))
         try:
             yield con

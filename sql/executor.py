@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from cohortdb.sql.quoting import Parts, literal, names
+from cohortdb.sql.quoting import Parts, literal
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -31,7 +31,6 @@ observers: dict[int, Callable[[str, str], AbstractContextManager[object]]] = {}
 
 _STEP = re.compile(r"\w+(/\w+)+(:\w+)?")
 _TOKEN = re.compile(r"""--[^\n]*|'[^']*'|"[^"]*"|\$(?P<name>[a-z_]\w*)|(?P<end>;)""")
-_NEW_SCHEMA = re.compile(r'(?i)\bcreate\s+(?:or\s+replace\s+)?schema\s+(?:if\s+not\s+exists\s+)?(?:"(.+?)"|(\w+))')
 _log = logging.getLogger("cohortdb.sql")
 
 
@@ -72,20 +71,7 @@ def run(
 
 def execute(con: Connection, statement: str, parameters: Sequence[object] | Mapping[str, object] = ()) -> Connection:
     """Run SQL that has no file, because it varies or is the user's."""
-    if created := _NEW_SCHEMA.findall(statement):
-        make_way_for(con, [quoted or plain for quoted, plain in created])
     return con.execute(statement, parameters or None)
-
-
-def make_way_for(con: Connection, schemas: Sequence[str]) -> None:
-    """DuckDB names a database after its file, and cannot tell it from a schema of that name. So it gets another."""
-    if value(con, text("schema/session:state")).lower() in map(str.lower, schemas):
-        rename_database(con, "cohortdb_database")
-
-
-def rename_database(con: Connection, name: str) -> None:
-    if (old := value(con, text("schema/session:state"))) != name:
-        run(con, "schema/session:rename", old=names(old), new=names(name))
 
 
 def rows(con: Connection, query: str, /, *positional: object, **named: Any) -> list[tuple[Any, ...]]:

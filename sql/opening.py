@@ -14,11 +14,12 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.errors import BusyError, InputError
-from cohortdb.sql import Connection, executor, files
+from cohortdb.sql import Connection, files
 
 _RETRY_SECONDS = 0.2
 _BUSY = re.compile("Could not set lock|File is already open in|used by another process|file handle conflict")
 _DAMAGED = re.compile("Corrupt database file|Failure while replaying WAL|Corrupt WAL")
+_NEW_SCHEMA = re.compile(r'(?i)\bschema\s+(?:if\s+not\s+exists\s+)?(?:"(.+?)"|(\w+))')
 _wait: ContextVar[float] = ContextVar("wait", default=0)
 _in_use: dict[Connection, Path | None] = {}
 _one_at_a_time = threading.Lock()
@@ -34,12 +35,18 @@ def in_memory() -> Iterator[Connection]:
 
 
 @contextmanager
-def database(path: Path, *, read_only: bool, known_as: Path | None = None) -> Iterator[Connection]:
-    """A connection to a file. Whatever the disk or the file does wrong in the block becomes a CohortDBError."""
+def database(path: Path, *, read_only: bool, known_as: Path | None = None, query: str = "") -> Iterator[Connection]:
+    """A connection to a file. Whatever the disk or the file does wrong in the block becomes a CohortDBError.
+
+    DuckDB names a database after its file, and cannot tell it from a schema of that name, which the database may have
+    or a user's `query` may be about to create. Then the database gets another name, while no transaction is open.
+    """
     with _naming_damage(path, known_as or path), files.plain_errors(known_as or path):
         opened = retry_while_busy(lambda: _open(path, read_only))
         with _ours(opened, path.resolve()) as con:
-            executor.make_way_for(con, ["input", "output", "meta", *sql.column(con, "schema/session:schemas")])
+            schemas = [*sql.column(con, "schema/session:schemas"), *map("".join, _NEW_SCHEMA.findall(query))]
+            if sql.value(con, "schema/session:state").lower() in {"input", "output", "meta", *map(str.lower, schemas)}:
+                _rename(con, "cohortdb_database")
             yield con
 
 
@@ -128,7 +135,12 @@ def _ours(con: Connection, path: Path | None) -> Iterator[Connection]:
             if path and path not in list(_in_use.values()):
                 with suppress(duckdb.Error):
                     sql.run(con, "schema/session:settings", installs=sql.Parts([sql.literal(installs)]))
-                    executor.rename_database(con, name)
+                    _rename(con, name)
+
+
+def _rename(con: Connection, name: str) -> None:
+    if (old := sql.value(con, "schema/session:state")) != name:
+        sql.run(con, "schema/session:rename", old=sql.names(old), new=sql.names(name))
 
 
 @contextmanager

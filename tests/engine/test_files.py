@@ -20,7 +20,7 @@ import duckdb
 import pytest
 
 import cohortdb
-from cohortdb import BusyError, InputError, StorageError, sql
+from cohortdb import BusyError, InputError, StorageError
 from cohortdb.loaders import download
 from cohortdb.sql import connections, files
 from support import contents, fill, rows, value
@@ -160,10 +160,11 @@ def test_a_database_may_have_the_name_of_a_schema(tmp_path, csv, name):
 
 def test_a_users_schema_may_have_the_name_of_the_database(db):
     fill(db, population=POPULATION)
+    query = "create schema test; create table test.mine as select 7 as n"
     assert db.sql("select n from test.input.population").n.tolist() == [1000]
     with duckdb.connect(db.path) as own:
-        with connections.writing(db.path) as con:
-            sql.execute(con, "create schema test; create table test.mine as select 7 as n")
+        with connections.writing(db.path, query=query) as con:
+            con.execute(query)
         db.sql("create view test.seen as from test.mine")
         assert own.execute("from test.test.mine").fetchall() == [(7,)]
     assert db.sql("from test.seen").n.tolist() == [7]
@@ -311,7 +312,7 @@ def test_a_copy_is_replaced_on_windows_unless_it_is_open(db, tmp_path, monkeypat
 def test_the_airflow_recipe_retries_only_what_may_pass(monkeypatch, status, is_retried):
     airflow = SimpleNamespace(DAG=lambda *_, **__: nullcontext(), task=lambda **_: lambda f: f)
     monkeypatch.setitem(sys.modules, "airflow.sdk", airflow)
-    monkeypatch.setitem(sys.modules, "airflow.sdk.exceptions", SimpleNamespace(AirflowFailException=LookupError))
+    monkeypatch.setitem(sys.modules, "airflow.exceptions", SimpleNamespace(AirflowFailException=LookupError))
     monkeypatch.setattr(subprocess, "run", lambda command: subprocess.CompletedProcess(command, status))
     with pytest.raises(subprocess.CalledProcessError if is_retried else LookupError):
         exec(re.search(r"(?s)```python\n(.*?)```", RECIPES)[1], {})
