@@ -1,6 +1,7 @@
 -- The nearest years, on either side of the start, in which an area's population is given by birthplace. Grain: geo.
 -- An area that has no birthplace in any year can use only the start year, in which everyone is then native.
 -- Reads: input.population, prepared.level
+create table background.base_date as
 with
     given as (select geo, year, bool_or(birthplace is not null) as has_birthplaces from input.population group by all),
 
@@ -16,4 +17,8 @@ select
 from prepared.level as area
 left join usable on area.label = usable.geo
 where area.axis = 'geo'
-group by all
+group by all;
+
+delete from input.population
+where (geo, year) not in (select (geo, unnest([earlier, later])) from background.base_date)
+;

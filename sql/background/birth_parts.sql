@@ -1,4 +1,4 @@
--- Each group's claim on the parent's births, for fit/reproportion: its women's years lived, times its own fertility if
+-- Each group's part of the parent's births, for fit/reproportion: its women's years lived, times its own fertility if
 -- it has one. Grain: geo, sex of the child, mother's age reached, mother's background.
 -- Reads: background.fertility, background.fertility_level, background.parent_birth, cohort.exposed, cohort.member
 with
@@ -23,10 +23,7 @@ with
     )
 
 select
-    parent.geo,
-    parent.year,
-    parent.sex,
-    parent.age,
+    parent.* exclude (n),
     background,
     person_years,
     (parent.geo, parent.sex, parent.age) as cell,

@@ -14,15 +14,10 @@ with
 
     cohort as (
         select
-            geo,
-            sex,
-            age,
-            earlier,
-            later,
+            *,
             least($year - earlier, age + 0.5) as elapsed,
             if(earlier = later, 0, elapsed / (elapsed + later - $year)) as later_weight,
-            least(age + later - $year, 100) as later_age,
-            n
+            least(age + later - $year, 100) as later_age
         from background.parent_base
         inner join background.base_date using (geo)
     ),

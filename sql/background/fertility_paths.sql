@@ -5,16 +5,15 @@
 with
     latest as (from background.given_fertility qualify year = max(year) over (partition by geo, background)),
 
+    common as (select geo, list_avg(list(mean_age order by background)) as common_age from latest group by geo),
+
     anchor as (
         select geo, background, year, tfr, mean_age
         from background.given_fertility
         union all
         select geo, background, $convergence_year, long_run_tfr, common_age
         from latest
-        inner join
-            (select geo, list_avg(list(mean_age order by background)) as common_age from latest group by geo) using (
-                geo
-            )
+        inner join common using (geo)
         where year < $convergence_year
     ),
 

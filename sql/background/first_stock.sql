@@ -6,11 +6,8 @@ with
         select geo, sex, age, background, n
         from background.base
         union all
-        select geo, sex, age, background, n
-        from background.addition
-        union all
-        select geo, sex, age, native.background, - n
-        from background.addition
+        select geo, sex, age, unnest([addition.background, native.background]), unnest([n, - n])
+        from background.addition as addition
         cross join (from prepared.background_origin where birth_group = 'native') as native
     )
 

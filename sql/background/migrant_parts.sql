@@ -1,4 +1,4 @@
--- Each group's immigrants, and its claim on the parent's emigrants, for fit/reproportion.
+-- Each group's immigrants, and its part of the parent's emigrants, for fit/reproportion.
 -- Grain: geo, kind, age reached.
 -- A group can give those who would otherwise be there at the end of the year. A group with no share gives only what
 -- all the others together lack.
@@ -20,15 +20,15 @@ with
         left join (from background.share where year = $year) using (geo, kind, age)
     ),
 
-    reserve as (
+    shortfall as (
         select
             cell,
             greatest(any_value(total) - exact_sum(if(weight > 0, held, 0)), 0)
-            / nullif(exact_sum(if(weight > 0, 0, held)), 0) as called_up
+            / nullif(exact_sum(if(weight > 0, 0, held)), 0) as part_needed
         from flow
         group by cell
     )
 
-select flow.*, 0 as fallback, held * if(weight > 0, 1, least(coalesce(called_up, 0), 1)) as cap
+select flow.*, 0 as fallback, held * if(weight > 0, 1, least(coalesce(part_needed, 0), 1)) as cap
 from flow
-inner join reserve using (cell)
+inner join shortfall using (cell)

@@ -3,16 +3,11 @@
 -- names the parent's cell, and `total` is that cell's figure.
 -- The parts share by `weight`; where all weights are zero by `fallback`, and failing that equally. No part gets more
 -- than its `cap` (NULL in all parts of a cell for none): the excess goes to the others, by the room that they have
--- left.
--- Sums are taken in fixed point, so that they are the same in every run.
+-- left. Sums are taken in fixed point, so that they are the same in every run.
 -- Reads: nest_part
 with
     scaled as materialized(
-        select
-            *,
-            (weight::double * 1073741824)::bigint as fixed_weight,
-            (fallback::double * 1073741824)::bigint as fixed_fallback
-        from nest_part
+        select *, to_units(weight::double) as fixed_weight, to_units(fallback::double) as fixed_fallback from nest_part
     ),
 
     whole as (

@@ -5,7 +5,7 @@ import pytest
 from cohortdb import sql
 from cohortdb.errors import ConvergenceError, InputError
 from cohortdb.loaders import example
-from cohortdb.methods.background import fertility
+from cohortdb.methods.background import fertility, groups
 from cohortdb.sql import connections
 from support import fill, rows, total
 
@@ -135,7 +135,9 @@ def test_convergence_gives_the_rates_of_table_4_for_2060():
 
 def test_schedules_have_the_mean_age_asked_for():
     mean_ages = [20, 26.6, 31.75, 38]
-    assert [shares @ range(101) for shares in fertility.schedules(mean_ages)] == pytest.approx(mean_ages, abs=1e-3)
+    with connections.workspace() as work:
+        schedules = fertility.schedules(mean_ages, groups.parameters(work))
+    assert [shares @ range(101) for shares in schedules] == pytest.approx(mean_ages, abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -215,7 +215,7 @@ def test_older_mothers_and_missing_deaths_are_smoothed(world):
         2 * older / (older + younger), rel=0.01
     )
     # B's young take the probabilities of P, which are 5/8 of A's, as A holds 5/8 of its people.
-    sql.run(run.con, "regional/assume/pooled_mortality", into="pooled", start=2020)
+    sql.run(run.con, "regional/assume/pooled_mortality", into="pooled")
     borrowed = "select rate / q from pooled join life using (sex, age) where geo = 'B' and age between 1 and 29"
     assert sql.column(run.con, borrowed) == pytest.approx([5 / 8] * 58, rel=1e-3)
 

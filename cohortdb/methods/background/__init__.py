@@ -28,8 +28,7 @@ def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
 
 def prepare(run: Context) -> Callable[[int], None]:
     con, settings = run.con, run.settings
-    con.execute("create schema background; create schema cohort")
-    con.execute("create table prepared.level (axis varchar, code integer, label varchar)")
+    sql.run(con, "background/tables")
     areas.define(con, "geo", sorted(set(settings.areas)) or nesting.parent_areas(con))
     areas.define(con, "sex", ["F", "M"])
     areas.define(con, "year", range(settings.start, settings.end))
@@ -37,7 +36,7 @@ def prepare(run: Context) -> Callable[[int], None]:
     groups.prepare(run)
     fertility.prepare(run)
     nesting.prepare(run, areas.labels(con, "geo"))
-    sql.run(con, "background/members", into="cohort.member")
+    sql.run(con, "background/parent", start=settings.start)
     groups.prepare_flows(run)
     base.prepare(run)
     return lambda _: projection.project(run)

@@ -4,36 +4,35 @@ from typing import Any
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.errors import listing
 from cohortdb.methods.background import fertility
 from cohortdb.methods.cohort import step
 from cohortdb.methods.prepare import nesting
-from cohortdb.methods.prepare.areas import listing
 from cohortdb.sql import Connection
 
 
 def project(run: Context) -> None:
     con, settings = run.con, run.settings
     sql.run(con, "background/hazards", into="cohort.hazard")
-    sql.run(con, "background/parent_births", into="background.parent_birth")
     for year in range(settings.start, settings.end):
         step.open_year(con, year)
-        _round(con, 1, "background/residents", year)
+        _enter_and_expose(con, 1, "residents", year)
         fertility.set_levels(run, year)
         _share_out(con, "background/birth_parts", "background.birth", year == settings.start, year=year)
-        _round(con, 2, "background/newborn", year)
+        _enter_and_expose(con, 2, "newborn", year)
         _share_out(con, "background/survivor_parts", "background.survivor", True)
-        sql.run(con, "background/year_end", append="background.stock", year=year)
+        sql.run(con, "background/year:year_end", append="background.stock", year=year)
         run.advance(year + 1 - settings.start, settings.end - settings.start)
-    fertility.require_settled(run)
+    fertility.require_converged(run)
     _report(run)
     _note_migration(run)
 
 
-def _round(con: Connection, number: int, entering: str, year: int) -> None:
+def _enter_and_expose(con: Connection, number: int, entering: str, year: int) -> None:
     """Give those `entering` their share of the migrants, and expose them all to the parent's death rates."""
-    sql.run(con, entering, into="background.entering", year=year)
+    sql.run(con, f"background/year:{entering}", into="background.entering", year=year)
     _share_out(con, "background/migrant_parts", "background.migrant", number == 1, year=year)
-    sql.run(con, "background/entrants", into="cohort.entrant", round=number)
+    sql.run(con, "background/year:entrants", into="cohort.entrant", round=number)
     step.expose(con, number)
 
 
@@ -44,18 +43,7 @@ def _share_out(con: Connection, parts: str, table: str, is_first: bool, **parame
 
 def _report(run: Context) -> None:
     con, settings = run.con, run.settings
-    con.execute(
-        "insert into output.background_group by name select *, ? as variant from prepared.background_group",
-        [settings.variant],
-    )
-    sql.run(con, "background/population", append="output.background")
-    sql.run(con, "background/components", append="output.background_component")
-    sql.run(con, "background/capped", append="output.background_capped")
-    for whole, parts in (("population", "background"), ("component", "background_component")):
-        con.execute(
-            f"insert into output.{whole} by name select * exclude (replicate, background, n), 1 as replicate,"
-            f" exact_sum(n) as n from output.{parts} group by all"
-        )
+    sql.run(con, "background/report", variant=settings.variant)
     sql.run(con, "results/balance", append="output.balance", first_year=settings.start, last_year=settings.end, step=1)
     sql.run(con, "results/age_dependency", append="output.indicator")
     sql.run(con, "background/total_fertility", append="output.indicator")
@@ -63,13 +51,13 @@ def _report(run: Context) -> None:
 
 def _note_migration(run: Context) -> None:
     con = run.con
-    if net := sql.column(con, sql.text("background/net_migration_areas")):
+    if net := sql.column(con, "background/lookups:net_migration_areas"):
         run.note(
             f"{nesting.parent_name(run.settings)} has only net migration, or migrants in one direction, for "
             f"{listing(net)}. The shares are meant for gross flows: "
             "applied to net ones, they miss the arrivals and departures that cancel out."
         )
-    cells, persons = con.execute("select count(*), sum(wanted - taken) from output.background_capped").fetchall()[0]
+    ((cells, persons),) = sql.rows(con, "select count(*), sum(wanted - taken) from output.background_capped")
     if cells:
         run.note(
             f"A group's share of the emigrants was more than it held in {cells:,} cells: {persons:,.0f} emigrants "

@@ -73,7 +73,7 @@ def parent_name(settings: Settings) -> str:
 
 
 def parent_areas(con: Connection) -> list[str]:
-    return sql.column(con, "select distinct geo from input.national_projection order by geo")
+    return sql.distinct(con, "input.national_projection", "geo")
 
 
 def prepare(run: Context, areas: Sequence[str]) -> None:
@@ -101,17 +101,14 @@ def prepare(run: Context, areas: Sequence[str]) -> None:
     rules.refuse(con, "from problem", name)
 
     sql.run(con, "prepare/parent_cohorts", into="prepared.national_cohort", **years)
-    is_open = f"abs(gap) > if(age = 0, {_BIRTHS_ROUNDING}, {ROUNDING})"
+    unclosed = f"prepared.national_cohort where abs(gap) > if(age = 0, {_BIRTHS_ROUNDING}, {ROUNDING})"
     rules.refuse_rows(
         con,
-        f"prepared.national_cohort where has_migration and {is_open}",
+        f"{unclosed} and has_migration",
         "cell_name(geo, year, sex) || ', age=' || age",
         "this cohort's events do not lead to next year's population. Give events by age reached in the year, or leave "
         "out the immigrants and emigrants, so that net migration closes each cohort",
         name,
     )
-    implied = f"select distinct geo from prepared.national_cohort where not has_migration and {is_open} order by 1"
-    if derived := sql.column(con, implied):
+    if derived := sql.distinct(con, unclosed, "geo"):
         run.note(f"{name} gives no migrants for {listing(derived)}: net migration is what closes each cohort.")
-    for column in ("has_migration", "gap"):
-        con.execute(f"alter table prepared.national_cohort drop column {column}")

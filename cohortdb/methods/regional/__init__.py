@@ -28,13 +28,11 @@ def prepare(run: Context) -> Callable[[int], None]:
     settings = run.settings
     if settings.convergence_year <= settings.start:
         raise InputError(f"The year of convergence ({settings.convergence_year}) must come after the start.")
-    run.con.execute("create schema regional")
-    sql.run(run.con, "regional/slots", into="regional.slot")
     scenario.keep_regional_changes(run)
     countries = hierarchy.prepare(run)
     nesting.prepare(run, countries)
-    history.prepare(run)
-    assumptions.prepare(run)
+    counting_emigrants = history.prepare(run)
+    assumptions.prepare(run, counting_emigrants)
     return lambda _: step.project(run)
 
 

@@ -5,51 +5,40 @@ from cohortdb.engine.context import Context
 from cohortdb.methods.regional import record, smoothing
 
 
-def prepare(run: Context) -> None:
+def prepare(run: Context, counting_emigrants: list[str]) -> None:
     con = run.con
-    con.execute(
-        "create table regional.mean_cohort as"
-        " select country, geo, sex, age, exact_sum(entering) / count(*) as size from regional.cohort group by all"
-    )
-    _mortality(run)
-    _fertility(run)
+    sql.run(con, "regional/history/cohorts:mean", into="regional.mean_cohort")
+    _vital_ratios(run, "deaths", "pooled_mortality", smoothing.mortality)
+    _vital_ratios(run, "births", "pooled_rates", smoothing.fertility)
     for measure in ("immigration", "emigration"):
-        sql.run(con, "regional/assume/per_capita", into=f"regional.{measure}_rate", bind=_events(measure))
+        _choose_events(run, measure)
+        sql.run(con, "regional/assume/per_capita", into=f"regional.{measure}_rate")
     _internal_migration(run)
     _residual_migration(run)
     sql.run(con, "regional/assume/assumptions", into="regional.assumption")
-    _nations(run)
+    _nations(run, counting_emigrants)
 
 
-def _events(measure: str) -> dict[str, str]:
-    cohorts = "inner join regional.cohort using (geo, year, sex, age)"
-    return {"event": f"select country, geo, year, sex, age, n, entering as exposure from regional.{measure} {cohorts}"}
+def _choose_events(run: Context, measure: str) -> None:
+    step = f"regional/assume/events:{'of_women' if measure == 'births' else 'of_cohorts'}"
+    sql.run(run.con, step, into="regional.event", events=sql.table("regional", measure))
 
 
-def _mortality(run: Context) -> None:
-    sql.run(run.con, "regional/assume/pooled_mortality", into="regional.pooled", start=run.settings.start)
-    smoothing.smooth(run, smoothing.mortality, record.having(run, "deaths", by_age=True), "regional.smoothed")
-    sql.run(run.con, "regional/assume/shifted_ratios", into="regional.mortality", bind=_events("deaths"))
-    _record_vital_fallbacks(run, "deaths", "mortality")
-
-
-def _fertility(run: Context) -> None:
-    events = {"event": sql.text("regional/assume/fertility_exposure")}
-    sql.run(run.con, "regional/assume/pooled_rates", into="regional.pooled", bind=events)
-    smoothing.smooth(run, smoothing.fertility, record.having(run, "births", by_age=True), "regional.smoothed")
-    sql.run(run.con, "regional/assume/shifted_ratios", into="regional.fertility", bind=events)
-    _record_vital_fallbacks(run, "births", "fertility")
-
-
-def _record_vital_fallbacks(run: Context, measure: str, subject: str) -> None:
+def _vital_ratios(run: Context, measure: str, pooling: str, curve: smoothing.Curve) -> None:
+    """Make the table `mortality` or `fertility`, which is named after its curve."""
+    subject, by_age = curve.__name__, record.having(run, measure, by_age=True)
+    _choose_events(run, measure)
+    sql.run(run.con, f"regional/assume/{pooling}", into="regional.pooled")
+    smoothing.smooth(run, curve, by_age, "regional.smoothed")
+    sql.run(run.con, "regional/assume/shifted_ratios", into=f"regional.{subject}")
     counted = record.having(run, measure)
     record.fallback(run, record.countries(run) - counted, f"no regional {measure}, so {subject} is the national one")
-    ageless = counted - record.having(run, measure, by_age=True)
-    record.fallback(run, ageless, f"regional {measure} have no ages, so they follow the national age pattern")
+    record.fallback(run, counted - by_age, f"regional {measure} have no ages, so they follow the national age pattern")
 
 
 def _internal_migration(run: Context) -> None:
-    sql.run(run.con, "regional/assume/pooled_rates", into="regional.pooled", bind=_events("internal_out"))
+    _choose_events(run, "internal_out")
+    sql.run(run.con, "regional/assume/pooled_rates", into="regional.pooled")
     by_age = record.having(run, "internal_out", by_age=True)
     smoothing.smooth(run, smoothing.out_migration, by_age, "regional.out_migration")
     sql.run(run.con, "regional/assume/counted_moves", into="regional.counted_move")
@@ -63,10 +52,9 @@ def _residual_migration(run: Context) -> None:
     every = record.countries(run)
     no_internal = every - (record.having(run, "internal_out") & record.having(run, "internal_in"))
     no_international = every - record.having(run, "immigration")
-    step, lacking = "regional/assume/residual_moves", sorted(no_internal | no_international)
-    sql.run(run.con, step, into="regional.residual_move", start=run.settings.start, countries=lacking)
-    query = "select country from regional.region semi join regional.residual_move using (geo)"
-    with_residual = set(sql.column(run.con, query))
+    lacking = sorted(no_internal | no_international)
+    sql.run(run.con, "regional/assume/residual_moves", into="regional.residual_move", countries=lacking)
+    with_residual = set(sql.distinct(run.con, "regional.residual_move", "country"))
     residual = "each region's residual over the base years (population change less natural change and known migration)"
     for countries, kind, otherwise in (
         (no_internal, "internal", "nobody moves between regions"),
@@ -81,11 +69,9 @@ def _residual_migration(run: Context) -> None:
         )
 
 
-def _nations(run: Context) -> None:
-    con = run.con
-    counted = sql.column(con, "from regional.counted_emigration intersect select country from regional.emigration_rate")
-    net_only = [row[0] for row in sql.run(con, "regional/assume/net_only", countries=counted).fetchall()]
-    sql.run(con, "regional/assume/nations", into="regional.nation", net_only=net_only)
+def _nations(run: Context, counting_emigrants: list[str]) -> None:
+    net_only = sql.column(run.con, "regional/lookups:net_only", counted=counting_emigrants)
+    sql.run(run.con, "regional/assume/nations", into="regional.nation", net_only=net_only)
     record.fallback(
         run,
         net_only,

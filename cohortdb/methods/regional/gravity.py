@@ -4,6 +4,8 @@ A region's leavers choose among the others in proportion to exp(size ln P + inco
 the destination's population and r the ratio of its income to the origin's.
 """
 
+from typing import Any
+
 import numpy as np
 
 from cohortdb import sql
@@ -27,18 +29,15 @@ def add_margins(run: Context) -> bool:
         return False
     sql.run(con, "regional/assume/gravity_pairs", into="regional.gravity_pair")
     sql.run(con, "regional/assume/gravity_leavers", into="regional.gravity_leaver")
-    countries = sql.column(con, "select distinct country from regional.gravity_leaver")
+    countries = sql.distinct(con, "regional.gravity_leaver", "country")
     if not countries:
         return False
-    given = dict(con.execute("select parameter, value from input.region_gravity").fetchall())
-    teachers = sql.column(con, "select distinct country from regional.gravity_pair where moves > 0 order by 1")
-    found = estimate(con, "regional.gravity_pair", given) if teachers else NEUTRAL | given
-    size, income, distance = found.values()
-    step = "regional/assume/gravity_margins"
-    sql.run(
-        con, step, append="regional.observed", start=run.settings.start, size=size, income=income, distance=distance
-    )
-    otherwise = f"estimated from {', '.join(teachers)}" if teachers else "assumed neutral"
+    given = dict(sql.rows(con, "select parameter, value from input.region_gravity"))
+    with_matrix = sql.distinct(con, "regional.gravity_pair where moves > 0", "country")
+    found = estimate(con, "regional.gravity_pair", given) if with_matrix else NEUTRAL | given
+    scope: dict[str, Any] = {"start": run.settings.start, **found}
+    sql.run(con, "regional/assume/gravity_margins", append="regional.observed", **scope)
+    otherwise = f"estimated from {', '.join(with_matrix)}" if with_matrix else "assumed neutral"
     terms = ", ".join(
         f"{name} {value:.3f} ({'given' if name in given else otherwise})" for name, value in found.items()
     )
@@ -51,17 +50,14 @@ def estimate(con: Connection, pairs: str, given: dict[str, float]) -> dict[str, 
 
     The `given` ones are held, and one about which the moves say nothing stays neutral.
     """
-    found = con.execute(
-        f"select dense_rank() over (order by origin) - 1 as origin, {', '.join(NEUTRAL)}, moves"
-        f" from {pairs} where moves is not null order by 1, destination"
-    ).fetchnumpy()
+    found = sql.run(con, "regional/lookups:counted_moves", bind={"pair": pairs}).fetchnumpy()
     origin, moves = np.asarray(found["origin"], np.int64), np.asarray(found["moves"], float)
     terms = np.column_stack([np.asarray(found[name], float) for name in NEUTRAL])
     parameters, free = np.array(list((NEUTRAL | given).values())), np.array([name not in given for name in NEUTRAL])
     for _ in range(_ITERATIONS):
         score = terms @ parameters
-        pull = np.exp(score - score.max())
-        share = pull / np.bincount(origin, pull)[origin]
+        weight = np.exp(score - score.max())
+        share = weight / np.bincount(origin, weight)[origin]
         fitted = share * np.bincount(origin, moves)[origin]
         centred = (terms - np.column_stack([np.bincount(origin, share * term)[origin] for term in terms.T])) * free
         information = centred.T @ (centred * fitted[:, None]) + 1e-12 * moves.sum() * np.eye(len(NEUTRAL))

@@ -15,10 +15,10 @@ def fallback(run: Context, areas: Collection[str], what: str) -> None:
 
 
 def countries(run: Context) -> set[str]:
-    return set(sql.column(run.con, "select distinct country from regional.region"))
+    return set(sql.distinct(run.con, "regional.region", "country"))
 
 
 def having(run: Context, measure: str, *, by_age: bool = False) -> set[str]:
     """The countries with regional counts of a measure, or with such counts by age, in a base year."""
-    query = "select country from regional.coverage where is_base and measure = ? and (has_age or not ?)"
-    return set(sql.column(run.con, query, measure, by_age))
+    ages = [True] if by_age else [True, False]
+    return set(sql.distinct(run.con, "regional.coverage", "country", measure=measure, is_base=True, has_age=ages))

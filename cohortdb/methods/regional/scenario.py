@@ -1,5 +1,7 @@
 """A scenario's changes to the projected rates of regions. National changes are for the parent run to make."""
 
+from typing import Any
+
 import duckdb
 
 from cohortdb import sql
@@ -36,19 +38,13 @@ def change_rates(run: Context, year: int) -> None:
         if not run.changes.columns(name):
             continue
         value = str(tables.inputs()[name].value)
-        con.execute(
-            f"create or replace table changed as select id, geo, ? as year, sex, age, {name} * {unit} as {value}"
-            f"{_unknown_columns(name, value)} from regional.rate inner join regional.assumption using (id)"
-            + (" where sex = 'F'" if name == "fertility" else ""),
-            [year],
+        parts: dict[str, Any] = {"rate": sql.names(name), "unit": sql.expressions(unit), "value": sql.names(value)}
+        others, is_of_women = _other_columns(name, value), name == "fertility"
+        sql.run(
+            con, "regional/scenario:rates", into="changed", year=year, others=others, is_of_women=is_of_women, **parts
         )
         run.changes.apply(con, name, "changed")
-        con.execute(
-            f"update regional.rate as old set {name} = changed.{value} / {unit}"
-            f" from changed where old.id = changed.id and {unit} > 0"
-        )
-    if run.changes.columns("mortality"):
-        con.execute("update regional.rate set mortality = 1 where mortality > 1")
+        sql.run(con, "regional/scenario:keep_changes", **parts)
 
 
 def _is_national(run: Context, change: scenarios.Change) -> bool:
@@ -57,16 +53,13 @@ def _is_national(run: Context, change: scenarios.Change) -> bool:
         return False
     if "geo" not in change.reads or "geo" not in change.condition.lower():
         return "geo" not in change.reads
-    cells = (
-        f"select geo, year, sex, age{_unknown_columns(change.table)}"
-        " from (select distinct geo, year from input.national_projection) cross join regional.slot"
-    )
+    sql.run(run.con, "regional/scenario:national_cells", into="national_cell", others=_other_columns(change.table))
     try:
-        return sql.has_rows(run.con, f"({cells}) where {change.condition}")
+        return sql.has_rows(run.con, f"national_cell where {change.condition}")
     except duckdb.Error as error:
         raise InputError(f"{change.described}: {str(error).splitlines()[0]}") from None
 
 
-def _unknown_columns(name: str, *known: str) -> str:
+def _other_columns(name: str, *known: str) -> sql.Parts:
     others = [column for column in tables.inputs()[name].columns if column.name not in (*_CELL, *known)]
-    return "".join(f", null::{column.type} as {identifier(column.name)}" for column in others)
+    return sql.expressions(f"null::{column.type} as {identifier(column.name)}" for column in others)

@@ -43,15 +43,16 @@ def out_migration(ages: Floats, rates: Floats, exposure: Floats) -> Floats:
 
 
 def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) -> None:
-    """Make a copy of `pooled(country, geo, sex, age, rate, exposure)`, with the rates of `countries` smoothed.
+    """Make a table of the rates in `pooled(country, geo, sex, age, rate, exposure)`, smoothed for `countries`.
 
     A region whose events are too few for the curve takes its country's pattern, at the level of its own events.
     """
     import pyarrow as pa
 
     con = run.con
-    con.execute(f"create or replace table {into} as from regional.pooled where country not in ?", [sorted(countries)])
-    schedules = sql.run(con, "regional/assume/schedules", countries=sorted(countries)).fetchall()
+    sql.copy(con, "regional.pooled", into)
+    sql.delete(con, into, country=sorted(countries))
+    schedules = sql.rows(con, "regional/assume/schedules", countries=sorted(countries))
     rows, failed = [], set()
     for country, geo, sex, *columns in schedules:
         ages, rates, exposure, national = np.array(columns, float)
@@ -60,12 +61,9 @@ def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) ->
         except (ConvergenceError, InputError):
             smoothed = national * (rates @ exposure) / (national @ exposure or 1)
             failed.add(geo)
-        rows.append({"country": country, "geo": geo, "sex": sex, "age": ages, "rate": smoothed, "exposure": exposure})
+        keys = {"country": country, "geo": geo, "sex": sex}
+        rows += [keys | {"age": age, "rate": rate} for age, rate in zip(ages, smoothed, strict=True)]
     if rows:
-        con.register("curve", pa.Table.from_pylist(rows))
-        con.execute(
-            f"insert into {into} select country, geo, sex, unnest(age), unnest(rate), unnest(exposure) from curve"
-        )
-        con.unregister("curve")
+        sql.insert(con, into, pa.Table.from_pylist(rows))
     subject = curve.__name__.replace("_", "-")
     record.fallback(run, failed, f"no curve fits the events, so {subject} follows the national age pattern")

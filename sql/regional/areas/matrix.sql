@@ -1,5 +1,6 @@
 -- Moves between two regions of one country, in the hierarchy's codes. Grain: origin, destination, year, sex, age group.
--- Reads: given_move, regional.crosswalk, regional.region
+-- Reads: given_move, regional.area, regional.crosswalk, regional.observed, regional.region
+create table regional.matrix as
 with
     alias as (
         select geo as code, geo, country, 1 as share
@@ -28,4 +29,11 @@ where
     and sending.geo != receiving.geo
     and move.origin != move.destination
     and year < $start
-group by all
+group by all;
+
+-- A matrix takes the place of margins that were given as such. The result is the number of their rows.
+delete from regional.observed
+where
+    measure in ('internal_in', 'internal_out')
+    and geo in (select geo from regional.area semi join regional.matrix using (country))
+;

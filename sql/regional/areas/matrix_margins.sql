@@ -3,10 +3,10 @@
 -- Reads: regional.matrix, regional.region
 with
     margin as (
-        select 'internal_out' as measure, origin as geo, * exclude (country, origin, destination)
-        from regional.matrix
-        union all
-        select 'internal_in', destination, * exclude (country, origin, destination)
+        select
+            unnest(['internal_out', 'internal_in']) as measure,
+            unnest([origin, destination]) as geo,
+            * exclude (country, origin, destination)
         from regional.matrix
     )
 

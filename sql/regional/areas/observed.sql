@@ -1,6 +1,8 @@
 -- All counts up to the start, with the bounds of their ages. Grain: measure, geo, year, sex, age group.
 -- A NULL sex or age is a total over it. Ages end at 100, and an open group's oldest age is 100.
--- Reads: input.population, input.regional_births, input.regional_deaths, input.regional_migration
+-- Reads: input.population, input.region_crosswalk, input.regional_births, input.regional_deaths
+-- Reads: input.regional_migration, regional.ancestor, regional.area
+create table regional.given as
 with
     listed as (
         select 'population' as measure, geo, year, sex, age, null as age_definition, n
@@ -26,14 +28,33 @@ with
     )
 
 select
-    measure,
-    geo,
-    year,
-    sex,
-    youngest,
-    oldest,
+    measure, geo, year, sex, youngest, oldest,
     age is null or age_definition is not distinct from 'reached' as is_reached,
     exact_sum(n) as n
 from listed
 left join bound using (age)
-group by all
+group by all;
+
+-- The share of each code of another version that lies in an area of the hierarchy. Grain: code, geo.
+create table regional.crosswalk as
+select from_geo as code, to_geo as geo, weight / sum(weight order by to_geo) over (partition by from_geo) as share
+from input.region_crosswalk
+where weight > 0 and from_geo not in (select geo from regional.ancestor)
+qualify to_geo in (select geo from regional.ancestor);
+
+-- The counts of the countries' areas, with codes of another version converted. Grain: the same.
+-- Files hold versions side by side, so an area that has rows of its own for a year takes no converted ones.
+create table regional.observed as
+with
+    converted as (
+        select given.* replace (crosswalk.geo as geo, n * share as n)
+        from regional.given as given
+        inner join regional.crosswalk as crosswalk on given.geo = crosswalk.code
+    ),
+
+    combined as (from regional.given union all from converted anti join regional.given using (measure, geo, year))
+
+select * exclude (n), exact_sum(n) as n
+from combined
+where geo in (select geo from regional.area where not is_extra)
+group by all;

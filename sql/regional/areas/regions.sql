@@ -1,7 +1,7 @@
 -- The regions to project: the finest areas that have a population at the start. Grain: geo.
 -- Reads: regional.ancestor, regional.area, regional.observed
 with
-    peopled as (
+    populated as (
         select *
         from regional.area
         where depth > 0 and geo in (select geo from regional.observed where measure = 'population' and year = $start)
@@ -12,5 +12,5 @@ select
     country,
     (row_number() over (order by country, geo))::integer as region,
     (dense_rank() over (order by country))::integer as nation
-from peopled
-where geo not in (select ancestor from regional.ancestor semi join peopled using (geo) where steps > 0)
+from populated
+where geo not in (select ancestor from regional.ancestor semi join populated using (geo) where steps > 0)

@@ -7,12 +7,12 @@ with
     cell as (
         select
             country,
-            region.geo,
+            geo,
+            sex,
+            age,
             region,
-            nation,
-            slot,
-            slot.sex,
-            slot.age,
+            region * 202 + slot as id,
+            nation * 65536 + slot as cell,
             base.n as base,
             coalesce(mortality.ratio, 1) as mortality_ratio,
             coalesce(fertility.ratio, 1) as fertility_ratio,
@@ -22,19 +22,17 @@ with
                 coalesce(probability, 0) + coalesce(greatest(- residual.n, 0) / nullif(size, 0), 0), 1
             ) as out_probability,
             coalesce(moves_in, 0) + greatest(residual.n, 0) as moves_in
-        from regional.region as region
-        cross join (select *, least(greatest(age, 14), 50) as fertile_age from regional.slot) as slot
-        inner join (select geo, sex, age, n from regional.base) as base using (geo, sex, age)
+        from regional.region
+        inner join regional.base as base using (geo)
+        inner join (select *, least(greatest(age, 14), 50) as fertile_age from regional.slot) using (sex, age)
         inner join regional.mean_cohort using (country, geo, sex, age)
         left join regional.mortality as mortality using (geo, sex, age)
         left join
-            (select geo, sex, age as fertile_age, ratio from regional.fertility) as fertility using (
-                geo, sex, fertile_age
-            )
+            (select * rename(age as fertile_age) from regional.fertility) as fertility using (geo, sex, fertile_age)
         left join regional.immigration_rate as immigration using (country, geo, sex, age)
         left join regional.emigration_rate as emigration using (country, geo, sex, age)
         left join regional.counted_move using (geo, sex, age)
-        left join regional.residual_move as residual using (geo, sex, age)
+        left join regional.residual_move as residual using (country, geo, sex, age)
     ),
 
     pool as (select country, sex, age, exact_sum(moves_in) as all_in, sum(base) as all_base from cell group by all),
@@ -46,8 +44,6 @@ with
     )
 
 select
-    region * 202 + slot as id,
-    nation * 65536 + slot as cell,
     * exclude (base, moves_in, all_in, all_base),
     coalesce(base / nullif(all_base, 0), size_share) as base_share,
     coalesce(moves_in / nullif(all_in, 0), base / nullif(all_base, 0), size_share) as in_share

@@ -1,5 +1,5 @@
 -- Moves out and in by the gravity model, where they are not counted (Eurostat 2021, section 9).
--- Grain: as in observed.sql. Each region's leavers are shared among the others in proportion to their pull.
+-- Grain: as in observed.sql. Each region's leavers are shared among the others in proportion to their weight.
 -- Reads: regional.coverage, regional.gravity_leaver, regional.gravity_pair
 with
     scored as (
@@ -7,28 +7,19 @@ with
         from regional.gravity_pair
     ),
 
-    pulled as (select *, exp(score - max(score) over (partition by origin)) as pull from scored),
+    weighted as (select *, exp(score - max(score) over (partition by origin)) as weight from scored),
 
     flow as (
         select
-            pulled.country,
-            origin,
-            destination,
-            leavers * pull / sum(pull order by destination) over (partition by origin) as n
-        from pulled
-        inner join regional.gravity_leaver as leaver on pulled.origin = leaver.geo
-    ),
-
-    margin as (
-        select country, 'internal_out' as measure, origin as geo, exact_sum(n) as n
-        from flow
-        group by all
-        union all
-        select country, 'internal_in', destination, exact_sum(n)
-        from flow
-        group by all
+            weighted.country,
+            unnest(['internal_out', 'internal_in']) as measure,
+            unnest([origin, destination]) as geo,
+            leavers * weight / sum(weight order by destination) over (partition by origin) as n
+        from weighted
+        inner join regional.gravity_leaver as leaver on weighted.origin = leaver.geo
     )
 
-select measure, geo, $start - 1 as year, true as is_reached, n
-from margin
+select measure, geo, $start - 1 as year, true as is_reached, exact_sum(n) as n
+from flow
 anti join regional.coverage using (country, measure)
+group by measure, geo

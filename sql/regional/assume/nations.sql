@@ -5,28 +5,29 @@
 -- Reads: prepared.national_cohort, prepared.national_projection, regional.emigration_rate
 -- Reads: regional.national_population, regional.national_rate, regional.region, regional.slot
 with
+    national_emigration as (select distinct country as geo, sex, age, national_rate from regional.emigration_rate),
+
+    opening as (
+        select geo, year, sex, least(age + 1, 100) as age, sum(n) as n from regional.national_population group by all
+    ),
+
+    closing as (select * replace (year - 1 as year) from regional.national_population),
+
     figure as (
         select
             cohort.*,
             coalesce(born.n, 0) as births,
-            if(
-                geo in (select unnest($net_only::varchar[])),
-                greatest(coalesce(national_rate, 0) * entering - emigrants, 0),
-                0
-            ) as added
+            if(list_contains($net_only::varchar[], geo), greatest(national_rate * entering - emigrants, 0), 0) as added
         from prepared.national_cohort as cohort
         left join (from prepared.national_projection where component = 'births') as born using (geo, year, sex, age)
-        left join
-            (select distinct country as geo, sex, age, national_rate from regional.emigration_rate) using (
-                geo, sex, age
-            )
+        left join national_emigration using (geo, sex, age)
     ),
 
     cumulated as (
         select
             *,
-            round(sum((births * 1073741824)::bigint) over by_age / 1073741824) as births_so_far,
-            round(sum((deaths * 1073741824)::bigint) over by_age / 1073741824) as deaths_so_far
+            round(to_persons(sum(to_units(births)) over by_age)) as births_so_far,
+            round(to_persons(sum(to_units(deaths)) over by_age)) as deaths_so_far
         from figure
         window by_age as (partition by geo, year, sex order by age)
     ),
@@ -53,16 +54,8 @@ with
             coalesce((immigrants + added) / nullif(entering, 0), 0) as immigration,
             coalesce((emigrants + added) / nullif(entering, 0), 0) as emigration
         from cumulated
-        inner join
-            (select * replace (year - 1 as year) from regional.national_population) as closing using (
-                geo, year, sex, age
-            )
-        left join
-            (
-                select geo, year, sex, least(age + 1, 100) as age, sum(n) as n
-                from regional.national_population
-                group by all
-            ) as opening using (geo, year, sex, age)
+        inner join closing using (geo, year, sex, age)
+        left join opening using (geo, year, sex, age)
         window by_age as (partition by geo, year, sex order by age)
     )
 

@@ -1,11 +1,11 @@
 -- International migrants per head, pooled over the base years, and their ratio to the country's (Eurostat 2021,
 -- eq. 19-22, 28 and 29). Grain: geo, sex, age reached.
 -- The rate is zero where nobody lives, and does not rise after age 80. Where the country's is zero, the ratio is 1.
--- Reads: event
+-- Reads: regional.event
 with
     pooled as (
         select country, geo, sex, age, coalesce(exact_sum(n) / nullif(exact_sum(exposure), 0), 0) as rate
-        from event
+        from regional.event
         group by grouping sets ((country, geo, sex, age), (country, sex, age))
     ),
 

@@ -4,7 +4,7 @@
 -- region's probabilities, or the country's; years without regional births say nothing of age 0.
 -- Each age gives a quarter to both neighbours, since single ages are noisy; from 85 the ages share one rate.
 -- Reads: regional.cohort, regional.counted_move, regional.coverage, regional.deaths, regional.emigration_rate
--- Reads: regional.immigration_rate, regional.mean_cohort, regional.mortality, regional.national_rate
+-- Reads: regional.immigration_rate, regional.mean_cohort, regional.mortality, regional.national_start
 with
     yearly as (
         select
@@ -18,9 +18,7 @@ with
             - entering
             + coalesce(deaths.n, entering * coalesce(own.rate, national.mortality)) as residual
         from regional.cohort
-        inner join
-            (select geo as country, sex, age, mortality from regional.national_rate where year = $start) as national
-            using (country, sex, age)
+        inner join regional.national_start as national using (country, sex, age)
         left join regional.deaths as deaths using (geo, year, sex, age)
         left join regional.mortality as own using (geo, sex, age)
         where
@@ -58,28 +56,19 @@ with
         left join regional.counted_move using (geo, sex, age)
     ),
 
-    national as (
-        select country, sex, age, exact_sum(n) / nullif(exact_sum(size), 0) as national_rate
-        from unexplained
-        group by all
-    ),
-
     excess as (
-        select geo, sex, age, size, n - size * coalesce(national_rate, 0) as n
+        select
+            * replace (n - size * coalesce(exact_sum(n) over nation / nullif(exact_sum(size) over nation, 0), 0) as n)
         from unexplained
-        inner join national using (country, sex, age)
-    ),
-
-    oldest as (
-        select geo, sex, exact_sum(n) / nullif(exact_sum(size), 0) as rate from excess where age >= 85 group by all
+        window nation as (partition by country, sex, age)
     )
 
-select geo, sex, age, (lag(n, 1, n) over by_age + 2 * n + lead(n, 1, n) over by_age) / 4 as n
+select country, geo, sex, age, (lag(n, 1, n) over by_age + 2 * n + lead(n, 1, n) over by_age) / 4 as n
 from excess
 where age < 85
 window by_age as (partition by geo, sex order by age)
 union all
-select geo, sex, age, size * coalesce(rate, 0)
+select country, geo, sex, age, size * coalesce(exact_sum(n) over oldest / nullif(exact_sum(size) over oldest, 0), 0)
 from excess
-inner join oldest using (geo, sex)
 where age >= 85
+window oldest as (partition by geo, sex)

@@ -1,24 +1,22 @@
--- Smoothed rates, shifted to reproduce the last base year's events, over those of the country (Eurostat 2021, eq. 3,
--- 8).
--- Grain: geo, sex, age reached. The country's rate is that of its regions together. A region without events in the last
--- year is not shifted, since it would then have none for decades.
--- Reads: event, regional.smoothed
+-- Smoothed rates, shifted to reproduce the last base year's events, over those of the country (Eurostat 2021,
+-- eq. 3 and 8). Grain: geo, sex, age reached. The country's rate is that of its regions together. A region without
+-- events in the last year is not shifted, since it would then have none for decades.
+-- Reads: regional.event, regional.smoothed
 with
-    last_year as (select * from event qualify year = max(year) over (partition by country)),
-
-    shift as (
-        select
-            geo, sex, coalesce(nullif(exact_sum(n), 0) / nullif(exact_sum(rate * last_year.exposure), 0), 1) as factor
-        from last_year
-        inner join regional.smoothed using (geo, sex, age)
-        group by all
-    ),
+    last_year as (from regional.event qualify year = max(year) over (partition by country)),
 
     shifted as (
-        select last_year.country, geo, sex, age, rate * factor as rate, last_year.exposure
+        select
+            country,
+            geo,
+            sex,
+            age,
+            exposure,
+            rate
+            * coalesce(nullif(exact_sum(n) over own, 0) / nullif(exact_sum(rate * exposure) over own, 0), 1) as rate
         from last_year
-        inner join regional.smoothed using (geo, sex, age)
-        inner join shift using (geo, sex)
+        inner join (select geo, sex, age, rate from regional.smoothed) using (geo, sex, age)
+        window own as (partition by geo, sex)
     ),
 
     national as (

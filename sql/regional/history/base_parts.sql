@@ -1,21 +1,17 @@
 -- The fitted population at the start, as parts of the nation's whole persons. Grain: geo, sex, age.
--- Reads: regional.base, regional.national_population, regional.region, regional.slot
+-- Reads: regional.base, regional.national_start, regional.region, regional.slot
 select
-    base.geo,
+    geo,
     country,
     sex,
-    base.age,
+    age,
     nation * 65536 + slot as cell,
     region as part,
-    national.n as total,
-    base.n as weight,
-    size as fallback,
+    population as total,
+    n as weight,
+    exact_sum(n) over (partition by geo) as fallback,
     null::double as cap
-from regional.base as base
+from regional.base
 inner join regional.region using (geo)
 inner join regional.slot using (sex, age)
-inner join (select geo, exact_sum(n) as size from regional.base group by geo) using (geo)
-inner join
-    (select geo as country, sex, age, n from regional.national_population where year = $start) as national using (
-        country, sex, age
-    )
+inner join regional.national_start using (country, sex, age)

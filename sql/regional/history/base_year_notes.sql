@@ -18,11 +18,9 @@ with
     note as (
         select
             country,
-            'the base years of '
-            || measure
-            || ' are '
-            || used
-            || coalesce(' (regions are missing in ' || incomplete || ')', '') as what
+            concat(
+                'the base years of ', measure, ' are ', used, ' (regions are missing in ' || incomplete || ')'
+            ) as what
         from span
         where full_years < $base_years
         union all

@@ -16,11 +16,7 @@ with
 
     survival as (
         select
-            place,
-            is_male,
-            age,
-            ante,
-            post,
+            *,
             exp(sum((ln(greatest(1 - ante, 1e-300)) * 1e12)::bigint) over by_age / 1e12) as alive_ante,
             exp(sum((ln(greatest(1 - post, 1e-300)) * 1e12)::bigint) over by_age / 1e12) as alive_post
         from schedule

@@ -1,0 +1,14 @@
+-- The tables that a run fills as it goes. Those of fertility and of additions stay empty in the models without them.
+create schema background;
+
+create schema cohort;
+
+create table prepared.level (axis varchar, code integer, label varchar);
+
+create table background.fertility (year integer, geo varchar, background varchar, tfr double, age integer, share double);
+
+create table background.fertility_level (year integer, geo varchar, background varchar, level double, change double);
+
+create table background.counted (geo varchar, year integer, sex varchar, age integer, birthplace varchar, n double);
+
+create table background.addition (geo varchar, sex varchar, age integer, background varchar, wanted double, n double);
