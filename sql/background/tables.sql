@@ -5,7 +5,7 @@ create schema cohort;
 
 create table prepared.level (axis varchar, code integer, label varchar);
 
-create table background.fertility (year integer, geo varchar, background varchar, tfr double, age integer, share double);
+create table background.fertility (year int, geo varchar, background varchar, tfr double, age int, share double);
 
 create table background.fertility_level (year integer, geo varchar, background varchar, level double, change double);
 

@@ -62,7 +62,7 @@ def _assign_origins(run: Context) -> None:
     sql.run(con, "background/origins", into="background.origin")
     problem = "no row says in which group these people start. Add one, or one for the birth_group foreign"
     rules.refuse_rows(con, "background.origin where background is null", "'birthplace=' || birthplace", problem, name)
-    rules.refuse(con, sql.text("background/lookups:unknown_birth_groups"), name)
+    rules.refuse(con, "background/lookups:unknown_birth_groups", name)
 
 
 def _note_differences(run: Context) -> None:
@@ -92,8 +92,8 @@ def _adjust(run: Context) -> None:
         sql.distinct(con, f"{name} where second_generation_women + second_generation_men is not null", "geo")
     ):
         run.note(
-            f"Assumed, as in Lanzieri (2011): the second generation is {assumed['second_generation_women']:.1%} of women "
-            f"and {assumed['second_generation_men']:.1%} of men aged 15-64, where {name} has no share."
+            f"Assumed, as in Lanzieri (2011): the second generation is {assumed['second_generation_women']:.1%} of "
+            f"women and {assumed['second_generation_men']:.1%} of men aged 15-64, where {name} has no share."
         )
     sql.run(con, "background/additions", append="background.addition")
     if (lacking := sql.value(con, "select exact_sum(wanted - n) from background.addition") or 0) >= 0.5:

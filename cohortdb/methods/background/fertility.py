@@ -27,7 +27,7 @@ def prepare(run: Context) -> None:
     groups.require_known(run, "background_fertility", "input")
     assumed = groups.parameters(con)
     sql.run(con, "background/given_fertility", into="problem", **assumed)
-    rules.refuse(con, "from problem", _TABLE)
+    rules.refuse(con, "problem", _TABLE)
     _handle_areas_without_figures(run)
     if sql.has_rows(con, "background.given_fertility"):
         _converge(run, assumed)
@@ -90,8 +90,9 @@ def _converge(run: Context, assumed: Mapping[str, float]) -> None:
     )
     run.changes.apply(con, "background_fertility", "prepared.background_fertility")
     run.note(
-        f"Assumed: the groups' fertility converges by {settings.convergence_year}, to {assumed['long_run_tfr']} children "
-        "unless long_run_tfr is given; its ages follow a Schmertmann schedule of standard width around each mean age."
+        f"Assumed: the groups' fertility converges by {settings.convergence_year}, to {assumed['long_run_tfr']} "
+        "children unless long_run_tfr is given; its ages follow a Schmertmann schedule of standard width around each "
+        "mean age."
     )
     mean_ages = sql.distinct(con, "prepared.background_fertility", "mean_age")
     sql.store(con, "schedule", {"mean_age": mean_ages, "shares": schedules(mean_ages, assumed)})

@@ -100,4 +100,4 @@ def _scale_to_one(run: Context, name: str, keys: list[str]) -> None:
         "first_key": sql.names(keys[0]),
     }
     sql.run(run.con, "background/scale_shares", into="problem", labels=labels, tolerance=SHARES, **parts)
-    rules.refuse(run.con, "from problem", f"input.{name}")
+    rules.refuse(run.con, "problem", f"input.{name}")

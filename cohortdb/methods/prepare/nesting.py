@@ -97,8 +97,7 @@ def prepare(run: Context, areas: Sequence[str]) -> None:
     rules.refuse_rows(con, "parent_age where not is_single", "'age=' || label", problem, name)
     sql.run(con, "prepare/parent_cells", into="prepared.national_projection", areas=list(areas), **years)
     run.changes.apply(con, "national_projection", "prepared.national_projection")
-    sql.run(con, "prepare/parent_gaps", into="problem", areas=list(areas), is_loaded=is_loaded, **years)
-    rules.refuse(con, "from problem", name)
+    rules.refuse(con, "prepare/parent_gaps", name, areas=list(areas), is_loaded=is_loaded, **years)
 
     sql.run(con, "prepare/parent_cohorts", into="prepared.national_cohort", **years)
     unclosed = f"prepared.national_cohort where abs(gap) > if(age = 0, {_BIRTHS_ROUNDING}, {ROUNDING})"

@@ -6,7 +6,6 @@ to single ages, `assumptions` turns them into differences from the country, and 
 
 from collections.abc import Callable
 
-from cohortdb import sql
 from cohortdb.checks import Check, projection
 from cohortdb.engine import scenarios
 from cohortdb.engine.context import Context

@@ -20,8 +20,7 @@ def prepare(run: Context) -> list[str]:
     sql.run(con, "regional/areas/regions", into="regional.region", start=start)
     countries = _countries(run, national)
     _review_codes(run, national)
-    sql.run(con, "regional/areas/problems", into="problem", start=start)
-    rules.refuse(con, "from problem", "input.region")
+    rules.refuse(con, "regional/areas/problems", "input.region", start=start)
     _add_matrix(run)
     return countries
 
@@ -66,7 +65,7 @@ def _add_matrix(run: Context) -> None:
     con = run.con
     sql.run(con, "regional/lookups:given_moves", into="given_move")
     run.changes.apply(con, "internal_migration", "given_move")
-    rules.refuse(con, sql.text("regional/lookups:moves_of_other_areas"), "input.internal_migration")
+    rules.refuse(con, "regional/lookups:moves_of_other_areas", "input.internal_migration")
     if sql.value(con, "regional/areas/matrix", start=run.settings.start):
         run.note("Where input.internal_migration has a matrix, internal_in and internal_out rows are not used.")
     sql.run(con, "regional/areas/matrix_margins", append="regional.observed")

@@ -49,7 +49,7 @@ def _find_base_years(run: Context) -> None:
 
 def _review_years(run: Context) -> None:
     """Refuse counts that never reach all of a country's regions, and record the years that are passed over."""
-    rules.refuse(run.con, sql.text("regional/lookups:counts_without_a_full_year"), "The regional counts")
+    rules.refuse(run.con, "regional/lookups:counts_without_a_full_year", "The regional counts")
     notes = sql.rows(run.con, "regional/history/base_year_notes", start=run.settings.start, base_years=BASE_YEARS)
     for what, countries in notes:
         record.fallback(run, countries, what)

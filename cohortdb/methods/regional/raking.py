@@ -17,8 +17,7 @@ _SWEEPS = 1000
 def choose_targets(con: Connection, measure: str, origin: str) -> None:
     """Make `target`, and refuse counts that contradict each other."""
     sql.run(con, "regional/history/targets", into="regional.target", measure=measure)
-    sql.run(con, "regional/history/target_problems", into="problem", tolerance=TOLERANCE)
-    rules.refuse(con, "from problem", origin)
+    rules.refuse(con, "regional/history/target_problems", origin, tolerance=TOLERANCE)
 
 
 def fit(con: Connection, origin: str) -> None:

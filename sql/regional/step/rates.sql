@@ -3,7 +3,9 @@
 -- Until the births are known, those aged 0 stand in for them. The later steps fill in the events.
 -- Reads: regional.assumption, regional.nation, regional.state
 create or replace table regional.this_year as
-select *, greatest(1 - (year - $start) / ($convergence_year - $start), 0) as gap from regional.nation where year = $year;
+select *, greatest(1 - (year - $start) / ($convergence_year - $start), 0) as gap
+from regional.nation
+where year = $year;
 
 create or replace table regional.rate as
 with

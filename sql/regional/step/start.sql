@@ -7,9 +7,14 @@ create type sex_code as enum ('F', 'M');
 
 create type component_code as enum ('births', 'deaths', 'immigrants', 'emigrants');
 
-create or replace table output.population (run boolean, geo place_code, year smallint, sex sex_code, age tinyint, n bigint, replicate integer);
+create or replace table output.population (
+    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, n bigint, replicate integer
+);
 
-create or replace table output.component (run boolean, geo place_code, year smallint, sex sex_code, age tinyint, component component_code, n bigint, replicate integer);
+create or replace table output.component (
+    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, component component_code, n bigint,
+    replicate integer
+);
 
 -- The code and sex for each place and sex of the accounts. Grain: place, sex.
 create table regional.place as
