@@ -1,13 +1,12 @@
 -- The labels of a margin that hold each value of one of the seed's dimensions: the same label, an age band, or an
 -- ancestor in input.region. Grain: seed_value, label. A value straddles a band that holds only some of its ages.
--- Reads: input.region, ipf_margin_label, ipf_seed_label
+-- Reads: input.region
 with recursive
-    seed_ages as (
-        select seed_value, label, first_age(label) as youngest, coalesce(last_age(label), 999) as oldest
-        from ipf_seed_label
-    ),
+    seed_labels as (select $value as seed_value, $label as label from (select distinct $value from $fine)),
+    seed_ages as (select *, first_age(label) as youngest, coalesce(last_age(label), 999) as oldest from seed_labels),
     bands as (
-        select label, first_age(label) as youngest, coalesce(last_age(label), 999) as oldest from ipf_margin_label
+        select label, first_age(label) as youngest, coalesce(last_age(label), 999) as oldest
+        from (select distinct $coarse_label as label from $coarse)
     ),
     -- In a column with another name, numbers are codes unless the margin has bands of them.
     reading as (
@@ -15,8 +14,7 @@ with recursive
         from bands
     ),
     ancestors as (
-        select seed_value, label
-        from ipf_seed_label
+        from seed_labels
         union
         select ancestors.seed_value, region.parent
         from ancestors

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from cohortdb import ConvergenceError, InputError
 from cohortdb.methods.fit.ipf import ipf
-from cohortdb.methods.fit.rounding import largest_remainder
 
 
 def long(array, names):
@@ -170,8 +169,8 @@ def test_zero_targets_give_zeros(two_way):
 def test_largest_remainder_breaks_ties_by_the_order_of_labels(work):
     con = work(s="k,i,n; a,3,1; a,2,1; a,1,1; b,1,0; b,2,1.4; b,3,2.6", r="k,n; a,5; b,4")
     assert fitted(con, ["r"], integer=True).tolist() == [2, 2, 1, 0, 1, 3]
-    largest_remainder(work(s="k,i,n; a,2,0.5; a,1,0.5; b,1,0.3; b,2,0.4; b,3,1.3"), "s", into="f", by=["k"])
-    assert [n for (n,) in con.execute("select n from f").fetchall()] == [1, 0, 0, 1, 1]
+    con = work(s="k,i,n; a,2,0.5; a,1,0.5; b,1,0.3; b,2,0.4; b,3,1.3; c,1,1", r="k,n; a,1; c,2")
+    assert fitted(con, ["r"], integer=True).tolist() == [1, 0, 0, 1, 1, 2]
 
 
 @pytest.mark.parametrize("shape", [(7, 9), (4, 4, 4)])

@@ -174,7 +174,7 @@ def _make_actors(evidence: Evidence, run: Context, wanted: int | None) -> None:
     if wanted is None:
         wanted = sql.value(work, "select coalesce(round(1 / max(scale)), 1)::bigint from base_cell")
         sampling.actors_per_cell(work, "from prepared.population", wanted, "base_cell")
-    sql.run(work, "base/actors", append=ACTORS)
+    sql.run(work, "base/actors", append=ACTORS, keys=sql.names(*joint.KEYS))
     if (made := sql.value(work, f"select count(*) from {ACTORS}")) > wanted:
         evidence.notes.append(f"There are {made:,} actors, not {wanted:,}: every populated cell needs one.")
     evidence.checks.append(checks.Check.from_file("base/actors_add_up", 1e-6, top_age=run.top_age))

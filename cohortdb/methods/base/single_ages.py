@@ -12,17 +12,14 @@ from cohortdb.sql import Connection
 def context(con: Connection, given: Inputs, year: int) -> Context:
     """The start of a run of the baseline, on a working database that holds the inputs."""
     scenarios.keep_rows_of(con, BASELINE)
-    con.execute("create schema if not exists prepared")
+    sql.execute(con, "create schema if not exists prepared")
     return Context(con, given, Settings("micro", year, year + 1), scenarios.Changes(), 1, lambda *_: None)
 
 
 def prepare(run: Context, cells: str) -> None:
     """Make `prepared.population` from a table of cells, which takes the place of input.population."""
     con, year = run.con, run.settings.start
-    con.execute(
-        f"truncate input.population; insert into input.population by name select *, {year} as year from {cells}"
-    )
-    con.execute(f"delete from input.mortality where geo not in (select geo from {cells})")
+    sql.run(con, "base/cells:as_inputs", cells=sql.table(cells), year=year)
     areas.choose(run)
     areas.define(con, "trajectory", sql.column(con, "select coalesce(min(trajectory), 1) from input.mortality"))
     rates.prepare(run, "mortality")
@@ -30,14 +27,11 @@ def prepare(run: Context, cells: str) -> None:
     counts.population(run, year)
     is_split = f"first_age(age) < {run.top_age} and last_age(age) is null"
     has_open_group = sql.has_rows(con, f"(select distinct age from {cells}) where {is_split}")
-    if has_open_group and sql.has_rows(con, "prepared.mortality where rate is null"):
+    if has_open_group and sql.has_rows(con, "prepared.mortality", rate=None):
         run.note("Assumed: where input.mortality has no rates, an open age group is split as if nobody died.")
 
 
 def relabel(run: Context, cells: str) -> None:
     """Split a table of cells into single ages."""
     prepare(run, cells)
-    run.con.execute(
-        f"create or replace table {cells} as select * exclude (year) "
-        f"replace (age || if(age = {run.top_age}, '+', '') as age) from prepared.population"
-    )
+    sql.run(run.con, "base/cells:by_single_age", into=cells, top_age=run.top_age)

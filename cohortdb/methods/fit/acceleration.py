@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 _MEMORY = 8
-_LONGEST_LEAP = 3.0
+_LONGEST_EXTRAPOLATION = 3.0
 _RIDGE = 1e-10
 
 
@@ -15,14 +15,14 @@ class Anderson:
     """Proposes where to start the next sweep: the mix of the last sweeps whose steps most nearly cancel.
 
     `fit` gives the iteration to which each element of the vector belongs, and `weight` its weight in a step's length.
-    A leap after which the step is longer than before is taken back, so a fit falls back on plain sweeps.
+    An extrapolation after which the step is longer is taken back, so a fit falls back on plain sweeps.
     """
 
     def __init__(self, fit: NDArray[np.int64], weight: Floats) -> None:
         self._fit, self._weight, self._fits = fit, weight, int(fit.max()) + 1
         self._changes: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
         self._last: tuple[Floats, Floats] | None = None
-        self._leapt = np.zeros(self._fits, bool)
+        self._was_extrapolated = np.zeros(self._fits, bool)
 
     def next_start(self, start: Floats, swept: Floats) -> Floats:
         step = swept - start
@@ -30,16 +30,16 @@ class Anderson:
             self._last = step, swept
             return swept
         last_step, last_swept = self._last
-        worse = self._leapt & (self._dot(step, step) > 1.001 * self._dot(last_step, last_step))
+        worse = self._was_extrapolated & (self._dot(step, step) > 1.001 * self._dot(last_step, last_step))
         back = worse[self._fit]
         step, swept = np.where(back, last_step, step), np.where(back, last_swept, swept)
         self._changes.append((step - last_step, swept - last_swept))
         for change in self._changes:
             change[0][back] = change[1][back] = 0
-        self._last, self._leapt = (step, swept), ~worse
-        return swept + self._leap(step)
+        self._last, self._was_extrapolated = (step, swept), ~worse
+        return swept + self._extrapolation(step)
 
-    def _leap(self, step: Floats) -> Floats:
+    def _extrapolation(self, step: Floats) -> Floats:
         steps = [change for change, _ in self._changes]
         gram = np.empty((self._fits, len(steps), len(steps)))
         for i, j in zip(*np.triu_indices(len(steps)), strict=True):
@@ -47,11 +47,11 @@ class Anderson:
         diagonal = np.einsum("fii->fi", gram)
         diagonal += _RIDGE * diagonal + 1e-200
         mix = np.linalg.solve(gram, np.stack([self._dot(change, step) for change in steps], 1)[..., None])[..., 0]
-        leap: Floats = -np.sum([mix[self._fit, i] * moved for i, (_, moved) in enumerate(self._changes)], axis=0)
-        longest = np.full(self._fits, _LONGEST_LEAP)
-        np.maximum.at(longest, self._fit, abs(leap))
-        leap *= (_LONGEST_LEAP / longest)[self._fit]
-        return leap
+        shift: Floats = -np.sum([mix[self._fit, i] * moved for i, (_, moved) in enumerate(self._changes)], axis=0)
+        longest = np.full(self._fits, _LONGEST_EXTRAPOLATION)
+        np.maximum.at(longest, self._fit, abs(shift))
+        shift *= (_LONGEST_EXTRAPOLATION / longest)[self._fit]
+        return shift
 
     def _dot(self, a: Floats, b: Floats) -> Floats:
         return np.bincount(self._fit, self._weight * a * b, self._fits).astype(float)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.methods.fit.ipf import TOLERANCE, ipf
 from cohortdb.methods.fit.results import FitResult, ImputationLevel, MarginResult, WeightSpread
@@ -24,10 +25,7 @@ class Evidence:
         found = ipf(self.con, seed, margins, into=into, residuals="step_residual", **options)
         self.sweeps += found.sweeps
         self.notes += found.notes
-        self.con.execute(
-            "insert into meta.fit_residual by name select *, fitted - target as residual, ? as step from step_residual",
-            [step],
-        )
+        sql.insert(self.con, "meta.fit_residual", sql.read(self.con, "step_residual"), step=step)
         is_whole = options.get("integer", False)
         tolerance = 0 if is_whole else 2 * options.get("tolerance", TOLERANCE)
         for margin in margins:
@@ -36,17 +34,7 @@ class Evidence:
             self.checks.append(replace(check, name=f"margin_{len(self.checks) + 1}", description=description))
 
     def result(self, table: str, rows: int) -> FitResult:
-        margins = self.con.execute(
-            "select step, margin, count(*), max(abs(residual)) from meta.fit_residual "
-            "group by step, margin order by min(rowid)"
-        ).fetchall()
-        weights = self.con.execute("select * exclude (table_name) from meta.fit_weight order by step").fetchall()
-        return FitResult(
-            table,
-            rows,
-            tuple(self.notes),
-            self.sweeps,
-            tuple(MarginResult(*row) for row in margins),
-            tuple(WeightSpread(*row) for row in weights),
-            tuple(self.levels),
-        )
+        margins = tuple(MarginResult(*row) for row in sql.rows(self.con, "fit/lookups:largest_residuals"))
+        spreads = sql.rows(self.con, "select * exclude (table_name) from meta.fit_weight order by step")
+        weights = tuple(WeightSpread(*row) for row in spreads)
+        return FitResult(table, rows, tuple(self.notes), self.sweeps, margins, weights, tuple(self.levels))

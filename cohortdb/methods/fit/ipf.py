@@ -7,9 +7,9 @@ import numpy as np
 
 from cohortdb import sql
 from cohortdb.errors import ConvergenceError, InputError
-from cohortdb.methods.fit import relations, rounding, statements, sweeps, totals
-from cohortdb.methods.fit.margins import Margin, match
-from cohortdb.sql import Connection, identifier, rules
+from cohortdb.methods.fit import rounding, sweeps, totals
+from cohortdb.methods.fit.margins import Margin, match, require_cells
+from cohortdb.sql import Connection
 
 TOLERANCE = 1e-10
 MAX_SWEEPS = 2000
@@ -47,7 +47,7 @@ def ipf(
     `by` names columns, in the seed and every margin, that tell independent fits apart. Where totals differ, the other
     margins are scaled to the `governing` ones, of which the first has precedence. `tolerance` is relative to each
     target. `bounds` names two columns of the seed between which `n` must stay. `residuals` names a table to make, of
-    margin, cell, given, target and fitted.
+    margin, cell, given, target, fitted and residual.
 
     Raises InputError for margins that contradict each other or have no seed, and ConvergenceError if the fit stalls.
     """
@@ -56,9 +56,9 @@ def ipf(
     _check_settings(list(named), governing, tolerance, max_sweeps)
     tolerance = min(tolerance, TOLERANCE) if integer else tolerance
 
-    matched, notes = match(con, seed, seed_name, named, by)
+    matched, notes = match(con, seed, seed_name, named, by, bounds or ())
     notes += totals.reconcile(con, matched, governing, tolerance)
-    _empty_zero_targets(con, matched, bounds)
+    _empty_zero_targets(con, matched, bounds is not None)
     outcome = sweeps.iterate(con, matched, bounds is not None, tolerance / 2, max_sweeps)
     if outcome.failure:
         raise ConvergenceError(_failure(con, matched, outcome, bounds is not None, tolerance))
@@ -71,15 +71,14 @@ def ipf(
         ]
     if residuals:
         _store_residuals(con, matched, residuals)
-    sql.run(con, "fit/fitted_table", into=into)
+    sql.run(con, "fit/scaling:result", into=into)
     return Fit(outcome.sweeps, tuple(notes))
 
 
 def measure(con: Connection, table: str, margins: Mapping[str, str], *, into: str) -> None:
     """Make a table of residuals, as `ipf` does, for a table as it stands."""
-    matched, _ = match(con, table, table, margins, ())
-    con.execute("create or replace table ipf_fitted as from ipf_cell")
-    _store_residuals(con, matched, into)
+    matched, _ = match(con, table, table, margins, (), ())
+    _store_residuals(con, matched, into, "ipf_cell")
 
 
 def require_among(governing: Sequence[str], margins: Sequence[str]) -> None:
@@ -98,58 +97,33 @@ def _check_settings(margins: Sequence[str], governing: Sequence[str], tolerance:
         raise InputError(f"The limit on sweeps is {max_sweeps}, but must be at least 1.")
 
 
-def _empty_zero_targets(con: Connection, margins: Sequence[Margin], bounds: tuple[str, str] | None) -> None:
-    """Make ipf_live, the cells that can hold anyone, and refuse a positive target that has none of them."""
+def _empty_zero_targets(con: Connection, margins: Sequence[Margin], bounded: bool) -> None:
+    """Make ipf_positive, the cells that can hold anyone, and refuse a positive target that has none of them."""
     for margin in margins:
-        _store_targets(con, margin)
-    con.execute(statements.live_cells(margins, bounds))
+        sql.store(con, "ipf_reconciled", {"id": np.arange(1, len(margin.target) + 1), "n": margin.target})
+        sql.run(con, "fit/scaling:targets", **margin.parameters)
+    sql.copy(con, "ipf_cell where n > 0", "ipf_positive")
     for margin in margins:
-        sql.run(
-            con,
-            "fit/targets_without_seed",
-            into="ipf_problem",
-            bind={"ipf_target": f"from {margin.targets}", "ipf_member": f"select {margin.key} as id from ipf_live"},
-            problem="the seed is zero there, or another margin is",
-        )
-        rules.refuse(con, "from ipf_problem", margin.name)
-    if bounds:
-        emptied = f"ipf_seed where {identifier(bounds[0])} > 0 and ipf_id not in (select cell_id from ipf_live)"
-        if count := sql.value(con, f"select count(*) from {emptied}"):
-            raise ConvergenceError(
-                f"The margins leave nobody for {count:,} rows, which the lower bound does not allow."
-            )
+        require_cells(con, margin, "ipf_positive", "the seed is zero there, or another margin is")
+    if bounded and (count := sql.count(con, "ipf_cell where lowest > 0 and n = 0")):
+        raise ConvergenceError(f"The margins leave nobody for {count:,} rows, which the lower bound does not allow.")
 
 
-def _store_targets(con: Connection, margin: Margin) -> None:
-    relations.store(con, "ipf_reconciled", id=np.arange(1, len(margin.target) + 1), n=margin.target)
-    con.execute(f"update {margin.targets} as t set target = r.n from ipf_reconciled as r where t.id = r.id")
-
-
-def _store_residuals(con: Connection, margins: Sequence[Margin], table: str) -> None:
+def _store_residuals(con: Connection, margins: Sequence[Margin], table: str, cells: str = "ipf_fitted") -> None:
     for margin in margins:
-        sql.run(
-            con,
-            "fit/residuals",
-            into=None if margin.position else table,
-            append=table,
-            bind={
-                "ipf_target": f"from {margin.targets}",
-                "ipf_member": f"select {margin.key} as id, n from ipf_fitted",
-            },
-            margin=margin.name,
-        )
+        parameters = margin.parameters | {"margin": margin.name, "cells": sql.table(cells)}
+        sql.run(con, "fit/scaling:residuals", into=None if margin.position else table, append=table, **parameters)
 
 
 def _failure(
     con: Connection, margins: Sequence[Margin], outcome: sweeps.Outcome, bounded: bool, tolerance: float
 ) -> str:
     _store_residuals(con, margins, "ipf_missed")
-    worst = sql.run(con, "fit/worst_cells", tolerance=tolerance / 10, shown=_WORST_SHOWN).fetchall()
+    worst = sql.rows(con, "fit/lookups:worst_cells", tolerance=tolerance / 10, shown=_WORST_SHOWN)
     cause = "the bounds and the zeros of the seed" if bounded else "the zeros of the seed"
-    advice = {
-        "stalled": f"No table seems to meet all the margins with {cause}.",
-        "ran out": "It was still improving: allow more sweeps, or a wider tolerance.",
-    }[outcome.failure or ""]
+    advice = "It was still improving: allow more sweeps, or a wider tolerance."
+    if outcome.failure == "stalled":
+        advice = f"No table seems to meet all the margins with {cause}."
     lines = [
         f"  {margin} ({cell}): target {target:.12g}, fitted {fitted:.12g}" for margin, cell, target, fitted in worst
     ]

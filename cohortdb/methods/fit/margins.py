@@ -6,14 +6,19 @@ its row in every margin; 0 where a margin does not cover it).
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.methods.fit import relations, statements
-from cohortdb.sql import Connection, identifier, rules
+from cohortdb.methods.fit import relations
+from cohortdb.sql import Connection, Parts, identifier, rules
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+_AGE_COLUMNS = ("age", "age_at_arrival", "duration")
 
 
 @dataclass
@@ -21,9 +26,9 @@ class Margin:
     name: str
     position: int
     dimensions: list[str]
-    target: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    target: Floats = field(init=False)
     """By row, in the order of the rows' numbers."""
-    fit: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
+    fit: Integers = field(init=False)
     """The independent fit to which each row belongs."""
     uncovered: int = 0
     """How many cells with a positive seed have no row in this margin."""
@@ -41,6 +46,11 @@ class Margin:
         """The column of ipf_cell that holds the number of this margin's row."""
         return f"row_{self.position}"
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """For the steps that work on one margin."""
+        return {"targets": sql.table(self.targets), "key": sql.names(self.key)}
+
     def label(self, dimension: str) -> str:
         """The column of `targets` that holds a dimension's label."""
         return f"label_{self.dimensions.index(dimension)}"
@@ -51,51 +61,63 @@ class Margin:
 
 
 def match(
-    con: Connection, seed: str, seed_name: str, relation_of: Mapping[str, str], by: Sequence[str]
+    con: Connection, seed: str, seed_name: str, named: Mapping[str, str], by: Sequence[str], bounds: Sequence[str]
 ) -> tuple[list[Margin], list[str]]:
-    """The margins, matched to the seed, and notes on how they were read."""
+    """The margins, matched to the seed, and notes on how they were read. `bounds` become `lowest` and `highest`."""
     relations.require_counts(con, seed, seed_name)
     dimensions = relations.dimensions(con, seed)
     by = [relations.column_named(column, dimensions, seed_name) for column in by]
-    con.execute(statements.numbered_seed(seed, dimensions, by))
-
+    sql.run(
+        con,
+        "fit/matching:seed",
+        seed=Parts([seed]),
+        dimensions=sql.names(*dimensions),
+        fit=sql.expressions(f"dense_rank() over (order by {sql.names(*by)}) - 1" if by else "0"),
+        bounds=sql.expressions(map("{} as {}".format, sql.names(*bounds), ("lowest", "highest"))),
+    )
     margins, notes = [], []
-    for position, (name, relation) in enumerate(relation_of.items()):
-        relations.require_counts(con, relation, name)
-        relations.refuse_duplicates(con, relation, name)
+    for position, (name, relation) in enumerate(named.items()):
+        relations.require_margin(con, relation, name)
         own = relations.filled_dimensions(con, relation)
         shared = [column for column in dimensions if column.lower() in map(str.lower, own)]
         notes += summed_over(con, relation, name, own, shared)
         for column in by:
             relations.column_named(column, shared, name)
         margins.append(Margin(name, position, shared))
-        _number_rows(con, margins[-1], relation, by)
-
-    con.execute(statements.cells(margins))
-    for margin in margins:
-        _refuse_mismatches(con, margin, by)
-        _read_targets(con, margin)
-        if margin.uncovered:
-            notes.append(f"{margin.name} has no row for {margin.uncovered:,} cells of the seed, and leaves them free.")
-    return margins, notes
+        _find_members(con, margins[-1], relation, by)
+        _refuse_mismatches(con, margins[-1], by)
+        _read_targets(con, margins[-1])
+    free = [f"{m.name} has no row for {m.uncovered:,} cells of the seed" for m in margins if m.uncovered]
+    return margins, notes + [f"{words}, and leaves them free." for words in free]
 
 
 def match_labels(
-    con: Connection,
-    fine: tuple[str, str],
-    coarse: tuple[str, str],
-    into: str,
-    is_age: bool,
-    may_be_coarser: bool = True,
-) -> None:
-    """Make a table that pairs each value of a table's column (`fine`) with the labels of another's that hold it."""
-    (table, column), value = fine, identifier(fine[1])
-    label = relations.as_label(column, relations.types(con, table)[column.lower()])
-    bind = {
-        "ipf_seed_label": f"select {value} as seed_value, {label} as label from (select distinct {value} from {table})",
-        "ipf_margin_label": f"select distinct {identifier(coarse[1])} as label from {coarse[0]}",
-    }
-    sql.run(con, "fit/match_labels", into=into, bind=bind, may_be_coarser=may_be_coarser, is_age=is_age)
+    con: Connection, dimension: str, fine: tuple[str, str], coarse: tuple[str, str], into: str, exact: bool = False
+) -> tuple[str, str]:
+    """Make a table that pairs each value of a table's column (`fine`) with the labels of another's that hold it.
+
+    Returns that table, and the condition on which it joins the two under the names `fine` and `coarse`.
+    """
+    value, label = sql.names(fine[1]), sql.names(coarse[1])
+    sides = {"fine": sql.table(fine[0]), "value": value, "coarse": sql.table(coarse[0]), "coarse_label": label}
+    text = sql.expressions(relations.labels(con, fine[0], [fine[1]]))
+    is_age = dimension.lower() in _AGE_COLUMNS
+    sql.run(con, "fit/match_labels", into=into, bind=None, label=text, may_be_coarser=not exact, is_age=is_age, **sides)
+    return (
+        into,
+        f"{into}.seed_value is not distinct from fine.{value} and {into}.label is not distinct from coarse.{label}",
+    )
+
+
+def joining(matches: Sequence[tuple[str, str]]) -> dict[str, Any]:
+    """The parameters with which a step joins two tables through several results of `match_labels`."""
+    return {"label_tables": sql.names(*dict(matches)), "holds": relations.all_of(dict(matches).values())}
+
+
+def require_cells(con: Connection, margin: Margin, cells: str, problem: str) -> None:
+    """Refuse the rows of a margin that ask for someone but have none of `cells` to put them in."""
+    step = "fit/lookups:targets_without_seed"
+    relations.refuse(con, step, margin.name, cells=sql.table(cells), problem=problem, **margin.parameters)
 
 
 def summed_over(con: Connection, relation: str, name: str, own: Sequence[str], shared: Sequence[str]) -> list[str]:
@@ -107,36 +129,35 @@ def summed_over(con: Connection, relation: str, name: str, own: Sequence[str], s
     return [f"{name} was summed over {', '.join(varying)}, which the seed lacks."] if varying else []
 
 
-def _number_rows(con: Connection, margin: Margin, relation: str, by: Sequence[str]) -> None:
-    types = relations.types(con, relation)
-    labels = [relations.as_label(column, types[column.lower()]) for column in margin.dimensions]
-    con.execute(statements.numbered_margin(margin, relation, labels))
-    for column in margin.dimensions:
-        sides = ("ipf_seed", column), (margin.targets, margin.label(column))
-        match_labels(con, *sides, margin.labels(column), column.lower() in relations.AGE_COLUMNS, column not in by)
-    con.execute(statements.members(margin))
+def _find_members(con: Connection, margin: Margin, relation: str, by: Sequence[str]) -> None:
+    names = [margin.label(column) for column in margin.dimensions]
+    sql.run(
+        con,
+        "fit/matching:margin",
+        into=margin.targets,
+        margin=Parts([relation]),
+        labels=sql.names(*names),
+        labelled=sql.expressions(map("{} as {}".format, relations.labels(con, relation, margin.dimensions), names)),
+        cell=sql.expressions(relations.cell_name(margin.dimensions, names)),
+    )
+    matches = [
+        match_labels(con, column, ("ipf_seed", column), (margin.targets, name), margin.labels(column), column in by)
+        for column, name in zip(margin.dimensions, names, strict=True)
+    ]
+    straddles = sql.expressions(" or ".join(f"{table}.straddles" for table, _ in matches) or "false")
+    sql.run(con, "fit/matching:members", straddles=straddles, **joining(matches), **margin.parameters)
 
 
 def _refuse_mismatches(con: Connection, margin: Margin, by: Sequence[str]) -> None:
-    bind = {"ipf_target": f"from {margin.targets}", "ipf_member": f"from ipf_member_{margin.position}"}
-    has_repeats = sql.value(con, "select (select count(*) from ipf_cell) > (select count(*) from ipf_seed)")
-    if has_repeats or sql.has_rows(con, f"ipf_member_{margin.position} where straddles"):
-        sql.run(con, "fit/ambiguous_rows", into="ipf_problem", bind=bind)
-        rules.refuse(con, "from ipf_problem", margin.name)
-    sql.run(con, "fit/targets_without_seed", into="ipf_problem", bind=bind, problem="the seed has no such cell")
-    rules.refuse(con, "from ipf_problem", margin.name)
+    if sql.count(con, "ipf_cell") > sql.count(con, "ipf_seed") or sql.has_rows(con, "ipf_member", straddles=True):
+        relations.refuse(con, "fit/lookups:ambiguous_rows", margin.name, **margin.parameters)
+    require_cells(con, margin, "ipf_cell", "the seed has no such cell")
     if by:
-        covered = f"select fit from ipf_cell where {margin.key} > 0"
-        rules.refuse(
-            con,
-            f"select distinct {relations.cell_name(by)} as cell, 'no row, but the seed has this fit' as problem "
-            f"from ipf_seed where n > 0 and ipf_fit not in ({covered})",
-            margin.name,
-        )
+        left_out = f"ipf_seed where n > 0 and ipf_fit not in (select fit from ipf_cell where {margin.key} > 0)"
+        rules.refuse_rows(con, left_out, relations.cell_name(by), "no row, but the seed has this fit", margin.name)
 
 
 def _read_targets(con: Connection, margin: Margin) -> None:
-    bind = {"ipf_target": f"from {margin.targets}", "ipf_member": f"select {margin.key} as id, fit from ipf_cell"}
-    found = sql.run(con, "fit/targets", bind=bind).fetchnumpy()
+    found = sql.run(con, "fit/matching:targets", **margin.parameters).fetchnumpy()
     margin.target, margin.fit = np.array(found["target"], np.float64), np.array(found["fit"], np.int64)
-    margin.uncovered = sql.value(con, f"select count(*) from ipf_cell where {margin.key} = 0 and n > 0")
+    margin.uncovered = sql.count(con, f"ipf_cell where {margin.key} = 0 and n > 0")

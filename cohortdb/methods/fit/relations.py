@@ -1,37 +1,27 @@
 """The columns of a user's table of counts, and what makes it unfit for use."""
 
-from collections.abc import Mapping, Sequence
-
-import pyarrow as pa
-from numpy.typing import ArrayLike
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, identifier, literal, rules
+from cohortdb.sql import Connection, Parts, identifier, literal, rules
 
-AGE_COLUMNS = ("age", "age_at_arrival", "duration")
 _NO_DIMENSIONS = ("n", "source", "flag")
 _FRACTIONAL = ("DOUBLE", "FLOAT", "DECIMAL")
 
 
-def store(con: Connection, table: str, **arrays: ArrayLike) -> None:
-    """Make a table of arrays."""
-    con.register("ipf_arrays", pa.table(arrays))
-    con.execute(f"create or replace table {table} as from ipf_arrays")
-    con.unregister("ipf_arrays")
-
-
 def columns(con: Connection, relation: str) -> list[str]:
-    return sql.column(con, f"describe from {relation}")
+    return sql.columns(con, relation)
 
 
 def types(con: Connection, relation: str) -> dict[str, str]:
     """The type of each column, by its name in lower case."""
-    return {name.lower(): kind for name, kind, *_ in con.execute(f"describe from {relation}").fetchall()}
+    return {name.lower(): kind for name, kind in sql.types(con, relation).items()}
 
 
 def dimensions(con: Connection, relation: str) -> list[str]:
-    return [column for column in columns(con, relation) if column.lower() not in _NO_DIMENSIONS]
+    return [column for column in sql.columns(con, relation) if column.lower() not in _NO_DIMENSIONS]
 
 
 def filled_dimensions(con: Connection, relation: str) -> list[str]:
@@ -47,14 +37,15 @@ def column_named(wanted: str, among: Sequence[str], name: str) -> str:
     raise InputError(f"{name} has no column {wanted} to use. It has: {', '.join(among) or 'none'}.")
 
 
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(map(identifier, names))
+def labels(con: Connection, relation: str, columns: Iterable[str]) -> list[str]:
+    """An expression for each column as text, in which 2020 and 2020.0 are the same."""
+    kinds = types(con, relation)
+    texts = [(f"{identifier(column)}::varchar", kinds[column.lower()]) for column in columns]
+    return [rf"regexp_replace({text}, '\.0+$', '')" if kind.startswith(_FRACTIONAL) else text for text, kind in texts]
 
 
-def as_label(column: str, sql_type: str) -> str:
-    """An expression for a column as text, in which 2020 and 2020.0 are the same."""
-    text = f"{identifier(column)}::varchar"
-    return rf"regexp_replace({text}, '\.0+$', '')" if sql_type.startswith(_FRACTIONAL) else text
+def all_of(conditions: Iterable[str]) -> Parts:
+    return sql.expressions(" and ".join(conditions) or "true")
 
 
 def cell_name(names: Sequence[str], expressions: Sequence[str] | None = None) -> str:
@@ -64,19 +55,27 @@ def cell_name(names: Sequence[str], expressions: Sequence[str] | None = None) ->
     return f"coalesce(nullif(concat_ws(', ', {parts}), ''), 'NULL')" if parts else "'total'"
 
 
+def refuse(con: Connection, step: str, origin: str, /, **parameters: Any) -> None:
+    """Raise an InputError if a step finds any `cell` with a `problem`."""
+    sql.run(con, step, into="problems", **parameters)
+    rules.refuse(con, "from problems", origin)
+
+
 def require_counts(con: Connection, relation: str, name: str, column: str = "n") -> None:
     """Refuse a table without rows, or whose `column` is not a finite number of at least zero."""
-    value = identifier(column_named(column, columns(con, relation), name))
+    value = sql.names(column_named(column, sql.columns(con, relation), name))
     if not sql.has_rows(con, relation):
         raise InputError(f"{name} has no rows.")
-    rules.refuse(
-        con,
-        f"select {cell_name([c for c in dimensions(con, relation) if c.lower() != column.lower()])} as cell, "
-        f"concat({literal(column)}, ' is ', coalesce({value}::varchar, 'missing'), ', but must be a number of at "
-        f"least 0') as problem from {relation} "
-        f"where not coalesce(try_cast({value} as double) between 0 and 1e100, false)",
-        name,
-    )
+    cell = sql.expressions(cell_name([c for c in dimensions(con, relation) if c.lower() != column.lower()]))
+    refuse(con, "fit/lookups:bad_counts", name, relation=Parts([relation]), cell=cell, value=value, name=column)
+
+
+def require_margin(con: Connection, relation: str, name: str) -> None:
+    """Refuse what `require_counts` does, and rows that have the same key."""
+    require_counts(con, relation, name)
+    keys = dimensions(con, relation)
+    cell = sql.expressions(cell_name(keys))
+    refuse(con, "fit/lookups:repeated_keys", name, relation=Parts([relation]), cell=cell, keys=sql.names(*keys))
 
 
 def weights(con: Connection, relation: str, name: str, column: str | None) -> tuple[str, str]:
@@ -85,24 +84,14 @@ def weights(con: Connection, relation: str, name: str, column: str | None) -> tu
         if not sql.has_rows(con, relation):
             raise InputError(f"{name} has no rows.")
         return "n", "1::double"
-    column = column_named(column or "n", columns(con, relation), name)
+    column = column_named(column or "n", sql.columns(con, relation), name)
     require_counts(con, relation, name, column)
     return column, f"{identifier(column)}::double"
 
 
-def with_columns(con: Connection, relation: str, alias: str, new: Mapping[str, str]) -> str:
-    """A select list of a table's columns, in which those of `new` are replaced or added."""
-    chosen = {column.lower(): (f"{alias}.{identifier(column)}", column) for column in columns(con, relation)}
+def with_columns(con: Connection, relation: str, alias: str, new: Mapping[str, str]) -> Parts:
+    """The columns of a table, in which those of `new` are replaced or added."""
+    chosen = {column.lower(): (f"{alias}.{identifier(column)}", column) for column in sql.columns(con, relation)}
     for column, expression in new.items():
         chosen[column.lower()] = expression, chosen.get(column.lower(), ("", column))[1]
-    return ", ".join(f"{expression} as {identifier(column)}" for expression, column in chosen.values())
-
-
-def refuse_duplicates(con: Connection, relation: str, name: str) -> None:
-    keys = dimensions(con, relation)
-    rules.refuse(
-        con,
-        f"select {cell_name(keys)} as cell, concat('the same key stands in ', count(*), ' rows; keep one') as problem "
-        f"from {relation} group by {listed(keys) or '()'} having count(*) > 1",
-        name,
-    )
+    return sql.expressions(f"{expression} as {identifier(column)}" for expression, column in chosen.values())

@@ -31,13 +31,12 @@ def reweight(
     column, initial = relations.weights(con, records, name, weight)
     known = {c.lower() for relation in margins.values() for c in relations.dimensions(con, relation)}
     shared = [c for c in relations.dimensions(con, records) if c.lower() in known and c != column]
-    con.execute(
-        f"create or replace table weighted as select {relations.listed(shared)}{', ' * bool(shared)}"
-        f"rowid as ipf_record, {initial} as n, "
-        f"{initial} * $1 as ipf_lowest, {initial} * $2 as ipf_highest from {records}",
-        bounds or (0.0, 0.0),
+    lower, upper = bounds or (0.0, 0.0)
+    source: dict[str, Any] = {"records": sql.table(records), "weight": sql.expressions(initial)}
+    sql.run(
+        con, "fit/reweighting:initial", into="weighted", shared=sql.names(*shared), lower=lower, upper=upper, **source
     )
-    sql.run(con, "fit/weight_spread", append="meta.fit_weight", step=0)
+    sql.run(con, "fit/reweighting:spread", append="meta.fit_weight", step=0)
     for number, step in enumerate(steps, 1):
         evidence.fit(
             "weighted",
@@ -49,12 +48,10 @@ def reweight(
             seed_name=name,
             **options,
         )
-        sql.run(con, "fit/weight_spread", append="meta.fit_weight", step=number)
-    _note_drift(evidence, {margin: relation for margin, relation in margins.items() if margin not in steps[-1]})
-    con.execute(
-        f"create or replace table {into} as select {relations.with_columns(con, records, 'r', {column: 'w.n'})} "
-        f"from {records} as r inner join weighted as w on r.rowid = w.ipf_record order by w.ipf_record"
-    )
+        sql.run(con, "fit/reweighting:spread", append="meta.fit_weight", step=number)
+    _note_misses(evidence, {margin: relation for margin, relation in margins.items() if margin not in steps[-1]})
+    columns = relations.with_columns(con, records, "old", {column: "weighted.n"})
+    sql.run(con, "fit/reweighting:result", into=into, columns=columns, **source)
 
 
 def _bounds(lower: float | None, upper: float | None) -> tuple[float, float] | None:
@@ -66,12 +63,11 @@ def _bounds(lower: float | None, upper: float | None) -> tuple[float, float] | N
     return bounds
 
 
-def _note_drift(evidence: Evidence, earlier: Mapping[str, str]) -> None:
+def _note_misses(evidence: Evidence, earlier: Mapping[str, str]) -> None:
     """A later step moves the weights off the margins of an earlier one."""
     if not earlier:
         return
-    ipf.measure(evidence.con, "weighted", earlier, into="drift")
-    query = "select margin, max(abs(fitted / given - 1)) from drift where given > 0 group by all order by all"
-    for margin, miss in evidence.con.execute(query).fetchall():
+    ipf.measure(evidence.con, "weighted", earlier, into="final_residual")
+    for margin, miss in sql.rows(evidence.con, "fit/reweighting:largest_misses"):
         if miss > 1e-6:
             evidence.notes.append(f"After the last step, {margin} is missed by up to {100 * miss:.3g}%.")

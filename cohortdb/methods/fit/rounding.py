@@ -3,39 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cohortdb import sql
 from cohortdb.errors import ConvergenceError
-from cohortdb.methods.fit import relations
-from cohortdb.methods.fit.margins import Margin
-from cohortdb.sql import Connection, identifier
+from cohortdb.methods.fit.margins import Floats, Integers, Margin
+from cohortdb.sql import Connection
 
-Floats = NDArray[np.float64]
 _NOISE = 1e-6
 _CELLS_AT_ONCE = 3000
 """Independent fits are rounded together in programs of about this size."""
 _NODES = 20_000
-
-
-def largest_remainder(con: Connection, relation: str, *, into: str, by: Sequence[str] = ()) -> None:
-    """Make the table `into`: the rows of `relation`, with `n` whole and its rounded sum kept within each `by`.
-
-    Of equal remainders, the row whose other columns sort first is rounded up.
-    """
-    order = ", ".join([*map(identifier, relations.dimensions(con, relation)), "n"])
-    part = f"dense_rank() over (order by {relations.listed(by)})" if by else "0"
-    con.execute(
-        "create or replace table unrounded_row as "
-        f"select *, row_number() over (order by {order}) as cell_id, {part} as rounding_part from {relation}"
-    )
-    bind = {"unrounded": "select cell_id, rounding_part as part, n, null::double as total from unrounded_row"}
-    sql.run(con, "fit/largest_remainder", into="rounded_row", bind=bind)
-    con.execute(
-        f"create or replace table {into} as "
-        "select u.* exclude (cell_id, rounding_part) replace (r.n as n) "
-        "from unrounded_row as u inner join rounded_row as r using (cell_id) order by cell_id"
-    )
 
 
 def is_whole(numbers: Floats) -> bool:
@@ -44,20 +21,10 @@ def is_whole(numbers: Floats) -> bool:
 
 def round_fit(con: Connection, margins: Sequence[Margin]) -> None:
     """Round each cell of ipf_fitted up or down, so that whole targets are met and the others missed by less than 1."""
-    first = margins[0]
-    if len(margins) == 1 and is_whole(first.target):
-        unrounded = (
-            f"select cell_id, (fit, {first.key}) as part, n, target as total "
-            f"from ipf_fitted left join {first.targets} on id = {first.key}"
-        )
-        sql.run(con, "fit/largest_remainder", into="ipf_rounded", bind={"unrounded": unrounded})
-    else:
-        _round_controlled(con, margins)
-    con.execute("update ipf_fitted as f set n = r.n from ipf_rounded as r where f.cell_id = r.cell_id")
-
-
-def _round_controlled(con: Connection, margins: Sequence[Margin]) -> None:
-    cells = con.execute("from ipf_fitted order by fit, cell_id").fetchnumpy()
+    if len(margins) == 1 and is_whole(margins[0].target):
+        sql.run(con, "fit/largest_remainder", into="ipf_fitted", **margins[0].parameters)
+        return
+    cells = sql.execute(con, "from ipf_fitted order by fit, cell_id").fetchnumpy()
     n, fit = np.array(cells["n"], float), np.array(cells["fit"], np.int64)
     totals = [(np.array(cells[margin.key], np.int64), np.r_[np.nan, margin.target]) for margin in margins]
     totals.append((fit, _grand_totals(n, fit, margins)))
@@ -65,10 +32,10 @@ def _round_controlled(con: Connection, margins: Sequence[Margin]) -> None:
     starts = starts[np.diff(starts // _CELLS_AT_ONCE, prepend=-1) > 0]
     for part in map(slice, starts, [*starts[1:], len(n)]):
         n[part] = _nearest_whole(n[part], [(row[part], target) for row, target in totals])
-    relations.store(con, "ipf_rounded", cell_id=cells["cell_id"], n=n)
+    sql.store(con, "ipf_fitted", cells | {"n": n})
 
 
-def _grand_totals(n: Floats, fit: NDArray[np.int64], margins: Sequence[Margin]) -> Floats:
+def _grand_totals(n: Floats, fit: Integers, margins: Sequence[Margin]) -> Floats:
     """The total of each fit: from a margin that covers all, since the cells meet that only within the tolerance."""
     for margin in margins:
         if not margin.uncovered:
@@ -76,7 +43,7 @@ def _grand_totals(n: Floats, fit: NDArray[np.int64], margins: Sequence[Margin]) 
     return np.bincount(fit, n).astype(float)
 
 
-def _nearest_whole(n: Floats, totals: Sequence[tuple[NDArray[np.int64], Floats]]) -> Floats:
+def _nearest_whole(n: Floats, totals: Sequence[tuple[Integers, Floats]]) -> Floats:
     """Controlled rounding (Cox and Ernst 1982): the whole table nearest to `n` in the sum of absolute differences.
 
     With two margins this is a transport problem, whose linear program has a whole solution. With more, it may not.

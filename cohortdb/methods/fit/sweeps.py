@@ -1,18 +1,19 @@
 """The loop of a fit. SQL makes each pass over the cells; Python holds one factor for each row of a margin."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cohortdb.methods.fit import relations, statements
+from cohortdb import sql
+from cohortdb.methods.fit import relations
 from cohortdb.methods.fit.acceleration import Anderson
-from cohortdb.methods.fit.margins import Margin
+from cohortdb.methods.fit.margins import Floats, Margin
 from cohortdb.sql import Connection
 
-Floats = NDArray[np.float64]
-_PATIENCE = 100
+_UNIT = 2**52
+"""A pass adds each cell's share of its target in whole multiples of 1 / _UNIT, so no sum depends on the rows' order."""
+_SWEEPS_TO_STALL = 100
 """A fit has stalled when this many sweeps have not cut its error by a thousandth."""
 _LARGEST_LOG = 650
 """Products of factors must stay below the largest double, e^709."""
@@ -41,7 +42,7 @@ def iterate(con: Connection, margins: Sequence[Margin], bounded: bool, tolerance
             break
         better = error < 0.999 * best
         best[better], improved[better] = error[better], sweep
-        if (sweep - improved[open_fits] >= _PATIENCE).any() or sweeper.overflows(result):
+        if (sweep - improved[open_fits] >= _SWEEPS_TO_STALL).any() or sweeper.overflows(result):
             outcome = Outcome(sweep, "stalled")
             break
         start = np.where(open_fits[sweeper.fit], accelerator.next_start(start, swept), result)
@@ -54,8 +55,12 @@ class _Sweeper:
 
     def __init__(self, con: Connection, margins: Sequence[Margin], bounded: bool) -> None:
         self._con, self._margins = con, margins
-        self._passes = [statements.shares_of_target(margins, margin, bounded) for margin in margins]
-        self._store = statements.fitted_cells(margins, bounded)
+        product = " * ".join(["n", *(f"{margin.factors}.factor" for margin in margins)])
+        self._cells: dict[str, Any] = {
+            "fitted": sql.expressions(f"least(greatest({product}, lowest), highest)" if bounded else product),
+            "factors": sql.names(*(margin.factors for margin in margins)),
+            "own_rows": relations.all_of(f"{margin.factors}.id = {margin.key}" for margin in margins),
+        }
         ends = np.cumsum([len(margin.target) for margin in margins])
         self._parts = [slice(end - len(margin.target), end) for margin, end in zip(margins, ends, strict=True)]
         self.fit = np.concatenate([margin.fit for margin in margins])
@@ -66,12 +71,13 @@ class _Sweeper:
     def sweep(self, start: Floats) -> Floats:
         """Scale to each margin in turn."""
         logs = start.copy()
-        for margin, part, statement in zip(self._margins, self._parts, self._passes, strict=True):
+        for margin, part in zip(self._margins, self._parts, strict=True):
             self._set_factors(logs)
-            found = self._con.execute(statement).fetchnumpy()
-            units = np.full(len(margin.target) + 1, float(statements.UNIT))
+            own = margin.parameters | {"per_target": sql.expressions(f"{margin.factors}.per_target")}
+            found = sql.run(self._con, "fit/scaling:pass", **own, **self._cells).fetchnumpy()
+            units = np.full(len(margin.target) + 1, float(_UNIT))
             units[found["id"]] = found["units"]
-            logs[part] -= np.log(np.maximum(units[1:], 1) / statements.UNIT)
+            logs[part] -= np.log(np.maximum(units[1:], 1) / _UNIT)
         return logs
 
     def error(self, step: Floats) -> Floats:
@@ -88,14 +94,15 @@ class _Sweeper:
 
     def store(self, logs: Floats) -> None:
         self._set_factors(logs)
-        self._con.execute(self._store)
+        keys = sql.names(*(margin.key for margin in self._margins))
+        sql.run(self._con, "fit/scaling:cells", into="ipf_fitted", keys=keys, **self._cells)
 
     def _set_factors(self, logs: Floats) -> None:
         """Bring the margins' tables of factors up to date. Row 0 is for the cells that a margin does not cover."""
         for margin, part in zip(self._margins, self._parts, strict=True):
             if np.array_equal(logs[part], self._stored[part]):
                 continue
-            per_target = np.divide(statements.UNIT, margin.target, out=0 * margin.target, where=margin.target > 0)
+            per_target = np.divide(_UNIT, margin.target, out=0 * margin.target, where=margin.target > 0)
             rows = {"factor": np.r_[1.0, np.exp(logs[part])], "per_target": np.r_[0.0, per_target]}
-            relations.store(self._con, margin.factors, id=np.arange(len(per_target) + 1, dtype=np.int32), **rows)
+            sql.store(self._con, margin.factors, {"id": np.arange(len(per_target) + 1, dtype=np.int32)} | rows)
         self._stored = logs.copy()

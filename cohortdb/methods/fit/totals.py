@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.methods.fit.margins import Margin
-from cohortdb.sql import Connection, identifier
+from cohortdb.methods.fit.margins import Floats, Integers, Margin
+from cohortdb.sql import Connection
 
-Floats = NDArray[np.float64]
 _ROUNDS = 500
 _EXAMPLES = 5
 
@@ -20,7 +19,7 @@ _EXAMPLES = 5
 @dataclass(frozen=True)
 class _Side:
     margin: Margin
-    block: NDArray[np.int64]
+    block: Integers
     """The block of each of the margin's rows."""
     reaches_further: NDArray[np.bool_]
     """By block: whether the margin holds cells there that the other one does not cover."""
@@ -63,9 +62,9 @@ def reconcile(con: Connection, margins: Sequence[Margin], governing: Sequence[st
     overlaps = [_overlap(con, first, second) for first, second in combinations(ranked, 2)]
     given = [margin.target for margin in margins]
     for margin in ranked[1:]:
-        superiors = [o for o in overlaps if o.second.margin is margin and o.first.margin.name in governing]
+        governed = [o for o in overlaps if o.second.margin is margin and o.first.margin.name in governing]
         for _ in range(_ROUNDS):
-            if max((overlap.scale_second(np.inf) for overlap in superiors), default=0) <= tolerance / 100:
+            if max((overlap.scale_second(np.inf) for overlap in governed), default=0) <= tolerance / 100:
                 break
     found = [line for overlap in overlaps for line in overlap.contradictions(tolerance / 2)]
     if found:
@@ -84,10 +83,8 @@ def _empty_uncovered(con: Connection, wider: _Side, narrower: _Side, tolerance: 
     used_up = wider.totals() - narrower.totals() <= tolerance / 2 * wider.totals()
     rows = np.flatnonzero((used_up & wider.reaches_further & ~narrower.reaches_further)[wider.block]) + 1
     if len(rows):
-        con.execute(
-            f"update ipf_cell set n = 0 where {narrower.margin.key} = 0 and {wider.margin.key} in (select unnest(?))",
-            [rows.tolist()],
-        )
+        uncovered = f"{narrower.margin.key} = 0 and {wider.margin.key} in (select unnest(?))"
+        sql.execute(con, f"update ipf_cell set n = 0 where {uncovered}", [rows.tolist()])
 
 
 def _scaling(margin: Margin, given: Floats, tolerance: float) -> Iterator[str]:
@@ -118,7 +115,7 @@ def _overlap(con: Connection, first: Margin, second: Margin) -> _Overlap:
     )
 
 
-def _side(con: Connection, margin: Margin, other: Margin, block: NDArray[np.int64], blocks: int) -> _Side:
+def _side(con: Connection, margin: Margin, other: Margin, block: Integers, blocks: int) -> _Side:
     further = np.zeros(blocks, bool)
     if other.uncovered:
         query = f"select distinct {margin.key} - 1 from ipf_cell where {margin.key} > 0 and {other.key} = 0 and n > 0"
@@ -132,8 +129,7 @@ def _linked_dimensions(con: Connection, first: Margin, second: Margin) -> Iterat
         if ours == theirs:
             yield ours, theirs
         elif ours not in second.dimensions or theirs not in first.dimensions:
-            bind = {"ipf_pair": f"select distinct {identifier(ours)} as a, {identifier(theirs)} as b from ipf_seed"}
-            if sql.run(con, "fit/nests", bind=bind).fetchall()[0][0]:
+            if sql.value(con, "fit/lookups:nests", ours=sql.names(ours), theirs=sql.names(theirs)):
                 yield ours, theirs
 
 
@@ -141,13 +137,9 @@ def _common_categories(
     con: Connection, first: Margin, ours: str, second: Margin, theirs: str
 ) -> dict[tuple[int, str], str]:
     """For each margin's labels, a name for the smallest category that both margins can add up to."""
-    bind = {
-        "ipf_pair": f"select distinct {identifier(ours)} as a, {identifier(theirs)} as b from ipf_seed",
-        "ipf_first": f"from {first.labels(ours)}",
-        "ipf_second": f"from {second.labels(theirs)}",
-    }
+    tables = {"our_labels": sql.table(first.labels(ours)), "their_labels": sql.table(second.labels(theirs))}
     category: dict[tuple[int, str], set[tuple[int, str]]] = {}
-    for a, b in sql.run(con, "fit/linked_labels", bind=bind).fetchall():
+    for a, b in sql.rows(con, "fit/lookups:linked_labels", ours=sql.names(ours), theirs=sql.names(theirs), **tables):
         larger, smaller = sorted((category.setdefault(n, {n}) for n in [(0, a), (1, b)]), key=len, reverse=True)
         if larger is not smaller:
             larger |= smaller

@@ -1,0 +1,13 @@
+-- The donors who agree with each group of receivers in the first $level columns of the order.
+-- Grain: receiver_group, level, value. A group may match several of the donors' labels, which are pooled.
+-- Reads: donor, receiver_group
+with
+    coarse as (
+        select $labels, value, list_sum(list_sort(list(weight))) as weight, sum(sample) as sample
+        from donor
+        group by all
+    )
+select receiver_group, $level as level, value, list_sum(list_sort(list(weight))) as weight, sum(sample) as sample
+from receiver_group as fine, coarse, $label_tables
+where $holds
+group by all
