@@ -1,7 +1,5 @@
 """The linear algebra: the adjustment factors' equations, and least squares."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
@@ -11,15 +9,6 @@ Array = NDArray[np.float64]
 
 _COLLINEAR = 1e-9
 """The smallest singular value, as a share of the largest, at which columns of length 1 count as independent."""
-
-
-class LeastSquares(NamedTuple):
-    coefficients: Array
-    std_errors: Array
-    t_stats: Array
-    p_values: Array
-    r_squared: float
-    adjusted_r_squared: float
 
 
 def parts(reports: Array) -> NDArray[np.int32]:
@@ -51,8 +40,11 @@ def collinear(design: Array) -> list[int]:
     return [int(column) for column in np.flatnonzero((np.abs(null_space) > 1e-6).any(axis=0))]
 
 
-def least_squares(design: Array, response: Array) -> LeastSquares:
-    """Ordinary least squares on a design of full rank that includes an intercept. What is undefined is NaN."""
+def least_squares(design: Array, response: Array) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Ordinary least squares on a design of full rank that includes an intercept.
+
+    Returns the figures of each term, and those of the whole regression. What is undefined is NaN.
+    """
     lengths = _lengths(design)
     inverse = np.linalg.pinv(design / lengths) / lengths[:, None]
     coefficients = inverse @ response
@@ -63,7 +55,8 @@ def least_squares(design: Array, response: Array) -> LeastSquares:
     r_squared = 1 - unexplained / (float(response.var()) * len(response)) if np.ptp(response) > 1e-12 else np.nan
     adjusted = 1 - (1 - r_squared) * (len(response) - 1) / freedom
     p_values = 2 * special.stdtr(freedom, -np.abs(t_stats))
-    return LeastSquares(coefficients, std_errors, t_stats, p_values, r_squared, adjusted)
+    by_term = {"coefficient": coefficients, "std_error": std_errors, "t_stat": t_stats, "p_value": p_values}
+    return by_term, {"r_squared": np.array([r_squared]), "adjusted_r_squared": np.array([adjusted])}
 
 
 def _lengths(design: Array) -> Array:

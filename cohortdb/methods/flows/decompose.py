@@ -48,31 +48,19 @@ def _find(con: Connection, name: str) -> str:
 
 
 def _decompose(con: Connection, relation: str, name: str, wanted: Sequence[str]) -> None:
-    """Make the table `components`: for every subset of the dimensions, a `component` with a `value` per cell.
-
-    Every margin is summed first. Dividing each by the margin without one dimension, for one dimension after the
-    other, leaves the total, the shares, and the ratios of each order to what the lower orders predict.
-    """
+    """Make the table `components`: for every subset of the dimensions, a `component` with a `value` per cell."""
     relations.require_counts(con, relation, name)
     dimensions, strata = _choose_columns(con, relation, name, wanted)
-    kept, apart = [identifier(column) for column in dimensions], [identifier(column) for column in strata]
-    labels = [_LETTERS.get(column.lower(), f"({column})") for column in dimensions]
-    letters = ", ".join(
-        f"if({column} is null, '', {literal(label)})" for column, label in zip(kept, labels, strict=True)
-    )
-    query = (
-        f"select {', '.join(apart + kept)}, sum(n::double order by n) as value from {relation} "
-        f"group by {', '.join([*apart, f'cube ({relations.listed(dimensions)})'])}"
-    )
-    for column in kept:
-        others = ", ".join(other for other in apart + kept if other != column) or "true"
-        without = f"max(value) filter ({column} is null) over (partition by {others})"
-        query = f"select * replace (if({column} is null, value, value / nullif({without}, 0)) as value) from ({query})"
-    order = [*apart, " + ".join(f"({c} is not null)::integer" for c in kept), *(f"{c} is null" for c in kept), *kept]
-    con.execute(
-        f"create table components as select coalesce(nullif(concat({letters}), ''), 'T') as component, * "
-        f"from ({query}) order by {', '.join(order)}"
-    )
+    kept, apart = sql.names(*dimensions), sql.names(*strata)
+    sql.run(con, "flows/decompose:margins", into="components", flows=sql.table(relation), strata=apart, dimensions=kept)
+    for column in dimensions:
+        others = sql.names(*(other for other in strata + dimensions if other != column))
+        sql.run(con, "flows/decompose:ratios", into="components", dimension=sql.names(column), others=others)
+    labels = [literal(_LETTERS.get(column.lower(), f"({column})")) for column in dimensions]
+    letters = sql.expressions(map("if({} is null, '', {})".format, kept, labels))
+    size = " + ".join(f"({column} is not null)::integer" for column in kept)
+    order = sql.expressions([size, *(f"{column} is null" for column in kept), *kept])
+    sql.run(con, "flows/decompose:named", into="components", letters=letters, strata=apart, order=order)
 
 
 def _choose_columns(con: Connection, relation: str, name: str, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -84,10 +72,6 @@ def _choose_columns(con: Connection, relation: str, name: str, wanted: Sequence[
             f"Name 1 to {_MOST_DIMENSIONS} columns of {name} with --dimension. It has: {', '.join(filled)}."
         )
     for column in dimensions:
-        rules.refuse(
-            con,
-            f"select {relations.cell_name(dimensions)} as cell, {literal(column + ' is missing')} as problem "
-            f"from {relation} where {identifier(column)} is null",
-            name,
-        )
+        missing = f"{relation} where {identifier(column)} is null"
+        rules.refuse_rows(con, missing, relations.cell_name(dimensions), f"{column} is missing", name)
     return dimensions, [column for column in filled if column.lower() in _STRATA and column not in dimensions]

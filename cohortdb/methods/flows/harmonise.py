@@ -7,7 +7,8 @@ import pyarrow as pa
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
+from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import algebra, inputs
 from cohortdb.sql import Connection
 
@@ -15,34 +16,31 @@ from cohortdb.sql import Connection
 def compute(con: Connection, reference: str | None = None, average: Sequence[str] = ()) -> list[str]:
     _pool_reports(con)
     fixed = _reference_position(con, reference)
-    _refuse_strangers(con, average)
-    inputs.refuse(con, "harmonise/bad_special_cases", "input.flow_special_case")
-    inputs.refuse(con, "harmonise/bad_reporters", "input.reported_flow")
+    if unknown_areas := sorted(set(average) - set(sql.distinct(con, "unknown", "geo"))):
+        raise InputError(f"There is no average distribution of {listing(unknown_areas)}: no reports were found.")
+    refuse(con, "flows/harmonise/bad_special_cases", "input.flow_special_case")
+    refuse(con, "flows/harmonise/bad_reporters", "input.reported_flow")
     _solve(con, fixed)
-    sql.run(con, "flows/harmonise/scaled", into="scaled")
-    for table in ("flow_special_case", "flow_double_entry"):
-        sql.run(con, f"flows/harmonise/{table}", append=f"output.{table}")
+    sql.run(con, "flows/harmonise/flow_double_entry")
     sql.run(con, "flows/harmonise/flow_adjusted", append="output.flow_adjusted", average=list(average))
-    unknown = sql.value(
-        con, "select count(*) from input.reported_flow where is_unknown(origin) or is_unknown(destination)"
-    )
+    unknown = sql.count(con, "input.reported_flow where is_unknown(origin) or is_unknown(destination)")
     return [f"Reports left out because the partner is unknown: {unknown:,}."] if unknown else []
 
 
 def checks(con: Connection) -> list[Check]:
-    con.execute("create or replace temp view matrix as from output.flow_adjusted")
     return [
         Check.from_file("flows/factors_positive"),
         Check.from_file("flows/adjusted_margins_equal", 1e-9),
-        Check.from_file("flows/diagonal_empty"),
+        inputs.diagonal_check(con, "output.flow_adjusted"),
     ]
 
 
 def _pool_reports(con: Connection) -> None:
-    inputs.refuse(con, "bad_flows", "input.reported_flow", bind={"listed": "from input.reported_flow"})
-    sql.run(con, "flows/calendar", into="calendar", bind={"dated": "from input.reported_flow"})
-    for table in ("report", "pooled", "unknown", "term"):
+    refuse(con, "flows/bad_flows", "input.reported_flow", bind={"listed": "input.reported_flow"})
+    sql.run(con, "flows/calendar", into="calendar", bind={"dated": "input.reported_flow"})
+    for table in ("report", "pooled"):
         sql.run(con, f"flows/harmonise/{table}", into=table)
+    sql.run(con, "flows/harmonise/term")
     if not sql.has_rows(con, "report"):
         raise InputError("input.reported_flow has no flows between two areas. Load the reports first.")
     if not sql.has_rows(con, "pooled"):
@@ -50,7 +48,7 @@ def _pool_reports(con: Connection) -> None:
 
 
 def _reference_position(con: Connection, reference: str | None) -> int:
-    positions = dict(con.execute("select geo, position from unknown where direction = 'immigration'").fetchall())
+    positions = dict(sql.rows(con, "select geo, position from unknown where direction = 'immigration'"))
     if reference in positions:
         return int(positions[reference])
     problem = (
@@ -58,17 +56,12 @@ def _reference_position(con: Connection, reference: str | None) -> int:
         if reference is None
         else f"The reference {reference} is unknown: it reports no immigration in input.reported_flow."
     )
-    raise InputError(f"{problem} Choose one of {inputs.listing(sorted(positions))}.")
-
-
-def _refuse_strangers(con: Connection, average: Sequence[str]) -> None:
-    if strangers := sorted(set(average) - set(sql.column(con, "select geo from unknown"))):
-        raise InputError(f"There is no average distribution of {inputs.listing(strangers)}: no reports were found.")
+    raise InputError(f"{problem} Choose one of {listing(sorted(positions), 12)}.")
 
 
 def _solve(con: Connection, reference: int) -> None:
     unknowns = sql.arrow(con, "select geo, direction from unknown order by position")
-    terms = con.execute("from term").fetchnumpy()
+    terms = sql.read(con, "term")
     reports = np.zeros((len(unknowns), len(unknowns)))
     reports[terms["own"], terms["partner"]] = terms["n"]
     parts = algebra.parts(reports)
@@ -76,7 +69,7 @@ def _solve(con: Connection, reference: int) -> None:
         apart = [f"{row['geo']} {row['direction']}" for row in unknowns.filter(parts != parts[reference]).to_pylist()]
         raise InputError(
             f"The system falls into {parts.max() + 1} unconnected parts. No chain of flows that both sides report "
-            f"above zero, special cases aside, ties the reference's immigration to {inputs.listing(apart)}. "
+            f"above zero, special cases aside, ties the reference's immigration to {listing(apart)}. "
             "Add such flows, or leave these reports out."
         )
     solution = pa.array(algebra.factors(reports, reference))

@@ -1,12 +1,10 @@
 """What the steps require of their inputs, and the words for what they refuse or note."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 from cohortdb import sql
-from cohortdb.sql import Connection, identifier, rules, tables
-
-_LISTED = 12
+from cohortdb.checks import Check
+from cohortdb.errors import listing
+from cohortdb.methods.fit.relations import refuse
+from cohortdb.sql import Connection, rules, tables
 
 
 def enforce(con: Connection, name: str) -> None:
@@ -16,27 +14,17 @@ def enforce(con: Connection, name: str) -> None:
         return
     rules.enforce(con, table)
     if "last_year" in table.column_names:
-        series = ", ".join(identifier(key) for key in table.keys if key != "year")
-        overlaps = (
-            f"select {rules.cell(table)} as cell, 'another row covers some of these years; keep one' as problem "
-            f"from {table.name} "
-            f"qualify year <= lag(coalesce(last_year, year)) over (partition by {series} order by year)"
-        )
-        rules.refuse(con, overlaps, table.name)
+        series, cell = sql.names(*(key for key in table.keys if key != "year")), sql.expressions(rules.cell(table))
+        given = sql.table("input", name)
+        refuse(con, "flows/lookups:overlapping_periods", table.name, given=given, series=series, cell=cell)
 
 
-def refuse(con: Connection, step: str, origin: str, bind: Mapping[str, str] | None = None, **parameters: Any) -> None:
-    """Raise an InputError if a step finds any `cell` with a `problem`."""
-    sql.run(con, f"flows/{step}", into="problems", bind=bind, **parameters)
-    rules.refuse(con, "from problems", origin)
+def diagonal_check(con: Connection, table: str) -> Check:
+    sql.execute(con, f"create or replace temp view matrix as from {table}")
+    return Check.from_file("flows/diagonal_empty")
 
 
-def listing(names: Sequence[object]) -> str:
-    more = len(names) - _LISTED
-    return ", ".join(map(str, names[:_LISTED])) + (f" and {more:,} more" if more > 0 else "")
-
-
-def note(con: Connection, words: str, query: str) -> list[str]:
-    """A note that ends in the sorted values of a query, or none if there are none."""
-    found = sql.column(con, f"select distinct * from ({query}) order by all")
-    return [f"{words}: {listing(found)}."] if found else []
+def notes(con: Connection, queries: dict[str, str]) -> list[str]:
+    """For each step or query that finds anything, its words followed by the values found."""
+    found = {words: sorted(set(sql.column(con, query))) for words, query in queries.items()}
+    return [f"{words}: {listing(values, 12)}." for words, values in found.items() if values]

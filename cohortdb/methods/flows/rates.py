@@ -2,21 +2,28 @@
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
+from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import inputs
 from cohortdb.sql import Connection, rules, tables
 
 TABLES = ("input.emigration", "input.destination", "input.immigration")
 _SOURCE = "output.flow, by cohortdb flows"
 """Ends the source of every row that is written here, and tells such rows from the user's own."""
+_NOTES = {
+    "No rates, for lack of a population, for some or all areas in": "flows/lookups:years_without_population",
+    "Assumed that the population on one 1 January holds for the whole year, lacking the other, in": (
+        "select year from exposure where ends = 1"
+    ),
+}
 
 
 def compute(con: Connection, year: int | None = None) -> list[str]:
     _choose_matrix(con, year)
     for table in ("exposure", "schedule", "move"):
         sql.run(con, f"flows/rates/{table}", into=table)
-    inputs.refuse(con, "rates/unusable", "The rates")
-    has_sex, has_age = con.execute("select count(sex) > 0, count(age) > 0 from matrix").fetchall()[0]
+    refuse(con, "flows/rates/unusable", "The rates")
+    has_sex, has_age = sql.rows(con, "select count(sex) > 0, count(age) > 0 from matrix")[0]
     sql.run(con, "flows/rates/emigration", append="input.emigration", has_sex=has_sex)
     for table in ("immigration", "destination"):
         sql.run(con, f"flows/rates/{table}", append=f"input.{table}")
@@ -26,8 +33,9 @@ def compute(con: Connection, year: int | None = None) -> list[str]:
     )
     for table in TABLES:
         is_assumed = assumed and table != "input.destination"
-        con.execute(f"update {table} set source = ?", [f"assumed: {assumed}; {_SOURCE}" if is_assumed else _SOURCE])
-    return ([f"Assumed {assumed}."] if assumed else []) + _notes(con)
+        source = f"assumed: {assumed}; {_SOURCE}" if is_assumed else _SOURCE
+        sql.execute(con, f"update {table} set source = ?", [source])
+    return ([f"Assumed {assumed}."] if assumed else []) + inputs.notes(con, _NOTES)
 
 
 def checks(con: Connection) -> list[Check]:
@@ -42,47 +50,30 @@ def publish(work: Connection, con: Connection, replace: bool) -> list[str]:
         ours = {"areas": areas, "source": _SOURCE}
         own = f"select distinct geo from {table} where {in_matrix} and not ends_with(coalesce(source, ''), $source)"
         if not replace and (clashes := sorted(geo for (geo,) in con.execute(own, ours).fetchall())):
-            raise InputError(
-                f"{table} has rows of your own for {inputs.listing(clashes)}. To overwrite them, add --replace."
-            )
+            raise InputError(f"{table} has rows of your own for {listing(clashes)}. To overwrite them, add --replace.")
         con.execute(f"delete from {table} where {in_matrix} or ends_with(source, $source)", ours)
         sql.insert(con, table, sql.arrow(work, f"from {table} order by all"))
     net = con.execute(f"select distinct geo from input.net_migration where {in_matrix} order by geo", {"areas": areas})
     clashes = [geo for (geo,) in net.fetchall()]
-    return [f"Before a run, delete the rows of input.net_migration for {inputs.listing(clashes)}."] if clashes else []
+    return [f"Before a run, delete the rows of input.net_migration for {listing(clashes)}."] if clashes else []
 
 
 def _choose_matrix(con: Connection, year: int | None) -> None:
-    is_split = sql.has_rows(con, "output.flow_by_age_sex")
-    matrix = (
-        "from output.flow_by_age_sex" if is_split else "select *, null::text as sex, null::text as age from output.flow"
-    )
-    sql.run(con, "flows/calendar", into="calendar", bind={"dated": "from output.flow", "matrix": matrix})
+    matrix = "output.flow_by_age_sex"
+    if not sql.has_rows(con, matrix):
+        matrix = "select *, null::text as sex, null::text as age from output.flow"
+    bind = {"dated": "output.flow", "matrix": matrix, "side": "flows/sides"}
+    sql.run(con, "flows/calendar", into="calendar", bind=bind)
     if year is not None:
-        years = sql.column(con, "select calendar_year from calendar order by all")
+        years = sql.distinct(con, "calendar", "calendar_year")
         if year not in years:
-            raise InputError(f"The matrix has no year {year}. It has {inputs.listing(years)}.")
-        con.execute("delete from calendar where calendar_year <> ?", [year])
+            raise InputError(f"The matrix has no year {year}. It has {listing(years)}.")
+        sql.copy(con, "calendar", "calendar", calendar_year=year)
 
 
 def _refuse_impossible_rates(con: Connection) -> None:
     table = tables.inputs()["emigration"]
     highest = next(column.maximum for column in table.columns if column.name == "rate")
-    rules.refuse(
-        con,
-        f"select {rules.cell(table)} as cell, 'too few people live here for the emigrants of the matrix' as problem "
-        f"from input.emigration where rate is null or rate > {highest}",
-        "input.population",
-    )
-
-
-def _notes(con: Connection) -> list[str]:
-    unused = (
-        "select calendar_year from calendar cross join (select distinct geo from exposure) as areas "
-        "anti join exposure on exposure.geo = areas.geo and exposure.year = calendar_year"
-    )
-    return inputs.note(con, "No rates, for lack of a population, for some or all areas in", unused) + inputs.note(
-        con,
-        "Assumed that the population on one 1 January holds for the whole year, lacking the other, in",
-        "select year from exposure where ends = 1",
-    )
+    rows = f"input.emigration where rate is null or rate > {highest}"
+    problem = "too few people live here for the emigrants of the matrix"
+    rules.refuse_rows(con, rows, rules.cell(table), problem, "input.population")

@@ -1,11 +1,11 @@
 """Log-linear regressions on the user's covariates, and their predictions."""
 
-from math import isfinite
-
 import numpy as np
+import pyarrow as pa
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
+from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import algebra, inputs
 from cohortdb.sql import Connection
 
@@ -15,55 +15,37 @@ def predict(con: Connection, *, pairs: bool) -> list[str]:
     table = "input.flow_pair_covariate" if pairs else "input.flow_covariate"
     origin, destination = ("origin", "destination") if pairs else ("geo", "null")
     keys = f"coalesce({origin}, '') as origin, coalesce({destination}, '') as destination"
-    sql.run(con, f"flows/complete/{'association' if pairs else 'total'}_case", into="regression_case")
-    wanting = sql.column(con, "select distinct origin from regression_case where wanted order by all")
-    if not wanting:
+    sql.run(con, f"flows/complete/regression:{'associations' if pairs else 'totals'}", into="regression_case")
+    incomplete = sql.distinct(con, "regression_case", "origin", wanted=True)
+    if not incomplete:
         return []
     if not sql.has_rows(con, table):
         if pairs:
             return [f"Assumed an association of 1 for every missing flow, since {table} is empty."]
         raise InputError(
-            f"Some totals of {inputs.listing(wanting)} are missing. Give covariates such as the logarithm of the "
+            f"Some totals of {listing(incomplete)} are missing. Give covariates such as the logarithm of the "
             f"population in {table}, or the totals in input.flow_total, or list fewer areas in input.flow_area."
         )
     given = f"select {keys}, year, last_year, covariate, value from {table}"
     sql.run(con, "flows/complete/covariate", into="covariate", bind={"given": given})
     sql.run(con, "flows/complete/design", into="design", year_dummies=not pairs)
-    inputs.refuse(con, "complete/bad_covariates", table, pairs=pairs)
-    for model in sql.column(con, "select distinct model from design order by all"):
+    refuse(con, "flows/complete/bad_covariates", table, pairs=pairs)
+    for model in sql.distinct(con, "design", "model"):
         _fit(con, model, table)
-    sql.run(con, "flows/complete/predicted", append="predicted")
-    inputs.refuse(con, "complete/wild_predictions", table)
-    zeros = (
-        "select model || ' (' || count(*) || ')' from regression_case semi join design using (model) where observed = 0"
-    )
-    return inputs.note(con, "Zeros have no logarithm, and were left out of the regressions", f"{zeros} group by model")
+    sql.run(con, "flows/complete/regression:predicted", append="predicted")
+    refuse(con, "flows/lookups:impossible_predictions", table)
+    zeros = "Zeros have no logarithm, and were left out of the regressions"
+    return inputs.notes(con, {zeros: "flows/lookups:zero_observations"})
 
 
 def _fit(con: Connection, model: str, table: str) -> None:
-    terms = sql.column(
-        con, "select distinct term from design where model = ? order by term <> 'intercept', term", model
-    )
-    found = con.execute(
-        "select response, value from design where model = ? and response is not null "
-        "order by origin, destination, year, term <> 'intercept', term",
-        [model],
-    ).fetchnumpy()
+    terms = sorted(sql.distinct(con, "design", "term", model=model), key=lambda term: term != "intercept")
+    found = sql.run(con, "flows/complete/regression:observations", model=model).fetchnumpy()
     design = np.asarray(found["value"], float).reshape(-1, len(terms))
     _refuse_undetermined(design, terms, f"the regression {model}", table)
-    fit = algebra.least_squares(design, np.asarray(found["response"], float)[:: len(terms)])
-    con.execute(
-        "insert into output.flow_regression (model, observations, r_squared, adjusted_r_squared) values (?, ?, ?, ?)",
-        [model, len(design), _defined(fit.r_squared), _defined(fit.adjusted_r_squared)],
-    )
-    con.executemany(
-        "insert into output.flow_coefficient (model, term, coefficient, std_error, t_stat, p_value) "
-        "values (?, ?, ?, ?, ?, ?)",
-        [
-            [model, term, *map(_defined, figures)]
-            for term, *figures in zip(terms, fit.coefficients, fit.std_errors, fit.t_stats, fit.p_values, strict=True)
-        ],
-    )
+    by_term, overall = algebra.least_squares(design, np.asarray(found["response"], float)[:: len(terms)])
+    sql.insert(con, "output.flow_regression", _defined(overall), model=model, observations=len(design))
+    sql.insert(con, "output.flow_coefficient", _defined(by_term) | {"term": pa.array(terms)}, model=model)
 
 
 def _refuse_undetermined(design: algebra.Array, terms: list[str], regression: str, table: str) -> None:
@@ -78,10 +60,11 @@ def _refuse_undetermined(design: algebra.Array, terms: list[str], regression: st
         raise InputError(f"{table}: {tied[0]} is zero in every observation of {regression}, so its effect is unknown.")
     if tied:
         raise InputError(
-            f"{table}: {inputs.listing(tied)} are collinear in the observations of {regression}: "
+            f"{table}: {listing(tied)} are collinear in the observations of {regression}: "
             "one follows from the others. Leave out one of the covariates."
         )
 
 
-def _defined(figure: float) -> float | None:
-    return float(figure) if isfinite(figure) else None
+def _defined(columns: dict[str, algebra.Array]) -> dict[str, pa.Array]:
+    """NULL for what is not a finite number."""
+    return {name: pa.array(figures, mask=~np.isfinite(figures)) for name, figures in columns.items()}

@@ -2,29 +2,20 @@
 -- Grain: origin, destination, year. Persons per year; NULL where the flow is still to be estimated.
 -- Reads: area, calendar, harmonised, input.flow_total
 with
-    origins as (
+    ends as (
+        select geo, unnest(['origin', 'destination']) as side
         from area
         union
-        select origin
+        select unnest([origin, destination]), unnest(['origin', 'destination'])
         from harmonised
         union
-        select 'world'
+        select 'world', if(direction = 'immigration', 'origin', 'destination')
         from input.flow_total
-        where partner = 'world' and direction = 'immigration'
-    ),
-    destinations as (
-        from area
-        union
-        select destination
-        from harmonised
-        union
-        select 'world'
-        from input.flow_total
-        where partner = 'world' and direction = 'emigration'
+        where partner = 'world'
     )
 select origin, destination, year, last_year, n, basis, 'world' not in (origin, destination) as is_inside
-from (select geo as origin from origins)
-cross join (select geo as destination from destinations)
+from (select geo as origin from ends where side = 'origin')
+cross join (select geo as destination from ends where side = 'destination')
 cross join (select distinct year, last_year from calendar)
 left join harmonised using (origin, destination, year)
 where origin <> destination

@@ -3,18 +3,10 @@
 -- Grain: origin, destination, covariate, year; the mean over the years of a period.
 -- Reads: calendar, given
 with
-    given_year as (
-        select origin, destination, covariate, unnest(years_of(year, last_year)) as at_year, value from given
-    ),
-    wanted as (
-        from
-            (
-                select origin, destination, covariate, any_value(value) filter (year is null) as always
-                from given
-                group by all
-            )
-        cross join calendar
-    ),
+    series as (select *, (origin, destination, covariate) as series from given),
+    given_year as (select series, unnest(years_of(year, last_year)) as at_year, value from series),
+    wanted as (select distinct series, origin, destination, covariate, calendar.* from series cross join calendar),
+    undated as (select series, value as always from series where year is null),
     yearly as (
         select
             wanted.*,
@@ -28,18 +20,9 @@ with
                 always
             ) as value
         from wanted
-        asof left join
-            given_year as earlier
-            on wanted.origin = earlier.origin
-            and wanted.destination = earlier.destination
-            and wanted.covariate = earlier.covariate
-            and calendar_year >= earlier.at_year
-        asof left join
-            given_year as later
-            on wanted.origin = later.origin
-            and wanted.destination = later.destination
-            and wanted.covariate = later.covariate
-            and calendar_year <= later.at_year
+        left join undated using (series)
+        asof left join given_year as earlier on wanted.series = earlier.series and calendar_year >= earlier.at_year
+        asof left join given_year as later on wanted.series = later.series and calendar_year <= later.at_year
     )
 select origin, destination, covariate, year, avg(value order by calendar_year) as value
 from yearly

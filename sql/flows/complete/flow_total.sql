@@ -1,7 +1,7 @@
 -- The totals of the full matrix (Tables 17 and 18), beside those from which it was estimated.
 -- Grain: geo, year, direction, partner. Persons per year.
--- Reads: flow_side, margin
-with summed as (select geo, direction, partner, year, sum(n order by n) as n from flow_side group by all)
+-- Reads: margin, side
+with summed as (select geo, direction, partner, year, sum(n order by n) as n from side group by all)
 select
     geo,
     year,

@@ -2,7 +2,7 @@
 -- totals take half of the difference in proportion, or all of it if the other side has none. Where only the sum
 -- over all partners is known, the regressions share it out. A prediction is never below its own harmonised flows,
 -- which the report does not require, but without which the balancing can make totals negative.
--- Grain: geo, direction, year. Persons per year.
+-- Grain: geo, direction, year. Persons per year. `known_rest` is what a known total leaves for the estimated flows.
 -- Reads: predicted, total
 with
     initial as (
@@ -34,7 +34,10 @@ with
         where wants_system and initial_system > 0
         group by all
     )
-select *, initial_system * if(wants_system and initial_system > 0, 1 - sign * gap / sides / movable, 1) as balanced
+select
+    *,
+    initial_system * if(wants_system and initial_system > 0, 1 - sign * gap / sides / movable, 1) as balanced,
+    if(harmonised_system is null and not wants_system, greatest(known_system - harmonised_part, 0), null) as known_rest
 from initial
 inner join gaps using (year)
 left join movable using (year, direction)

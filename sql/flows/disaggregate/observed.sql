@@ -9,12 +9,8 @@ with
     by_direction as (select *, n / sum(n order by n) over (partition by kept, direction, year) as share from pooled),
     overall as (
         select
-            kept,
+            * exclude (direction, n, share),
             if('C' in kept, by_direction.direction, null) as direction,
-            year,
-            sex,
-            age,
-            citizenship,
             avg(share) as share
         from by_direction
         group by all
@@ -24,35 +20,25 @@ with
         from profile_margin
         where length(kept) = 1
     )
-select kept as component, direction, null as geo, year, sex, age, citizenship, share as value
+select * exclude (kept, share), kept as component, share as value
 from overall
 where length(kept) = 1
-union all
+union all by name
 select
-    kept,
-    direction,
-    null,
-    year,
-    sex,
-    age,
-    citizenship,
+    * exclude (kept, share),
+    kept as component,
     share / nullif(
         sum(share order by share) over (partition by kept, direction, year, if(kept = 'SC', sex, age))
         * sum(share order by share) over (partition by kept, direction, year, if(kept = 'AS', sex, citizenship)),
         0
-    )
+    ) as value
 from overall
 where length(kept) = 2
-union all
+union all by name
 select
-    area_letter(by_area.direction) || by_area.kept,
-    by_area.direction,
-    geo,
-    by_area.year,
-    by_area.sex,
-    by_area.age,
-    by_area.citizenship,
-    by_area.share / nullif(overall.share, 0)
+    by_area.* exclude (kept, n, share),
+    area_letter(by_area.direction) || by_area.kept as component,
+    by_area.share / nullif(overall.share, 0) as value
 from by_area
 inner join
     overall

@@ -33,26 +33,12 @@ with
         left join level as ages on ages.letter = if('A' in kept, 'A', '')
         left join level as citizenships on citizenships.letter = if('C' in kept, 'C', '')
     )
-select cells.* exclude (letters), coalesce(n, 0) as n
-from cells
-left join
-    summed
-    on (
-        cells.kept,
-        cells.letters,
-        cells.direction,
-        cells.geo,
-        cells.year,
-        cells.sex,
-        cells.age,
-        cells.citizenship
-    ) is not distinct from (
-        summed.kept,
-        summed.letters,
-        summed.direction,
-        summed.geo,
-        summed.year,
-        summed.sex,
-        summed.age,
-        summed.citizenship
+select * exclude (letters, n), coalesce(max(n), 0) as n
+from
+    (
+        from cells
+        union all by name
+        from summed
+        semi join chosen using (kept, letters, direction, geo, year)
     )
+group by all

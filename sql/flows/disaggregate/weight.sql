@@ -3,6 +3,7 @@
 -- Grain: direction, geo, year, sex, age.
 -- Reads: calendar, level, output.flow_component, place
 with
+    term as (from output.flow_component),
     cells as (
         select year, sex, age, row_number() over (order by year, sex, age) as cell_id
         from (select distinct year from calendar)
@@ -13,12 +14,15 @@ with
         select cells.*, coalesce(product(value order by component), 1) as overall
         from cells
         left join
-            (from output.flow_component where component in ('A', 'S', 'AS')) as term
-            on term.year = cells.year
+            term
+            on component in ('A', 'S', 'AS')
+            and term.year = cells.year
             and (term.sex is null or term.sex = cells.sex)
             and (term.age is null or term.age = cells.age)
         group by all
-    )
+    ),
+    ages as (select direction, geo, year, age, value as by_age from term where component in ('OA', 'DA')),
+    sexes as (select direction, geo, year, sex, value as by_sex from term where component in ('OS', 'DS'))
 select
     direction,
     geo,
@@ -30,11 +34,5 @@ select
 from overall
 cross join place
 cross join (select unnest(['emigration', 'immigration']) as direction)
-left join
-    (
-        select direction, geo, year, age, value as by_age from output.flow_component where component in ('OA', 'DA')
-    ) using (direction, geo, year, age)
-left join
-    (
-        select direction, geo, year, sex, value as by_sex from output.flow_component where component in ('OS', 'DS')
-    ) using (direction, geo, year, sex)
+left join ages using (direction, geo, year, age)
+left join sexes using (direction, geo, year, sex)

@@ -1,0 +1,97 @@
+-- What the steps of the flow matrices ask for their refusals and notes.
+-- Reads: calendar, design, exposure, input.flow_component, input.flow_profile, output.flow, output.flow_component
+-- Reads: place, predicted, profile, regression_case, total
+-- name: overlapping_periods
+select $cell as cell, 'another row covers some of these years; keep one' as problem
+from $given
+qualify year <= lag(coalesce(last_year, year)) over (partition by $series order by year)
+;
+
+-- name: totals_below_their_flows
+select
+    concat_ws(', ', 'geo=' || geo, 'year=' || period_name(year, last_year), 'direction=' || direction) as cell,
+    format(
+        'this leaves {:.1f} persons within the system, but the harmonised flows alone are {:.1f}',
+        known_system,
+        harmonised_part
+    ) as problem
+from total
+where relative_gap(known_system, harmonised_part) < -1e-12
+;
+
+-- name: negative_flows
+select
+    flow_name(origin, destination, period_name(year, last_year)) as cell,
+    format(
+        'the flows within the system exceed the total for all partners by {:.1f}; check it, or give the system''s too',
+        - n
+    ) as problem
+from output.flow
+where n < 0
+;
+
+-- name: impossible_predictions
+select
+    concat_ws(', ', origin, nullif(destination, ''), year) as cell,
+    format('the regression {} predicts {:g}; look for a covariate in another unit', model, predicted) as problem
+from predicted
+where not predicted between 1e-12 and 1e10
+;
+
+-- name: zero_observations
+select model || ' (' || count(*) || ')'
+from regression_case
+semi join design using (model)
+where observed = 0
+group by model
+;
+
+-- name: unknown_areas
+from
+    (
+        select geo
+        from input.flow_profile
+        union
+        select geo
+        from input.flow_component
+    )
+where geo not in (from place)
+;
+
+-- name: empty_profiles
+select geo
+from profile
+group by geo, direction, year, letters
+having max(value) = 0
+;
+
+-- name: areas_without_components
+from place
+anti join output.flow_component using (geo)
+;
+
+-- name: years_without_components
+select period_name(year, last_year)
+from output.flow_component
+where basis = 'nearest_year'
+;
+
+-- name: missing_breakdowns
+with
+    wanted(letter, way, name) as (
+        values
+            ('A', null, 'age'),
+            ('S', null, 'sex'),
+            ('C', 'immigration', 'citizenship of immigrants'),
+            ('C', 'emigration', 'citizenship of emigrants')
+    )
+select name
+from wanted
+anti join output.flow_component on component = letter and direction is not distinct from way
+;
+
+-- name: years_without_population
+select calendar_year
+from calendar
+cross join (select distinct geo from exposure) as areas
+anti join exposure on exposure.geo = areas.geo and exposure.year = calendar_year
