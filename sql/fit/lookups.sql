@@ -8,13 +8,6 @@ from $relation
 where not coalesce(try_cast($value as double) between 0 and 1e100, false)
 ;
 
--- name: repeated_keys
-select $cell as cell, concat('the same key stands in ', count(*), ' rows; keep one') as problem
-from $relation
-group by $keys, ()
-having count(*) > 1
-;
-
 -- name: ambiguous_rows
 -- The rows of a margin that cut through a cell of the seed, or share one with another row.
 select

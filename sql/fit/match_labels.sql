@@ -10,7 +10,7 @@ with recursive
     ),
     -- In a column with another name, numbers are codes unless the margin has bands of them.
     reading as (
-        select $may_be_coarser and ($is_age or bool_or(oldest > youngest) and count(youngest) = count(label)) as as_ages
+        select not $exact and ($is_age or bool_or(oldest > youngest) and count(youngest) = count(label)) as as_ages
         from bands
     ),
     ancestors as (
@@ -19,7 +19,7 @@ with recursive
         select ancestors.seed_value, region.parent
         from ancestors
         inner join input.region on ancestors.label = region.geo
-        where $may_be_coarser and region.parent is not null
+        where not $exact and region.parent is not null
     )
 select ancestors.seed_value, bands.label, false as straddles
 from ancestors

@@ -1,5 +1,4 @@
--- The rows of `listed` that cannot be flows between two areas.
--- Reads: listed
+-- The rows of $listed that cannot be flows between two areas.
 select
     flow_name(origin, destination, period_name(year, last_year)) as cell,
     case
@@ -10,5 +9,5 @@ select
         when lower(origin) = 'world' and origin <> 'world' or lower(destination) = 'world' and destination <> 'world'
         then 'write world in lower case'
     end as problem
-from listed
+from $listed
 where problem is not null

@@ -47,14 +47,12 @@ group by model
 ;
 
 -- name: unknown_areas
-from
-    (
-        select geo
-        from input.flow_profile
-        union
-        select geo
-        from input.flow_component
-    )
+select geo
+from input.flow_profile
+where geo not in (from place)
+union
+select geo
+from input.flow_component
 where geo not in (from place)
 ;
 

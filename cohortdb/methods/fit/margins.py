@@ -99,10 +99,10 @@ def match_labels(
     Returns that table, and the condition on which it joins the two under the names `fine` and `coarse`.
     """
     value, label = sql.names(fine[1]), sql.names(coarse[1])
-    sides = {"fine": sql.table(fine[0]), "value": value, "coarse": sql.table(coarse[0]), "coarse_label": label}
+    sides: dict[str, Any] = {"fine": sql.table(fine[0]), "coarse": sql.table(coarse[0]), "coarse_label": label}
     text = sql.expressions(relations.labels(con, fine[0], [fine[1]]))
     is_age = dimension.lower() in _AGE_COLUMNS
-    sql.run(con, "fit/match_labels", into=into, bind=None, label=text, may_be_coarser=not exact, is_age=is_age, **sides)
+    sql.run(con, "fit/match_labels", into=into, value=value, label=text, exact=exact, is_age=is_age, **sides)
     return (
         into,
         f"{into}.seed_value is not distinct from fine.{value} and {into}.label is not distinct from coarse.{label}",
@@ -117,7 +117,7 @@ def joining(matches: Sequence[tuple[str, str]]) -> dict[str, Any]:
 def require_cells(con: Connection, margin: Margin, cells: str, problem: str) -> None:
     """Refuse the rows of a margin that ask for someone but have none of `cells` to put them in."""
     step = "fit/lookups:targets_without_seed"
-    relations.refuse(con, step, margin.name, cells=sql.table(cells), problem=problem, **margin.parameters)
+    rules.refuse(con, step, margin.name, cells=sql.table(cells), problem=problem, **margin.parameters)
 
 
 def summed_over(con: Connection, relation: str, name: str, own: Sequence[str], shared: Sequence[str]) -> list[str]:
@@ -150,7 +150,7 @@ def _find_members(con: Connection, margin: Margin, relation: str, by: Sequence[s
 
 def _refuse_mismatches(con: Connection, margin: Margin, by: Sequence[str]) -> None:
     if sql.count(con, "ipf_cell") > sql.count(con, "ipf_seed") or sql.has_rows(con, "ipf_member", straddles=True):
-        relations.refuse(con, "fit/lookups:ambiguous_rows", margin.name, **margin.parameters)
+        rules.refuse(con, "fit/lookups:ambiguous_rows", margin.name, **margin.parameters)
     require_cells(con, margin, "ipf_cell", "the seed has no such cell")
     if by:
         left_out = f"ipf_seed where n > 0 and ipf_fit not in (select fit from ipf_cell where {margin.key} > 0)"

@@ -1,7 +1,6 @@
 """The columns of a user's table of counts, and what makes it unfit for use."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from cohortdb import sql
 from cohortdb.errors import InputError
@@ -55,27 +54,21 @@ def cell_name(names: Sequence[str], expressions: Sequence[str] | None = None) ->
     return f"coalesce(nullif(concat_ws(', ', {parts}), ''), 'NULL')" if parts else "'total'"
 
 
-def refuse(con: Connection, step: str, origin: str, /, **parameters: Any) -> None:
-    """Raise an InputError if a step finds any `cell` with a `problem`."""
-    sql.run(con, step, into="problems", **parameters)
-    rules.refuse(con, "from problems", origin)
-
-
 def require_counts(con: Connection, relation: str, name: str, column: str = "n") -> None:
     """Refuse a table without rows, or whose `column` is not a finite number of at least zero."""
     value = sql.names(column_named(column, sql.columns(con, relation), name))
     if not sql.has_rows(con, relation):
         raise InputError(f"{name} has no rows.")
     cell = sql.expressions(cell_name([c for c in dimensions(con, relation) if c.lower() != column.lower()]))
-    refuse(con, "fit/lookups:bad_counts", name, relation=Parts([relation]), cell=cell, value=value, name=column)
+    rules.refuse(con, "fit/lookups:bad_counts", name, relation=Parts([relation]), cell=cell, value=value, name=column)
 
 
 def require_margin(con: Connection, relation: str, name: str) -> None:
     """Refuse what `require_counts` does, and rows that have the same key."""
     require_counts(con, relation, name)
     keys = dimensions(con, relation)
-    cell = sql.expressions(cell_name(keys))
-    refuse(con, "fit/lookups:repeated_keys", name, relation=Parts([relation]), cell=cell, keys=sql.names(*keys))
+    cell, grouping = sql.expressions(cell_name(keys)), sql.names(*keys) or Parts(["()"])
+    rules.refuse(con, "schema/rules:duplicates", name, relation=Parts([relation]), cell=cell, keys=grouping)
 
 
 def weights(con: Connection, relation: str, name: str, column: str | None) -> tuple[str, str]:

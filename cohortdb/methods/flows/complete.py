@@ -4,9 +4,8 @@ from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.errors import InputError
 from cohortdb.methods.fit.ipf import ipf
-from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import inputs, regression
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, rules
 
 _SIDES = {"emigration": "origin", "immigration": "destination"}
 
@@ -20,7 +19,7 @@ def compute(con: Connection) -> list[str]:
             sql.copy(con, "(select origin, destination, year, n from cell limit 0)", table)
     sql.run(con, "flows/complete/inside", append="output.flow")
     sql.run(con, "flows/complete/outside", append="output.flow", bind={"matrix": "output.flow", "side": "flows/sides"})
-    refuse(con, "flows/lookups:negative_flows", "input.flow_total")
+    rules.refuse(con, "flows/lookups:negative_flows", "input.flow_total")
     sql.run(con, "flows/complete/flow_total", append="output.flow_total")
     return notes
 
@@ -36,7 +35,7 @@ def checks(con: Connection) -> list[Check]:
 
 
 def _lay_out_matrix(con: Connection) -> list[str]:
-    refuse(con, "flows/bad_flows", "input.known_flow", bind={"listed": "input.known_flow"})
+    rules.refuse(con, "flows/bad_flows", "input.known_flow", listed=sql.table("input", "known_flow"))
     sql.run(con, "flows/complete/area")
     sql.run(con, "flows/calendar", into="calendar", bind={"dated": "listed_flow"})
     for table in ("harmonised", "cell"):
@@ -54,14 +53,14 @@ def _lay_out_matrix(con: Connection) -> list[str]:
 
 
 def _find_totals(con: Connection) -> list[str]:
-    refuse(con, "flows/complete/bad_totals", "input.flow_total")
+    rules.refuse(con, "flows/complete/bad_totals", "input.flow_total")
     sql.run(con, "flows/sides", into="cell_side", bind={"matrix": "cell"})
     sql.run(con, "flows/complete/total", into="total")
-    refuse(con, "flows/lookups:totals_below_their_flows", "input.flow_total")
+    rules.refuse(con, "flows/lookups:totals_below_their_flows", "input.flow_total")
     sql.execute(con, "create table predicted (model text, origin text, destination text, year int, predicted double)")
     notes = regression.predict(con, pairs=False)
     sql.run(con, "flows/complete/margin", into="margin")
-    refuse(con, "flows/complete/bad_margins", "The totals")
+    rules.refuse(con, "flows/complete/bad_margins", "The totals")
     unused = "select geo || ' ' || direction from total where has_unused"
     raised = "select geo || ' ' || direction from margin where wants_system and initial_system = harmonised_part"
     queries = {

@@ -3,9 +3,8 @@
 from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.errors import InputError
-from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import inputs
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, rules
 
 _INPUTS = "input.flow_profile and input.flow_component"
 _NOTES = {
@@ -24,13 +23,13 @@ def compute(con: Connection) -> list[str]:
     sql.run(con, "flows/disaggregate/flow_component", append="output.flow_component")
     if not sql.has_rows(con, "output.flow_component"):
         raise InputError(f"{_INPUTS} have no figures above zero by age, sex or citizenship for the matrix's areas.")
-    refuse(con, "flows/disaggregate/missing_main_effects", "input.flow_component")
+    rules.refuse(con, "flows/disaggregate/missing_main_effects", "input.flow_component")
     sql.run(con, "flows/disaggregate/weight", into="weight")
     sql.run(con, "flows/disaggregate/flow_by_age_sex", append="output.flow_by_age_sex")
     if _has_citizenship(con):
         sides = {"matrix": "output.flow_by_age_sex", "side": "flows/sides"}
         sql.run(con, "flows/disaggregate/flow_by_citizenship", append="output.flow_by_citizenship", bind=sides)
-    refuse(con, "flows/disaggregate/impossible", _INPUTS)
+    rules.refuse(con, "flows/disaggregate/impossible", _INPUTS)
     return inputs.notes(con, _NOTES)
 
 
@@ -50,8 +49,8 @@ def _read_inputs(con: Connection) -> None:
     )
     sql.run(con, "flows/disaggregate/given", into="supplied", bind={"listed": "input.flow_component"})
     sql.run(con, "flows/disaggregate/level", into="level")
-    refuse(con, "flows/disaggregate/bad_components", "input.flow_component")
-    refuse(con, "flows/disaggregate/bad_levels", _INPUTS)
+    rules.refuse(con, "flows/disaggregate/bad_components", "input.flow_component")
+    rules.refuse(con, "flows/disaggregate/bad_levels", _INPUTS)
 
 
 def _has_citizenship(con: Connection) -> bool:

@@ -8,9 +8,8 @@ import pyarrow as pa
 from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import algebra, inputs
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, rules
 
 
 def compute(con: Connection, reference: str | None = None, average: Sequence[str] = ()) -> list[str]:
@@ -18,8 +17,8 @@ def compute(con: Connection, reference: str | None = None, average: Sequence[str
     fixed = _reference_position(con, reference)
     if unknown_areas := sorted(set(average) - set(sql.distinct(con, "unknown", "geo"))):
         raise InputError(f"There is no average distribution of {listing(unknown_areas)}: no reports were found.")
-    refuse(con, "flows/harmonise/bad_special_cases", "input.flow_special_case")
-    refuse(con, "flows/harmonise/bad_reporters", "input.reported_flow")
+    rules.refuse(con, "flows/harmonise/bad_special_cases", "input.flow_special_case")
+    rules.refuse(con, "flows/harmonise/bad_reporters", "input.reported_flow")
     _solve(con, fixed)
     sql.run(con, "flows/harmonise/flow_double_entry")
     sql.run(con, "flows/harmonise/flow_adjusted", append="output.flow_adjusted", average=list(average))
@@ -36,7 +35,7 @@ def checks(con: Connection) -> list[Check]:
 
 
 def _pool_reports(con: Connection) -> None:
-    refuse(con, "flows/bad_flows", "input.reported_flow", bind={"listed": "input.reported_flow"})
+    rules.refuse(con, "flows/bad_flows", "input.reported_flow", listed=sql.table("input", "reported_flow"))
     sql.run(con, "flows/calendar", into="calendar", bind={"dated": "input.reported_flow"})
     for table in ("report", "pooled"):
         sql.run(con, f"flows/harmonise/{table}", into=table)

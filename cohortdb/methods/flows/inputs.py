@@ -3,7 +3,6 @@
 from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.errors import listing
-from cohortdb.methods.fit.relations import refuse
 from cohortdb.sql import Connection, rules, tables
 
 
@@ -16,7 +15,7 @@ def enforce(con: Connection, name: str) -> None:
     if "last_year" in table.column_names:
         series, cell = sql.names(*(key for key in table.keys if key != "year")), sql.expressions(rules.cell(table))
         given = sql.table("input", name)
-        refuse(con, "flows/lookups:overlapping_periods", table.name, given=given, series=series, cell=cell)
+        rules.refuse(con, "flows/lookups:overlapping_periods", table.name, given=given, series=series, cell=cell)
 
 
 def diagonal_check(con: Connection, table: str) -> Check:

@@ -3,7 +3,6 @@
 from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import inputs
 from cohortdb.sql import Connection, rules, tables
 
@@ -22,7 +21,7 @@ def compute(con: Connection, year: int | None = None) -> list[str]:
     _choose_matrix(con, year)
     for table in ("exposure", "schedule", "move"):
         sql.run(con, f"flows/rates/{table}", into=table)
-    refuse(con, "flows/rates/unusable", "The rates")
+    rules.refuse(con, "flows/rates/unusable", "The rates")
     has_sex, has_age = sql.rows(con, "select count(sex) > 0, count(age) > 0 from matrix")[0]
     sql.run(con, "flows/rates/emigration", append="input.emigration", has_sex=has_sex)
     for table in ("immigration", "destination"):

@@ -5,9 +5,8 @@ import pyarrow as pa
 
 from cohortdb import sql
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.fit.relations import refuse
 from cohortdb.methods.flows import algebra, inputs
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, rules
 
 
 def predict(con: Connection, *, pairs: bool) -> list[str]:
@@ -29,11 +28,11 @@ def predict(con: Connection, *, pairs: bool) -> list[str]:
     given = f"select {keys}, year, last_year, covariate, value from {table}"
     sql.run(con, "flows/complete/covariate", into="covariate", bind={"given": given})
     sql.run(con, "flows/complete/design", into="design", year_dummies=not pairs)
-    refuse(con, "flows/complete/bad_covariates", table, pairs=pairs)
+    rules.refuse(con, "flows/complete/bad_covariates", table, pairs=pairs)
     for model in sql.distinct(con, "design", "model"):
         _fit(con, model, table)
     sql.run(con, "flows/complete/regression:predicted", append="predicted")
-    refuse(con, "flows/lookups:impossible_predictions", table)
+    rules.refuse(con, "flows/lookups:impossible_predictions", table)
     zeros = "Zeros have no logarithm, and were left out of the regressions"
     return inputs.notes(con, {zeros: "flows/lookups:zero_observations"})
 
