@@ -2,13 +2,6 @@
 -- it has one. Grain: geo, sex of the child, mother's age reached, mother's background.
 -- Reads: background.fertility, background.fertility_level, background.parent_birth, cohort.exposed, cohort.member
 with
-    women as (
-        select geo, background, age, person_years
-        from cohort.exposed
-        inner join cohort.member using (geo, kind)
-        where sex = 'F'
-    ),
-
     own_rate as (
         select geo, background, age, level * share as rate
         from background.fertility
@@ -18,8 +11,10 @@ with
 
     mother as (
         select *, coalesce(rate / nullif(max(rate) over (partition by geo, age), 0), 1) as relative_rate
-        from women
+        from cohort.exposed
+        inner join cohort.member using (geo, kind)
         left join own_rate using (geo, background, age)
+        where sex = 'F'
     )
 
 select

@@ -14,4 +14,3 @@ select direction, string_agg(background || ' ' || share, ', ' order by share des
 from default_flow
 group by direction
 order by direction desc
-;

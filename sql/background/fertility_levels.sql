@@ -51,15 +51,9 @@ with recursive
                         *,
                         list_transform(
                             kinds, lambda kind:kind.tfr / greatest(list_inner_product(kind.shares, scales), 1e-100)
-                        ) as needed
-                    from scaled
-                ),
-
-                relative as (
-                    select
-                        *,
+                        ) as needed,
                         list_transform(needed, lambda level:level / greatest(list_max(needed), 1e-100)) as next_levels
-                    from leveled
+                    from scaled
                 )
 
             select
@@ -69,7 +63,7 @@ with recursive
                 kinds,
                 next_levels,
                 list_max(list_transform(next_levels, lambda level, i:abs(level - levels[i]) / greatest(level, 1e-100)))
-            from relative
+            from leveled
         )
     )
 

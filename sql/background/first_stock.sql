@@ -11,16 +11,7 @@ with
         cross join (from prepared.background_origin where birth_group = 'native') as native
     )
 
-select
-    $year::integer as year,
-    geo,
-    kind,
-    age::integer as age,
-    greatest(exact_sum(n), 0) as n,
-    null::double as deaths,
-    null::double as immigrants,
-    null::double as emigrants,
-    null::double as asked
+select $year::integer as year, geo, kind, age::integer as age, greatest(exact_sum(n), 0) as n
 from cohort.member
 cross join range(101) as ages(age)
 left join entry using (geo, sex, age, background)

@@ -1,5 +1,5 @@
 -- The parent's population at the start. Grain: geo, sex, age. The base's open age groups take its shape.
--- Reads: prepared.background_group, prepared.level, prepared.national_projection
+-- Reads: background.area, prepared.background_group, prepared.national_projection
 create table background.parent_base as
 select geo, sex, age, n from prepared.national_projection where component = 'population' and year = $start;
 
@@ -12,12 +12,11 @@ select year, geo, sex, age, n from prepared.national_projection where component 
 -- Each group and sex (`kind`) in each area. Groups share the rates of their area and sex (`stratum`). Grain: geo, kind.
 create table cohort.member as
 select
-    area.label as geo,
+    geo,
     (dense_rank() over (order by sex, background))::integer as kind,
     (dense_rank() over (order by area.code, sex))::integer as stratum,
     sex,
     background
-from prepared.level as area
+from background.area
 cross join (values ('F'), ('M')) as sexes(sex)
-cross join prepared.background_group
-where area.axis = 'geo';
+cross join prepared.background_group;

@@ -14,4 +14,3 @@ select distinct
 from (select unnest(key), total from off_one)
 where abs(total - 1) > $tolerance
 order by $keys
-;

@@ -5,10 +5,16 @@ create schema cohort;
 
 create table prepared.level (axis varchar, code integer, label varchar);
 
+create view background.area as select label as geo, code from prepared.level where axis = 'geo';
+
 create table background.fertility (year int, geo varchar, background varchar, tfr double, age int, share double);
 
 create table background.fertility_level (year integer, geo varchar, background varchar, level double, change double);
 
 create table background.counted (geo varchar, year integer, sex varchar, age integer, birthplace varchar, n double);
+
+create table background.stock (
+    year int, geo varchar, kind int, age int, n double, deaths double, immigrants double, emigrants double, asked double
+);
 
 create table background.addition (geo varchar, sex varchar, age integer, background varchar, wanted double, n double);

@@ -37,4 +37,3 @@ where $round = if(age = 0, 2, 1)
 select
     $year::integer + 1 as year, geo, kind, age, n, cap - n as deaths, arrived as immigrants, taken as emigrants, asked
 from background.survivor
-;

@@ -18,9 +18,8 @@ where not is_extra and country in (select country from regional.region) and geo 
 -- name: counts_without_a_full_year
 select
     cell_name(first_missing, year, null) as cell,
-    'this region has no '
-    || measure
-    || ', and no year has them for all regions. Add a row, with 0 if there were none' as problem
+    concat('this region has no ', measure, ', and no year has them for all regions. ')
+    || 'Add a row, with 0 if there were none' as problem
 from regional.coverage
 where last_year is null
 ;

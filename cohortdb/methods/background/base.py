@@ -23,7 +23,7 @@ def prepare(run: Context) -> None:
     _note_differences(run)
     if run.settings.variant == 4:
         _adjust(run)
-    sql.run(con, "background/first_stock", into="background.stock", year=start)
+    sql.run(con, "background/first_stock", append="background.stock", year=start)
 
 
 def _choose_dates(run: Context) -> None:

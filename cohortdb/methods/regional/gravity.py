@@ -27,8 +27,7 @@ def add_margins(run: Context) -> bool:
         run.changes.apply(con, name, f"input.{name}")
     if not sql.has_rows(con, "input.region_profile"):
         return False
-    sql.run(con, "regional/assume/gravity_pairs", into="regional.gravity_pair")
-    sql.run(con, "regional/assume/gravity_leavers", into="regional.gravity_leaver")
+    sql.run(con, "regional/assume/gravity")
     countries = sql.distinct(con, "regional.gravity_leaver", "country")
     if not countries:
         return False

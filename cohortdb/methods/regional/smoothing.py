@@ -54,8 +54,8 @@ def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) ->
     sql.delete(con, into, country=sorted(countries))
     schedules = sql.rows(con, "regional/assume/schedules", countries=sorted(countries))
     rows, failed = [], set()
-    for country, geo, sex, *columns in schedules:
-        ages, rates, exposure, national = np.array(columns, float)
+    for country, geo, sex, by_age in schedules:
+        ages, rates, exposure, national = np.array(by_age, float).T.copy()
         try:
             smoothed = curve(ages, rates, exposure)
         except (ConvergenceError, InputError):

@@ -3,12 +3,9 @@
 create table regional.matrix as
 with
     alias as (
-        select geo as code, geo, country, 1 as share
-        from regional.region
+        select geo as code, geo, country, 1 as share from regional.region
         union all
-        select code, geo, country, share
-        from regional.crosswalk
-        inner join regional.region using (geo)
+        select code, geo, country, share from regional.crosswalk inner join regional.region using (geo)
     )
 
 select
@@ -36,4 +33,3 @@ delete from regional.observed
 where
     measure in ('internal_in', 'internal_out')
     and geo in (select geo from regional.area semi join regional.matrix using (country))
-;

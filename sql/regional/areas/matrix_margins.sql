@@ -15,7 +15,6 @@ from margin
 group by all
 union all by name
 select measure, geo, year, true as is_reached, 0 as n
-from (select distinct country, year from regional.matrix)
+from (select distinct country, year, unnest(['internal_out', 'internal_in']) as measure from regional.matrix)
 inner join regional.region using (country)
-cross join (values ('internal_out'), ('internal_in')) as measures(measure)
 anti join margin using (measure, geo, year)

@@ -5,21 +5,13 @@
 create table regional.given as
 with
     listed as (
-        select 'population' as measure, geo, year, sex, age, null as age_definition, n
-        from input.population
-        where year <= $start
+        select 'population' as measure, geo, year, sex, age, null as age_definition, n from input.population
         union all
-        select 'births', geo, year, sex, age, age_definition, n
-        from input.regional_births
-        where year < $start
+        select 'births', geo, year, sex, age, age_definition, n from input.regional_births
         union all
-        select 'deaths', geo, year, sex, age, age_definition, n
-        from input.regional_deaths
-        where year < $start
+        select 'deaths', geo, year, sex, age, age_definition, n from input.regional_deaths
         union all
-        select flow, geo, year, sex, age, age_definition, n
-        from input.regional_migration
-        where year < $start
+        select flow, geo, year, sex, age, age_definition, n from input.regional_migration
     ),
 
     bound as (
@@ -33,6 +25,7 @@ select
     exact_sum(n) as n
 from listed
 left join bound using (age)
+where year < $start or (year = $start and measure = 'population')
 group by all;
 
 -- The share of each code of another version that lies in an area of the hierarchy. Grain: code, geo.

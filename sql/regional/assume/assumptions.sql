@@ -6,10 +6,7 @@
 with
     cell as (
         select
-            country,
-            geo,
-            sex,
-            age,
+            mean_cohort.*,
             region,
             region * 202 + slot as id,
             nation * 65536 + slot as cell,
@@ -23,9 +20,9 @@ with
             ) as out_probability,
             coalesce(moves_in, 0) + greatest(residual.n, 0) as moves_in
         from regional.region
-        inner join regional.base as base using (geo)
+        inner join regional.mean_cohort using (country, geo)
         inner join (select *, least(greatest(age, 14), 50) as fertile_age from regional.slot) using (sex, age)
-        inner join regional.mean_cohort using (country, geo, sex, age)
+        inner join regional.base as base using (geo, sex, age)
         left join regional.mortality as mortality using (geo, sex, age)
         left join
             (select * rename(age as fertile_age) from regional.fertility) as fertility using (geo, sex, fertile_age)
@@ -35,8 +32,6 @@ with
         left join regional.residual_move as residual using (country, geo, sex, age)
     ),
 
-    pool as (select country, sex, age, exact_sum(moves_in) as all_in, sum(base) as all_base from cell group by all),
-
     whole as (
         select geo, (sum(base) + 1) / sum(sum(base) + 1) over (partition by country) as size_share
         from cell
@@ -44,10 +39,10 @@ with
     )
 
 select
-    * exclude (base, moves_in, all_in, all_base),
-    coalesce(base / nullif(all_base, 0), size_share) as base_share,
-    coalesce(moves_in / nullif(all_in, 0), base / nullif(all_base, 0), size_share) as in_share
+    * exclude (base, moves_in, size),
+    coalesce(base / nullif(sum(base) over pool, 0), size_share) as base_share,
+    coalesce(moves_in / nullif(exact_sum(moves_in) over pool, 0), base_share) as in_share
 from cell
-inner join pool using (country, sex, age)
 inner join whole using (geo)
+window pool as (partition by country, sex, age)
 order by id

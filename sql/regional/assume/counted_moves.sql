@@ -7,10 +7,7 @@ with
     leaving as (select geo, sex, age, least(rate, 1) as probability from regional.out_migration)
 
 select
-    geo,
-    sex,
-    age,
-    probability,
+    leaving.*,
     probability * size as moves_out,
     exact_sum(probability * size) over pool * coalesce(
         arrivals / nullif(exact_sum(arrivals) over pool, 0), size / nullif(exact_sum(size) over pool, 0), 0

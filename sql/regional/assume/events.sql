@@ -18,4 +18,3 @@ from
         group by all
     )
 inner join regional.cohort using (geo, year, sex, age)
-;

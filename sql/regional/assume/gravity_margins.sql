@@ -2,10 +2,7 @@
 -- Grain: as in observed.sql. Each region's leavers are shared among the others in proportion to their weight.
 -- Reads: regional.coverage, regional.gravity_leaver, regional.gravity_pair
 with
-    scored as (
-        select country, origin, destination, $size * size + $income * income + $distance * distance as score
-        from regional.gravity_pair
-    ),
+    scored as (select *, $size * size + $income * income + $distance * distance as score from regional.gravity_pair),
 
     weighted as (select *, exp(score - max(score) over (partition by origin)) as weight from scored),
 

@@ -2,8 +2,7 @@
 -- Births and deaths are rounded so that their sums over ages are too. Net migration closes the cohort; where the parent
 -- has no migrants, deaths do. `turnover` is those who come and are matched by others who go. For $net_only countries it
 -- is what brings emigration up to the base years' probability.
--- Reads: prepared.national_cohort, prepared.national_projection, regional.emigration_rate
--- Reads: regional.national_population, regional.national_rate, regional.region, regional.slot
+-- Reads: regional.emigration_rate, regional.national_population, regional.national_rate, regional.region, regional.slot
 with
     national_emigration as (select distinct country as geo, sex, age, national_rate from regional.emigration_rate),
 
@@ -13,32 +12,21 @@ with
 
     closing as (select * replace (year - 1 as year) from regional.national_population),
 
-    figure as (
-        select
-            cohort.*,
-            coalesce(born.n, 0) as births,
-            if(list_contains($net_only::varchar[], geo), greatest(national_rate * entering - emigrants, 0), 0) as added
-        from prepared.national_cohort as cohort
-        left join (from prepared.national_projection where component = 'births') as born using (geo, year, sex, age)
-        left join national_emigration using (geo, sex, age)
-    ),
-
     cumulated as (
         select
             *,
+            if(list_contains($net_only::varchar[], geo), greatest(national_rate * entering - emigrants, 0), 0) as added,
             round(to_persons(sum(to_units(births)) over by_age)) as births_so_far,
             round(to_persons(sum(to_units(deaths)) over by_age)) as deaths_so_far
-        from figure
+        from regional.national_rate
+        left join national_emigration using (geo, sex, age)
         window by_age as (partition by geo, year, sex order by age)
     ),
 
     rounded as (
         select
-            geo,
-            year,
-            sex,
-            age,
-            births_so_far - lag(births_so_far, 1, 0) over by_age as births,
+            * exclude (n) replace (closing.n as population_end),
+            births_so_far - lag(births_so_far, 1, 0) over by_age as whole_births,
             if(age = 0, max(births_so_far) over (partition by geo, year, sex), opening.n) as whole_entering,
             if(
                 immigrants + emigrants + added < 0.01,
@@ -49,10 +37,7 @@ with
             least(
                 greatest(round_even((immigrants + emigrants - abs(net)) / 2 + added, 0), 0),
                 ceil(least(immigrants, emigrants) + added - 1e-6)
-            ) as turnover,
-            closing.n as population_end,
-            coalesce((immigrants + added) / nullif(entering, 0), 0) as immigration,
-            coalesce((emigrants + added) / nullif(entering, 0), 0) as emigration
+            ) as turnover
         from cumulated
         inner join closing using (geo, year, sex, age)
         left join opening using (geo, year, sex, age)
@@ -64,19 +49,18 @@ select
     year,
     sex,
     age,
-    nation * 65536 + slot as cell,
-    whole_entering::bigint as entering,
-    births::bigint as births,
-    whole_deaths::bigint as deaths,
-    (turnover + greatest(net, 0))::bigint as immigrants,
-    (turnover + greatest(- net, 0))::bigint as emigrants,
     population_end,
     mortality,
     fertility,
-    immigration,
-    emigration
+    nation * 65536 + slot as cell,
+    whole_entering::bigint as entering,
+    whole_births::bigint as births,
+    whole_deaths::bigint as deaths,
+    (turnover + greatest(net, 0))::bigint as immigrants,
+    (turnover + greatest(- net, 0))::bigint as emigrants,
+    coalesce((rounded.immigrants + added) / nullif(rounded.entering, 0), 0) as immigration,
+    coalesce((rounded.emigrants + added) / nullif(rounded.entering, 0), 0) as emigration
 from rounded
-inner join regional.national_rate using (geo, year, sex, age)
 inner join regional.slot using (sex, age)
 inner join (select distinct country as geo, nation from regional.region) using (geo)
 order by year, cell

@@ -10,23 +10,12 @@ with
     ),
 
     falling as (
-        select
-            * replace (
-                if(
-                    age <= 80, rate, min(rate) filter (age >= 80) over (partition by country, geo, sex order by age)
-                ) as rate
-            )
+        select * replace (if(age <= 80, rate, min(rate) filter (age >= 80) over by_age) as rate)
         from pooled
+        window by_age as (partition by country, geo, sex order by age)
     )
 
-select
-    country,
-    own.geo,
-    sex,
-    age,
-    own.rate,
-    national.rate as national_rate,
-    coalesce(own.rate / nullif(national.rate, 0), 1) as ratio
+select own.*, national.rate as national_rate, coalesce(own.rate / nullif(national.rate, 0), 1) as ratio
 from falling as own
 inner join falling as national using (country, sex, age)
 where own.geo is not null and national.geo is null

@@ -6,37 +6,31 @@
 -- Reads: regional.cohort, regional.counted_move, regional.coverage, regional.deaths, regional.emigration_rate
 -- Reads: regional.immigration_rate, regional.mean_cohort, regional.mortality, regional.national_start
 with
+    with_births as (select (country, year) from regional.coverage where measure = 'births' and is_base),
+
     yearly as (
         select
-            country,
-            geo,
-            year,
-            sex,
-            age,
-            entering,
-            population_end
-            - entering
-            + coalesce(deaths.n, entering * coalesce(own.rate, national.mortality)) as residual
-        from regional.cohort
-        inner join regional.national_start as national using (country, sex, age)
+            cohort.*,
+            population_end - entering + coalesce(deaths.n, entering * coalesce(own.rate, mortality)) as residual
+        from regional.cohort as cohort
+        inner join regional.national_start using (country, sex, age)
         left join regional.deaths as deaths using (geo, year, sex, age)
         left join regional.mortality as own using (geo, sex, age)
         where
             population_end is not null
             and country in (select unnest($countries::varchar[]))
-            and (
-                age > 0
-                or (country, year)
-                in (select (country, year) from regional.coverage where measure = 'births' and is_base)
-            )
+            and (age > 0 or (country, year) in (from with_births))
+    ),
+
+    mean as (
+        select geo, sex, age, exact_sum(entering) / count(*) as size, exact_sum(residual) / count(*) as residual
+        from yearly
+        group by all
     ),
 
     unexplained as (
         select
-            country,
-            geo,
-            sex,
-            age,
+            cell.*,
             coalesce(size, 0) as size,
             coalesce(
                 residual
@@ -44,13 +38,8 @@ with
                 - coalesce(moves_in - moves_out, 0),
                 0
             ) as n
-        from (select country, geo, sex, age from regional.mean_cohort where country in (select country from yearly))
-        left join
-            (
-                select geo, sex, age, exact_sum(entering) / count(*) as size, exact_sum(residual) / count(*) as residual
-                from yearly
-                group by all
-            ) using (geo, sex, age)
+        from (select * exclude (size) from regional.mean_cohort semi join yearly using (country)) as cell
+        left join mean using (geo, sex, age)
         left join (select geo, sex, age, rate from regional.immigration_rate) as immigration using (geo, sex, age)
         left join (select geo, sex, age, rate from regional.emigration_rate) as emigration using (geo, sex, age)
         left join regional.counted_move using (geo, sex, age)

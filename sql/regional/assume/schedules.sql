@@ -1,23 +1,15 @@
--- Each region's pooled rates as lists by age, beside those of its country. Grain: geo, sex.
+-- Each region's pooled rates as a list by age, beside those of its country. Grain: geo, sex.
 -- Reads: regional.pooled
 with
-    national as (
+    pooled as (
         select
-            country, sex, age, coalesce(exact_sum(rate * exposure) / nullif(exact_sum(exposure), 0), 0) as national_rate
+            *, coalesce(exact_sum(rate * exposure) over cell / nullif(exact_sum(exposure) over cell, 0), 0) as national
         from regional.pooled
-        group by all
+        where country in (select unnest($countries::varchar[]))
+        window cell as (partition by country, sex, age)
     )
 
-select
-    country,
-    geo,
-    sex,
-    list(age order by age),
-    list(rate order by age),
-    list(exposure order by age),
-    list(national_rate order by age)
-from regional.pooled
-inner join national using (country, sex, age)
-where country in (select unnest($countries::varchar[]))
+select country, geo, sex, list([age, rate, exposure, national] order by age)
+from pooled
 group by all
 order by geo, sex

@@ -7,11 +7,7 @@ with
 
     shifted as (
         select
-            country,
-            geo,
-            sex,
-            age,
-            exposure,
+            last_year.*,
             rate
             * coalesce(nullif(exact_sum(n) over own, 0) / nullif(exact_sum(rate * exposure) over own, 0), 1) as rate
         from last_year

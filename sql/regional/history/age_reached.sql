@@ -4,11 +4,7 @@
 -- Reads: regional.age_definition, regional.fit, regional.region
 with
     split as (
-        select
-            *,
-            case
-                when is_reached or age = 100 then 1 when age = 0 and $measure = 'deaths' then 0.85::double else 0.5
-            end as same_age
+        select *, if(is_reached or age = 100, 1, if(age = 0 and $measure = 'deaths', 0.85::double, 0.5)) as same_age
         from regional.fit
         inner join regional.region using (geo)
         inner join regional.age_definition using (country, year)

@@ -31,4 +31,3 @@ create or replace table regional.base as select * exclude (total, wanted), 0::bi
 
 select max(age - first_age) + 1
 from base_block
-;

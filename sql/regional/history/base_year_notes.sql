@@ -6,7 +6,7 @@ with
             country,
             measure,
             string_agg(year::varchar, ', ' order by year) filter (is_base) as used,
-            string_agg(year::varchar, ', ' order by year) filter (is_recent and not is_base) as incomplete,
+            string_agg(year::varchar, ', ' order by year) filter (is_recent and not is_base) as gaps,
             string_agg(year::varchar, ', ' order by year) filter (is_base and not has_age) as ageless,
             bool_or(is_base and has_age) as has_age,
             count(*) filter (is_base and year >= $start - $base_years and year < $start) as full_years
@@ -15,12 +15,8 @@ with
         group by all
     ),
 
-    note as (
-        select
-            country,
-            concat(
-                'the base years of ', measure, ' are ', used, ' (regions are missing in ' || incomplete || ')'
-            ) as what
+    note(country, what) as (
+        select country, concat('the base years of ', measure, ' are ', used, ' (regions are missing in ' || gaps || ')')
         from span
         where full_years < $base_years
         union all

@@ -4,20 +4,15 @@
 -- Each cohort at the beginning and the end of the years for which there are counts. Grain: geo, year, sex, age reached.
 -- A year without a population takes the nearest year's, and has no end. Those aged 0 stand in for the year's births.
 with
-    known as (select country, year from regional.coverage where measure = 'population' and is_base),
+    known as (select country, year as known_year from regional.coverage where measure = 'population' and is_base),
+
+    counted as (select country, year from regional.coverage where is_base and measure != 'census' and year < $start),
 
     needed as (
         select country, year, arg_min(known_year, (abs(known_year - year), known_year)) as known_year
-        from
-            (
-                select country, year
-                from regional.coverage
-                where is_base and measure != 'census' and year < $start
-                union
-                select distinct country, $start - 1
-                from known
-            )
-        inner join (select country, year as known_year from known) using (country)
+        from (select distinct country, unnest([year, $start - 1]) as year from known left join counted using (country))
+        inner join known using (country)
+        where year is not null
         group by all
     ),
 
@@ -52,4 +47,3 @@ where cohort.age = 0 and cohort.geo = born.geo and cohort.year = born.year and c
 select country, geo, sex, age, exact_sum(entering) / count(*) as size
 from regional.cohort
 group by all
-;

@@ -57,4 +57,3 @@ with
 select country, geo, year, sex, age, entering * coalesce(rate, rogers_castro_standard(age)) as n
 from regional.cohort
 left join international using (country, sex, age)
-;

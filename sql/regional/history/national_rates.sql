@@ -1,24 +1,17 @@
--- The national rates that the parent's events imply (Eurostat 2021, eq. 1 and 6). Grain: geo, year, sex, age reached.
+-- The parent's cohorts with the rates that they imply (Eurostat 2021, eq. 1 and 6). Grain: geo, year, sex, age reached.
+-- `births` are those of this sex to mothers of this age.
 -- Where a cohort is empty nothing happens to it, but at 100 and over the life table has to end.
 -- Reads: prepared.national_cohort, prepared.national_projection, regional.national_population
 create table regional.national_rate as
-with
-    born as (
-        select geo, year, 'F' as sex, age, exact_sum(n) as births
-        from prepared.national_projection
-        where component = 'births'
-        group by all
-    )
-
 select
-    geo,
-    year,
-    sex,
-    age,
+    cohort.*,
+    coalesce(born.n, 0) as births,
     coalesce(least(deaths / nullif(entering, 0), if(entering > 0, 1, null)), (age = 100)::integer) as mortality,
-    coalesce(births / nullif((entering + population_end) / 2, 0), 0) as fertility
-from prepared.national_cohort
-left join born using (geo, year, sex, age);
+    coalesce(exact_sum(born.n) over mothers / nullif((entering + population_end) / 2, 0), 0) * (sex = 'F')::int
+        as fertility
+from prepared.national_cohort as cohort
+left join (from prepared.national_projection where component = 'births') as born using (geo, year, sex, age)
+window mothers as (partition by geo, year, age);
 
 -- Those of the first projected year, with its population, stand in for the base years'. Grain: country, sex, age.
 create table regional.national_start as

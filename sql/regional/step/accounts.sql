@@ -3,16 +3,13 @@
 -- Reads: regional.rate, regional.this_year
 create or replace table regional.account as
 select
-    region as place, id % 202 >= 101 as is_male, id % 101 as age,
+    id, region as place, id % 202 >= 101 as is_male, id % 101 as age,
     entering, births, deaths, immigrants, emigrants, moves_in, moves_out, mortality, fertility,
     entering + immigrants - deaths - emigrants + moves_in - moves_out as population_end
 from regional.rate
 union all
 select
-    - divide(cell, 65536), sex = 'M', age,
+    null, - divide(cell, 65536), sex = 'M', age,
     entering, births, deaths, immigrants, emigrants, 0, 0, mortality, fertility,
     population_end
 from regional.this_year;
-
-create or replace table regional.state as
-select place * 202 + is_male::integer * 101 + age as id, population_end as n from regional.account where place > 0;

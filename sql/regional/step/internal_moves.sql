@@ -13,4 +13,3 @@ select id, cell, region as part, total, in_share as weight, 1 as fallback, null:
 from regional.rate
 inner join (select cell, sum(moves_out)::bigint as total from regional.rate group by cell) using (cell)
 where total > 0
-;

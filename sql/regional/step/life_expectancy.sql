@@ -6,39 +6,26 @@
 with
     schedule as (
         select
-            place,
-            is_male,
-            age,
-            mortality as ante,
-            if(entering = 0 or (age = 100 and deaths = 0), mortality, least(deaths / entering, 1)) as post
+            *,
+            if(entering = 0 or (age = 100 and deaths = 0), mortality, least(deaths / entering, 1)) as observed,
+            unnest([false, true]) as is_ex_post,
+            unnest([mortality, observed]) as q
         from regional.account
     ),
 
     survival as (
-        select
-            *,
-            exp(sum((ln(greatest(1 - ante, 1e-300)) * 1e12)::bigint) over by_age / 1e12) as alive_ante,
-            exp(sum((ln(greatest(1 - post, 1e-300)) * 1e12)::bigint) over by_age / 1e12) as alive_post
+        select *, exp(sum((ln(greatest(1 - q, 1e-300)) * 1e12)::bigint) over by_age / 1e12) as alive
         from schedule
-        window by_age as (partition by place, is_male order by age rows unbounded preceding)
-    ),
-
-    expectancy as (
-        select
-            place,
-            is_male,
-            exact_sum(alive_ante / if(age = 100, greatest(ante, 1e-9), 1)) as ante,
-            exact_sum(alive_post / if(age = 100, greatest(post, 1e-9), 1)) as post
-        from survival
-        group by place, is_male
-        having max(survival.ante) filter (age = 100) > 0
+        window by_age as (partition by place, is_male, is_ex_post order by age rows unbounded preceding)
     )
 
 select
     1 as replicate,
     geo,
     $year as year,
-    'e0_' || lower(sex) || unnest(['', '_ex_post']) as indicator,
-    unnest([ante, post]) as value
-from expectancy
+    'e0_' || lower(sex) || if(is_ex_post, '_ex_post', '') as indicator,
+    exact_sum(alive / if(age = 100, greatest(q, 1e-9), 1)) as value
+from survival
 inner join regional.place using (place, is_male)
+group by geo, sex, is_ex_post
+having max(mortality) filter (age = 100) > 0

@@ -1,7 +1,7 @@
 -- Step 1: each cohort on 1 January, with the year's rates (Eurostat 2021, eq. 5, 10, 23 and 30-32).
 -- Grain: region, sex, age reached. `gap` is the part of the first year's differences that is left.
 -- Until the births are known, those aged 0 stand in for them. The later steps fill in the events.
--- Reads: regional.assumption, regional.nation, regional.state
+-- Reads: regional.account, regional.assumption, regional.nation
 create or replace table regional.this_year as
 select *, greatest(1 - (year - $start) / ($convergence_year - $start), 0) as gap
 from regional.nation
@@ -10,12 +10,9 @@ where year = $year;
 create or replace table regional.rate as
 with
     aged as (
-        select if(id % 101 = 100, id, id + 1) as id, n
-        from regional.state
+        select if(id % 101 = 100, id, id + 1) as id, population_end as n from regional.account
         union all
-        select id, n
-        from regional.state
-        where id % 101 = 0
+        select id, population_end from regional.account where id % 101 = 0
     )
 
 select

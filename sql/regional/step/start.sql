@@ -22,7 +22,8 @@ select place, is_male, geo::place_code as geo, if(is_male, 'M', 'F')::sex_code a
 from (select region as place, geo from regional.region union select - nation, country from regional.region)
 cross join (values (false), (true)) as sexes(is_male);
 
-create table regional.state as select id, n from regional.assumption inner join regional.base using (geo, sex, age);
+create table regional.account as
+select id, n as population_end from regional.assumption inner join regional.base using (geo, sex, age);
 
 -- What is known at the start: the regions, their differences from their country, and the population of both.
 insert into output.region by name select geo, country from regional.region;
