@@ -23,6 +23,7 @@ lint: .venv/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/sqlfmt --check --no-progressbar .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --explicit-package-bases cohortdb benchmarks
 
 format: .venv/.development

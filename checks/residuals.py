@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from cohortdb import sql
+from cohortdb.results import Cell, CheckResult
 from cohortdb.sql import Connection
 
 QUERIES = Path(__file__).parent / "queries"
@@ -34,40 +34,15 @@ class Check:
         return cls(Path(step).name, query.partition("\n")[0].removeprefix("-- "), query, tolerance, parameters)
 
 
-class Cell(NamedTuple):
-    cell: str
-    residual: float
-
-
-@dataclass(frozen=True)
-class CheckResult:
-    """The verdict of one check, as in meta.check_result."""
-
-    run: str
-    name: str
-    passed: bool
-    observed: float | None
-    tolerance: float
-    rows_examined: int
-    rows_failed: int
-    worst_cells: tuple[Cell, ...]
-    severity: str
-    description: str
-
-    @property
-    def blocks(self) -> bool:
-        """Whether this is a failure that stops publication."""
-        return not self.passed and self.severity == "error"
-
-
-class Measurement(NamedTuple):
+class Measured(NamedTuple):
+    check: Check
     rows_examined: int
     rows_failed: int
     worst: list[Cell]
     """The cells furthest from zero, the worst first. If these pass, all do."""
 
 
-def measure(con: Connection, check: Check) -> Measurement:
+def measure(con: Connection, check: Check) -> Measured:
     con.execute(
         "create or replace temp table residual as "
         f"select cell::varchar as cell, coalesce(residual::double, 'nan') as residual from (\n{check.query}\n)",
@@ -79,12 +54,17 @@ def measure(con: Connection, check: Check) -> Measurement:
     ).fetchall()[0]
     worst = con.execute(f"from temp.residual order by abs(residual) desc, cell limit {_WORST_KEPT}").fetchall()
     con.execute("drop table temp.residual")
-    return Measurement(max(examined, check.examined or 0), failed, [Cell(*row) for row in worst])
+    return Measured(check, max(examined, check.examined or 0), failed, [Cell(*row) for row in worst])
+
+
+def measured(con: Connection, checks: Sequence[Check]) -> list[Measured]:
+    """The residuals of the checks, but for an optional one that has nothing to examine."""
+    return [found for check in checks if (found := measure(con, check)).rows_examined or not check.optional]
 
 
 def record(con: Connection, results: Sequence[CheckResult], run: str | None = None) -> None:
     """Add results to meta.check_history as one checking, under the label `run` if one is given."""
-    checked_at = datetime.now(UTC).replace(tzinfo=None)
+    checked_at = sql.now()
     for result in results:
         worst = [cell._asdict() for cell in result.worst_cells]
         row = asdict(result) | {"run": run or result.run, "worst_cells": worst, "checked_at": checked_at}

@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from cohortdb.checks.residuals import Cell, Check, CheckResult, Measurement, measure
+from cohortdb.checks.residuals import Measured
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection
+from cohortdb.results import Cell, CheckResult
 
 _WORST_RECORDED = 20
 _ONE_CONTEXT = threading.Lock()
@@ -19,25 +19,13 @@ _ONE_CONTEXT = threading.Lock()
 _LOOK_ALIKES = {ord(character): ord(character) + 0xFEE0 for character in "<>&\"'`$[]{}\\"}
 
 
-def judge(
-    con: Connection,
-    checks: Sequence[Check],
-    run: str,
-    docs: Path | None = None,
-    measured_already: Mapping[str, Measurement] | None = None,
-) -> list[CheckResult]:
-    """Measure and judge `checks` for what is labelled `run`, and write its Data Docs in a folder under `docs`."""
-    pairs = [(check, (measured_already or {}).get(check.name) or measure(con, check)) for check in checks]
-    pairs = [(check, found) for check, found in pairs if found.rows_examined or not check.optional]
-    if not pairs:
+def judge(measured: Sequence[Measured], run: str, docs: Path | None = None) -> list[CheckResult]:
+    """The verdicts on what is labelled `run`. Its Data Docs go to a folder under `docs`."""
+    if not measured:
         return []
-    checks, measured = zip(*pairs, strict=True)
     with _ONE_CONTEXT:
-        failed = _failed_checks(checks, measured, docs and docs_folder(docs, run))
-    return [
-        _result(run, check, found, _inert(check.name) not in failed)
-        for check, found in zip(checks, measured, strict=True)
-    ]
+        failed = _failed_checks(measured, docs and docs_folder(docs, run))
+    return [_result(run, found, _escaped(found.check.name) not in failed) for found in measured]
 
 
 def docs_folder(docs: Path, run: str) -> Path:
@@ -82,7 +70,7 @@ def _verdict(result: Any) -> Cell:
     return Cell(f"{words}: found {found}", float(result.result.get("unexpected_count") or 1))
 
 
-def _failed_checks(checks: Sequence[Check], measured: Sequence[Measurement], site: Path | None) -> set[str]:
+def _failed_checks(measured: Sequence[Measured], site: Path | None) -> set[str]:
     # GX takes seconds to import. It cannot query DuckDB itself, so it gets the residuals as a small frame.
     import great_expectations as gx
 
@@ -91,10 +79,10 @@ def _failed_checks(checks: Sequence[Check], measured: Sequence[Measurement], sit
     validation = gx.ValidationDefinition(
         name="checks",
         data=asset.add_batch_definition_whole_dataframe("all"),
-        suite=context.suites.add(gx.ExpectationSuite(name="checks", expectations=_expectations(checks, measured))),
+        suite=context.suites.add(gx.ExpectationSuite(name="checks", expectations=_expectations(measured))),
     )
     checkpoint = gx.Checkpoint(name="checks", validation_definitions=[context.validation_definitions.add(validation)])
-    outcome = context.checkpoints.add(checkpoint).run(batch_parameters={"dataframe": _frame(checks, measured)})
+    outcome = context.checkpoints.add(checkpoint).run(batch_parameters={"dataframe": _frame(measured)})
     if site:
         _write_docs(context, site)
     (suite_result,) = outcome.run_results.values()
@@ -105,7 +93,7 @@ def _column(result: Any) -> str:
     return str(result.expectation_config.kwargs["column"])
 
 
-def _frame(checks: Sequence[Check], measured: Sequence[Measurement]) -> Any:
+def _frame(measured: Sequence[Measured]) -> Any:
     """A column of residuals for each check, filled up with zeros.
 
     An expectation about values passes when there are none, so a check that examined no cell gets NaN, which fails.
@@ -116,30 +104,31 @@ def _frame(checks: Sequence[Check], measured: Sequence[Measurement]) -> Any:
     residuals = ([cell.residual for cell in found.worst] or [math.nan] for found in measured)
     return pd.DataFrame(
         {
-            _inert(check.name): values + [0.0] * (length - len(values))
-            for check, values in zip(checks, residuals, strict=True)
+            _escaped(found.check.name): values + [0.0] * (length - len(values))
+            for found, values in zip(measured, residuals, strict=True)
         }
     )
 
 
-def _expectations(checks: Sequence[Check], measured: Sequence[Measurement]) -> list[Any]:
+def _expectations(measured: Sequence[Measured]) -> list[Any]:
     from great_expectations import expectations as expect
 
     expectations: list[Any] = []
-    for check, found in zip(checks, measured, strict=True):
+    for found in measured:
+        check = found.check
         worst = "".join(f" {cell}: {residual:.6g}." for cell, residual in found.worst[: min(found.rows_failed, 5)])
-        column, limit = _inert(check.name), check.tolerance
+        column, limit = _escaped(check.name), check.tolerance
         words = f"{check.description} {found.rows_failed:,} of {found.rows_examined:,} cells are off by over {limit:g}."
         expectations += [
             expect.ExpectColumnValuesToNotBeNull(column=column, description="There are cells, and each has a number."),
             expect.ExpectColumnValuesToBeBetween(
-                column=column, min_value=-limit, max_value=limit, description=_inert(words + worst)
+                column=column, min_value=-limit, max_value=limit, description=_escaped(words + worst)
             ),
         ]
     return expectations
 
 
-def _inert(text: str) -> str:
+def _escaped(text: str) -> str:
     """Text with look-alikes for the characters that GX's pages would read as HTML or as a template."""
     return text.translate(_LOOK_ALIKES)
 
@@ -173,7 +162,8 @@ def _write_docs(context: Any, site: Path) -> None:
         raise InputError(f"Cannot write the report of the checks to {site}: {error.strerror}.") from None
 
 
-def _result(run: str, check: Check, found: Measurement, passed: bool) -> CheckResult:
+def _result(run: str, found: Measured, passed: bool) -> CheckResult:
+    check = found.check
     return CheckResult(
         run=run,
         name=check.name,

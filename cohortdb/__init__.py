@@ -5,31 +5,34 @@ The public interface is `open`, the methods of the `Database` that it returns, `
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
+from cohortdb.database import Database
 from cohortdb.errors import BusyError, CheckError, CohortDBError, ConvergenceError, InputError, StorageError
+from cohortdb.results import (
+    BaseResult,
+    Cell,
+    CheckResult,
+    Demo,
+    FitResult,
+    FlowResult,
+    ImputationLevel,
+    LoadReport,
+    MarginResult,
+    Run,
+    StepResult,
+    WeightSpread,
+)
 
-if TYPE_CHECKING:
-    from cohortdb._api import Database
-    from cohortdb.jobs.runner import StepResult
-
-__all__ = [
-    "BusyError",
-    "CheckError",
-    "CohortDBError",
-    "ConvergenceError",
-    "Database",
-    "InputError",
-    "StorageError",
-    "job",
-    "open",
-]
+__all__ = [  # noqa: RUF022
+    "open", "job", "Database",
+    "BaseResult", "Cell", "CheckResult", "Demo", "FitResult", "FlowResult", "ImputationLevel", "LoadReport",
+    "MarginResult", "Run", "StepResult", "WeightSpread",
+    "BusyError", "CheckError", "CohortDBError", "ConvergenceError", "InputError", "StorageError",
+]  # fmt: skip
 
 
-def open(path: str | os.PathLike[str]) -> "Database":
+def open(path: str | os.PathLike[str]) -> Database:
     """The database at `path`. The file is created by the first load, and held only while a method needs it."""
-    from cohortdb._api import Database
-
     return Database(path)
 
 
@@ -42,11 +45,12 @@ def job(
     force: bool = False,
     discard_edits: bool = False,
     dry_run: bool = False,
-) -> list["StepResult"]:
+) -> list[StepResult]:
     """Carry out the steps of a job file that are not up to date, on `database` or else the one that the file names.
 
     `arguments` fill the file's `${names}`. `force` does every step again, `discard_edits` lets the job overwrite what
-    was changed by hand in its tables, and `dry_run` only says which steps are due.
+    was changed by hand in its tables, and `dry_run` only says which steps are due. `wait` is the seconds to
+    wait for a busy database.
     """
     from cohortdb.jobs import file as job_file
     from cohortdb.jobs import runner
@@ -56,11 +60,6 @@ def job(
 
 
 def __getattr__(name: str) -> object:
-    # Imported on first use, so that `cohortdb --help` does not wait for DuckDB.
-    if name == "Database":
-        from cohortdb._api import Database
-
-        return Database
     if name == "__version__":
         from importlib.metadata import version
 

@@ -1,11 +1,10 @@
 """From the file's text to the table `cells`: rows filtered, labels translated and figures read."""
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import filters, labels, numbers, vocabulary
 from cohortdb.loaders.columns import find
 from cohortdb.loaders.labels import fold
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.vocabulary import Translation
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal

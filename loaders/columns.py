@@ -2,11 +2,10 @@
 
 import re
 
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import header, labels
 from cohortdb.loaders.labels import ages, fold, periods
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.source import VALUE, Source
 
 

@@ -4,10 +4,9 @@ import re
 from collections.abc import Collection, Mapping
 from fnmatch import fnmatchcase
 
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import labels
 from cohortdb.loaders.labels import ages, plain
-from cohortdb.loaders.report import listing
 
 
 def matching(wanted: tuple[str, ...], texts: Collection[str], meant: Mapping[str, str | None], option: str) -> set[str]:

@@ -3,13 +3,12 @@
 import difflib
 from dataclasses import replace
 
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import header, labels
 from cohortdb.loaders.columns import find, role_by_content, value_column
 from cohortdb.loaders.labels import fold
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.own_table import own_target
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.source import Source
 from cohortdb.loaders.target import Target, kind_of
 from cohortdb.sql import tables

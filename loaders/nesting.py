@@ -5,10 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import combinations
 
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import vocabulary
 from cohortdb.loaders.labels import TOTAL, areas
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier
 

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders.labels import TOTAL
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, rules
 

@@ -14,9 +14,9 @@ from cohortdb.loaders import cells, formats, header, long_form, matching, number
 from cohortdb.loaders.formats import publishers
 from cohortdb.loaders.labels import TOTAL, fold
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.report import LoadReport
 from cohortdb.loaders.source import Source
 from cohortdb.loaders.work import Work
+from cohortdb.results import LoadReport
 from cohortdb.sql import Connection, identifier, literal, tables
 from cohortdb.sql.tables import Table
 

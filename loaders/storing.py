@@ -7,9 +7,8 @@ from datetime import UTC, datetime
 import duckdb
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.staging import Staged
 from cohortdb.sql import Connection, identifier, literal
 from cohortdb.sql.tables import Table

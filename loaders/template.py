@@ -2,9 +2,11 @@
 
 import csv
 import io
+import os
+from pathlib import Path
 
 from cohortdb.errors import InputError
-from cohortdb.sql import tables
+from cohortdb.sql import files, tables
 from cohortdb.sql.tables import Column, Table
 
 _EXAMPLES = {
@@ -56,3 +58,16 @@ def _cell(table: Table, column: Column, row: int) -> str:
         return f"{column.name}_{row + 1}"
     step = 0.01 if column.type == "double" else 1
     return f"{max(column.minimum or 0, 0) + step * (row + 1):g}"
+
+
+def write(table: str, path: str | os.PathLike[str] | None) -> Path:
+    declared = declaration(table)
+    written = Path(path or f"{declared.short_name}.csv")
+    if written.suffix.lower() != ".csv":
+        raise InputError(f"{written} must end in .csv.")
+    with files.writing_to(written):
+        if written.exists():
+            raise InputError(f"Cannot write {written}: File exists. Name another file with --out.")
+        with files.replacing(written) as draft:
+            draft.write_text(example(declared), encoding="utf-8")
+    return written

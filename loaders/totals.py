@@ -3,10 +3,9 @@
 from itertools import combinations
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import age_groups, labels, nesting
 from cohortdb.loaders.labels import TOTAL, UNKNOWN, fold
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier
 

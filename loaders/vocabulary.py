@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection
 
+from cohortdb.errors import listing
 from cohortdb.loaders import labels
 from cohortdb.loaders.labels import TOTAL, UNKNOWN, ages, areas, fold, periods
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.work import Work
 
 Translation = dict[str, str | None]

@@ -12,9 +12,9 @@ import pyarrow as pa
 
 from cohortdb import sql
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.report import LoadReport
 from cohortdb.loaders.source import Source
 from cohortdb.loaders.target import Target
+from cohortdb.results import LoadReport
 from cohortdb.sql import Connection, identifier, literal
 
 

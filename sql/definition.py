@@ -26,32 +26,40 @@ def stored_format(con: Connection) -> int | None:
 def create(con: Connection) -> None:
     """Set up a user's database."""
     _create_schemas(con)
-    for table in [*tables.declared().values(), *map(_stored_versions, tables.inputs().values())]:
-        con.execute(";".join([_create_table(table), *_comments(table)]))
+    _create_missing_tables(con, adopting=True)
     _create_objects(con)
     _comment_on_views(con)
-    con.execute("insert into meta.format values (?)", [current_format()])
+    sql.execute(con, "insert into meta.format values (?)", [current_format()])
 
 
 def create_workspace(con: Connection) -> None:
     """Set up a private working database: the same tables and macros, and the macros that only our steps use."""
     _create_schemas(con)
-    con.execute(";".join(map(_create_table, tables.declared().values())))
+    sql.execute(con, ";".join(map(_create_table, tables.declared().values())))
     _create_objects(con)
     sql.run(con, "schema/working_macros", units=sql.Parts([literal(sql.UNITS)]))
 
 
 def migrate(con: Connection, stored: int) -> None:
     """Bring a database from format `stored` to the current one. The caller holds a transaction."""
+    _create_missing_tables(con)
     for version in range(stored + 1, current_format() + 1):
         sql.run(con, MIGRATIONS / f"{version}.sql")
     _create_objects(con)
     _comment_on_views(con)
-    con.execute("update meta.format set version = ?", [current_format()])
+    sql.execute(con, "update meta.format set version = ?", [current_format()])
+
+
+def _create_missing_tables(con: Connection, *, adopting: bool = False) -> None:
+    """When `adopting`, a table of the user's own in the place of one of ours is an error."""
+    present = () if adopting else sql.column(con, "engine/lookups:tables")
+    for table in [*tables.declared().values(), *map(_stored_versions, tables.inputs().values())]:
+        if table.name not in present:
+            sql.execute(con, ";".join([_create_table(table), *_comments(table)]))
 
 
 def _create_schemas(con: Connection) -> None:
-    con.execute(";".join(f"create schema if not exists {schema}" for schema in _SCHEMAS))
+    sql.execute(con, ";".join(f"create schema if not exists {schema}" for schema in _SCHEMAS))
 
 
 def _create_objects(con: Connection) -> None:
@@ -66,8 +74,8 @@ def _comment_on_views(con: Connection) -> None:
     comments |= tables.shared_comments()
     for schema, view, name in sql.run(con, "schema/uncommented_view_columns").fetchall():
         if name in comments:
-            con.execute(
-                f"comment on column {schema}.{identifier(view)}.{identifier(name)} is {literal(comments[name])}"
+            sql.execute(
+                con, f"comment on column {schema}.{identifier(view)}.{identifier(name)} is {literal(comments[name])}"
             )
 
 

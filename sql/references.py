@@ -87,7 +87,9 @@ def _is_cte(table: exp.Table) -> bool:
         clause = node if isinstance(node, exp.With) else node.args.get("with_")
         if clause is not None and clause is not inner:
             visible = (
-                clause.expressions[: inner.index] if clause is node and not clause.recursive else clause.expressions
+                clause.expressions[: inner.index]
+                if clause is node and not clause.args.get("recursive")
+                else clause.expressions
             )
             if any(cte.alias.lower() == name for cte in visible):
                 return True

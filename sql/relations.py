@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 import duckdb
@@ -21,6 +22,7 @@ __all__ = [
     "has_rows",
     "insert",
     "insert_row",
+    "now",
     "read",
     "store",
     "types",
@@ -76,6 +78,11 @@ def insert_row(con: Connection, table: str, row: Mapping[str, object]) -> None:
     execute(
         con, f"insert into {table} by name select {', '.join(f'${name} as {identifier(name)}' for name in row)}", row
     )
+
+
+def now() -> datetime:
+    """As the timestamps in meta are: in UTC, without a zone."""
+    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def _where(relation: str, equal: Mapping[str, object]) -> str:

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import typer
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath, print_table
+from cohortdb.cli.terminal import DatabasePath, KeepWork, passed_on, print_table, split
 from cohortdb.errors import InputError
-from cohortdb.methods.fit.results import FitResult
+from cohortdb.results import FitResult
 
 commands = typer.Typer()
 
@@ -42,21 +42,10 @@ def fit(
     tolerance: Tolerance = 1e-10,
     max_sweeps: MaxSweeps = 2000,
     replace: Replace = False,
+    keep_work: KeepWork = None,
 ) -> None:
     """Fit a table to margins by iterative proportional fitting."""
-    _show(
-        cohortdb.open(db).fit(
-            seed,
-            margins,
-            into,
-            by=_split(by),
-            governing=governing or (),
-            integer=integer,
-            tolerance=tolerance,
-            max_sweeps=max_sweeps,
-            replace=replace,
-        )
-    )
+    _show(cohortdb.open(db).fit(**passed_on(locals(), by=split(by))))
 
 
 @commands.command()
@@ -77,21 +66,7 @@ def reweight(
     replace: Replace = False,
 ) -> None:
     """Reweight survey records to successive sets of margins."""
-    _show(
-        cohortdb.open(db).reweight(
-            records,
-            [_split([step]) for step in steps],
-            into,
-            weight=weight,
-            lower=lower,
-            upper=upper,
-            by=_split(by),
-            governing=governing or (),
-            tolerance=tolerance,
-            max_sweeps=max_sweeps,
-            replace=replace,
-        )
-    )
+    _show(cohortdb.open(db).reweight(**passed_on(locals(), steps=list(map(split, steps)), by=split(by))))
 
 
 @commands.command()
@@ -108,11 +83,7 @@ def impute(
     replace: Replace = False,
 ) -> None:
     """Impute a variable from successively finer groups of donors."""
-    _show(
-        cohortdb.open(db).impute(
-            table, donors, variable, _split(order), into, minimum=minimum, weight=weight, sample=sample, replace=replace
-        )
-    )
+    _show(cohortdb.open(db).impute(**passed_on(locals(), order=split(order))))
 
 
 @commands.command()
@@ -135,18 +106,9 @@ def base(
     actors: Annotated[int | None, typer.Option(help="Scale the case-generation rules to this many actors.")] = None,
 ) -> None:
     """Build the joint base population, and its actors."""
-    result = cohortdb.open(db).base(
-        year=year,
-        areas=_split(areas),
-        margins=margins or (),
-        records=records,
-        weight=weight,
-        governing=governing or (),
-        anew=_split(anew),
-        impute=dict(map(_imputation, imputations or ())),
-        minimum=minimum,
-        actors=actors,
-    )
+    impute = dict(map(_imputation, imputations or ()))
+    arguments = passed_on(locals(), areas=split(areas), anew=split(anew), imputations=None)
+    result = cohortdb.open(db).base(**arguments)
     typer.echo(f"The base of {result.year} has {result.persons:,.0f} persons by {', '.join(result.characteristics)}.")
     typer.echo(f"Wrote {result.actors:,} actors to output.base_actor.")
     _show(result)
@@ -156,11 +118,7 @@ def _imputation(text: str) -> tuple[str, tuple[str, list[str]]]:
     found = re.fullmatch(r"([^=]+)=(.+):([^:]+)", text)
     if not found:
         raise InputError(f"--impute {text}: write COLUMN=DONORS:ORDER, as in religion=survey:geo,birthplace,age.")
-    return found[1], (found[2], _split([found[3]]))
-
-
-def _split(lists: Iterable[str] | None) -> list[str]:
-    return [name.strip() for names in lists or () for name in names.split(",")]
+    return found[1], (found[2], split(found[3]))
 
 
 def _show(result: FitResult) -> None:

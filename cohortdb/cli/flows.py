@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath, print_table
+from cohortdb.cli.terminal import DatabasePath, KeepWork, passed_on, print_frame
 
 commands = typer.Typer()
 
@@ -53,6 +53,7 @@ def flows(
     replace: Annotated[
         bool, typer.Option("--replace", help="For rates and decompose: overwrite your own rows.")
     ] = False,
+    keep_work: KeepWork = None,
 ) -> None:
     """Estimate migration flow matrices by the MIMOSA method.
 
@@ -60,23 +61,15 @@ def flows(
     splits them by age, sex and citizenship, and rates turns them into the projections' inputs. Each first runs any
     earlier step that is missing or out of date. decompose gives the multiplicative components of any flow table.
     """
+    arguments = passed_on(locals(), dimension=None, dimensions=dimension)
     database = cohortdb.open(db)
-    result = database.flows(
-        step,
-        reference=reference,
-        average=average or (),
-        year=year,
-        table=table,
-        into=into,
-        dimensions=dimension or (),
-        replace=replace,
-    )
+    result = database.flows(**arguments)
     for done in result.steps:
         for title, query in _SUMMARIES.get(done, {}).items():
             found = database.sql(query)
             if len(found):
                 typer.echo(title)
-                print_table(list(found.columns), found.astype(object).where(found.notna(), None).to_numpy().tolist())
+                print_frame(found)
                 typer.echo()
     if "harmonise" in result.steps:
         typer.echo(f"RMSE between the two adjusted matrices: {result.rmse:,.1f}")

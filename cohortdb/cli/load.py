@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath
+from cohortdb.cli.terminal import DatabasePath, passed_on
 from cohortdb.errors import InputError
 
 commands = typer.Typer()
@@ -58,39 +58,19 @@ def load(
     refresh: Annotated[bool, Option("--refresh", help="Download again, although the cache has the data.")] = False,
 ) -> None:
     """Load data into the input tables, creating DB if need be. Options that name a column or sheet can be repeated."""
-    recoded: dict[str, dict[str, str]] = {}
-    for old, new in _pairs("--recode COLUMN:OLD=NEW", recode):
-        column, _, label = old.partition(":")
-        recoded.setdefault(column, {})[label] = new
-    reports = cohortdb.open(db).load(
-        path,
-        table,
-        replace=replace,
-        dry_run=dry_run,
-        sheet=sheet,
-        header_row=header_row,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        value=value,
-        across=across,
+    arguments = passed_on(
+        locals(),
         rename=dict(_pairs("--rename OLD=NEW", rename)),
-        ignore=ignore,
-        sum_over=sum_over,
         set=dict(_pairs("--set COLUMN=VALUE", constants)),
+        constants=None,
         where=_grouped(_pairs("--where COLUMN=VALUES", where)),
         exclude=_grouped(_pairs("--exclude COLUMN=VALUES", exclude)),
-        recode=recoded,
-        scale=scale,
-        countries=countries,
-        nuts=nuts,
-        regions=regions,
-        ages=ages,
-        open_age=open_age,
-        unknown=unknown,
-        totals=totals,
-        refresh=refresh,
+        recode={},
     )
+    for old, new in _pairs("--recode COLUMN:OLD=NEW", recode):
+        column, _, label = old.partition(":")
+        arguments["recode"].setdefault(column, {})[label] = new
+    reports = cohortdb.open(db).load(**arguments)
     for report in reports:
         typer.echo(str(report))
 

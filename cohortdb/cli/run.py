@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath, Scheduler, Wait, print_table, progress_bars
-
-if TYPE_CHECKING:
-    from cohortdb._api.running import Run
+from cohortdb.cli.terminal import DatabasePath, KeepWork, Scheduler, Wait, passed_on, print_table, progress_bars, split
+from cohortdb.results import Run
 
 commands = typer.Typer()
 
@@ -45,35 +43,12 @@ def run(
     scheduler: Scheduler = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace a run of the same name.")] = False,
     wait: Wait = None,
+    keep_work: KeepWork = None,
 ) -> None:
     """Project the population, check the result and publish it in the output schema."""
+    arguments = passed_on(locals(), areas=split(areas), by=split(by))
     with progress_bars() as progress:
-        runs = cohortdb.open(db).run(
-            model,
-            start,
-            end,
-            name=name,
-            scenario=scenario or "baseline",
-            areas=_listed(areas),
-            seed=seed,
-            replicates=replicates,
-            actors=actors,
-            step=step,
-            by=_listed(by),
-            actors_at=actors_at,
-            histories=histories,
-            jump_off=jump_off,
-            calibration=calibration,
-            within=within,
-            variant=variant,
-            convergence_year=convergence_year,
-            threads=threads,
-            memory_limit=memory_limit,
-            scheduler=scheduler,
-            replace=replace,
-            wait=wait,
-            progress=progress,
-        )
+        runs = cohortdb.open(db).run(**arguments, progress=progress)
     print_runs(runs)
 
 
@@ -92,6 +67,8 @@ def check(
             for r in results
         ],
     )
+    for result in (result for result in results if result.name == "up_to_date"):
+        typer.echo("".join(f"\nOut of date: {cell}." for cell, _ in result.worst_cells))
     typer.echo(f"\nThe Data Docs are in {database.report_folder}. `cohortdb report` writes the report.")
 
 
@@ -111,7 +88,7 @@ def add_check(
     typer.echo(f"Added the check {name} to input.user_check.")
 
 
-def print_runs(runs: Sequence["Run"]) -> None:
+def print_runs(runs: Sequence[Run]) -> None:
     from cohortdb.checks import failure_message
 
     shown: set[str] = set()
@@ -125,7 +102,3 @@ def print_runs(runs: Sequence["Run"]) -> None:
             if note not in shown:
                 typer.echo(f"  Note: {note}")
         shown.update(each.notes)
-
-
-def _listed(text: str | None) -> list[str] | None:
-    return [part.strip() for part in text.split(",")] if text else None

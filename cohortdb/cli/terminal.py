@@ -1,10 +1,10 @@
 """What the commands share: the database argument, tables and progress bars."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,9 +15,23 @@ DatabasePath = Annotated[Path, typer.Argument(metavar="DB", help="The DuckDB fil
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute scenarios and replicates on this Dask cluster.")
 ]
+KeepWork = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Keep the working database, with every step's tables, in this file.")
+]
 Wait = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Wait so long whenever someone else holds the database.")
 ]
+
+
+def passed_on(given: Mapping[str, Any], **changed: object) -> dict[str, Any]:
+    """A command's `locals()` as the arguments of its method, which has its own defaults for what was not given."""
+    return {name: value for name, value in {**given, **changed}.items() if name != "db" and value is not None}
+
+
+def split(lists: str | Iterable[str] | None) -> list[str]:
+    """The names in texts that have commas between them."""
+    texts = [lists] if lists and isinstance(lists, str) else lists or ()
+    return [name.strip() for names in texts for name in names.split(",")]
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,1 +1,1 @@
-"""A run: read the inputs in one short open, compute and check in private, publish in one short transaction."""
+"""What every command shares, and no method: reading, computing, checking and publishing, and what is out of date."""

@@ -1,6 +1,5 @@
 """Computing replicates on a Dask cluster. Workers get the inputs once, over the network, and touch no file of ours."""
 
-import hashlib
 import logging
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -8,11 +7,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cohortdb.engine import compute, kept
-from cohortdb.engine.compute import Piece
+from cohortdb.engine import checkpoints, compute, resources
+from cohortdb.engine.compute import Replicate
 from cohortdb.engine.inputs import Inputs
+from cohortdb.engine.model import Model
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import CohortDBError, InputError
+from cohortdb.sql import connections, digests
 
 try:
     import distributed
@@ -28,7 +29,7 @@ Task = tuple[Settings, int]
 
 class _Prepared(NamedTuple):
     settings: Settings
-    replicate: Callable[[int], Piece]
+    replicate: Callable[[int], Replicate]
     closing: ExitStack
 
 
@@ -38,9 +39,10 @@ class _Call(distributed.WorkerPlugin):  # type: ignore[misc]
     The scheduler gives a plugin to each worker once, also to those that join later.
     """
 
-    def __init__(self, inputs: Inputs, scenarios: int, threads: int) -> None:
-        self._inputs, self._scenarios, self._threads = inputs, scenarios, threads
-        self._code_version = kept.code_version()
+    def __init__(self, model: Model, inputs: Inputs, scenarios: int, limits: resources.Limits) -> None:
+        self._model, self._inputs, self._scenarios = model, inputs, scenarios
+        self._limits = limits._replace(threads=limits.threads or 1)
+        self._code_version = checkpoints.code_version()
         self._prepared: dict[int, _Prepared] = {}
         self._shared: dict[int, dict[str, Any]] = {}
 
@@ -51,8 +53,8 @@ class _Call(distributed.WorkerPlugin):  # type: ignore[misc]
         while self._prepared:
             self._prepared.popitem()[1].closing.close()
 
-    def piece(self, settings: Settings, replicate: int) -> Piece:
-        if kept.code_version() != self._code_version:
+    def replicate(self, settings: Settings, number: int) -> Replicate:
+        if checkpoints.code_version() != self._code_version:
             raise InputError(
                 f"The worker {distributed.get_worker().address} has another version of cohortdb, DuckDB, numba, NumPy "
                 "or SciPy than this machine, so its results could differ. Install the same versions on both."
@@ -63,33 +65,35 @@ class _Call(distributed.WorkerPlugin):  # type: ignore[misc]
         if prepared and prepared.settings != settings:
             prepared.closing.close()
             prepared = None
-        with prepared.closing if prepared else ExitStack() as closing:
-            shared = self._shared.setdefault(thread, {"scenarios": self._scenarios})
-            ready = compute.prepared(self._inputs, settings, self._threads, lambda *_: None, shared)
+        share = resources.share(self._model.memory(settings), 1, self._limits)
+        with (
+            connections.limited(share.threads, share.database_memory),
+            prepared.closing if prepared else ExitStack() as closing,
+        ):
+            shared = self._shared.setdefault(thread, {"scenarios": self._scenarios, "memory": share.memory})
+            ready = compute.prepared(self._model, self._inputs, settings, share.threads, lambda *_: None, shared)
             make = prepared.replicate if prepared else closing.enter_context(ready)
-            piece = make(replicate)
+            made = make(number)
             self._prepared[thread] = _Prepared(settings, make, closing.pop_all())
-        return piece
+        return made
 
 
-def pieces(
-    address: str, database: Path, inputs: Inputs, tasks: Sequence[Task], threads: int | None
-) -> Generator[tuple[Task, Piece], None, None]:
-    """The tasks' pieces, as they are finished. Dask repeats the work of a worker that is lost."""
+def replicates(
+    address: str, database: Path, model: Model, inputs: Inputs, tasks: Sequence[Task], limits: resources.Limits
+) -> Generator[tuple[Task, Replicate], None, None]:
+    """The tasks' replicates, as they are finished. Dask repeats the work of a worker that is lost."""
     # The same call has the same name, so one that was killed leaves nothing behind once it is repeated.
-    name = (
-        "cohortdb-" + hashlib.sha256(repr((database.resolve(), inputs.digest, tasks[-1][0])).encode()).hexdigest()[:16]
-    )
-    with _client(address) as client, _plainly(address):
+    name = f"cohortdb-{digests.of_value(database.resolve(), inputs.digest, tasks[-1][0])}"
+    with _client(address) as client, _plain_errors(address):
         if not client.nthreads():
             _log.warning(
                 "The scheduler at %s has no workers yet. Waiting for one.", address, extra={"event": "waiting"}
             )
         try:
             scenarios = len({settings.scenario for settings, _ in tasks})
-            client.register_plugin(_Call(inputs, scenarios, threads or 1), name=name)
+            client.register_plugin(_Call(model, inputs, scenarios, limits), name=name)
             futures = {
-                client.submit(_piece, name, *task, pure=False, priority=-place): task
+                client.submit(_replicate, name, *task, pure=False, priority=-place): task
                 for place, task in enumerate(tasks)
             }
             for future in distributed.as_completed(futures, loop=client.loop):
@@ -101,9 +105,9 @@ def pieces(
                     client.unregister_worker_plugin(name)
 
 
-def _piece(call: str, settings: Settings, replicate: int) -> Piece:
+def _replicate(call: str, settings: Settings, number: int) -> Replicate:
     plugin: _Call = distributed.get_worker().plugins[call]
-    return plugin.piece(settings, replicate)
+    return plugin.replicate(settings, number)
 
 
 def _client(address: str) -> Any:
@@ -117,7 +121,7 @@ def _client(address: str) -> Any:
 
 
 @contextmanager
-def _plainly(address: str) -> Iterator[None]:
+def _plain_errors(address: str) -> Iterator[None]:
     from concurrent.futures import CancelledError
 
     kept_work = "Finished replicates are kept, and the same call goes on from there."

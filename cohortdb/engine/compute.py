@@ -3,19 +3,19 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cohortdb import checks, sql
-from cohortdb.checks import CheckResult, projection, residuals
-from cohortdb.engine import scenarios
+from cohortdb.checks import Measured, projection
+from cohortdb.engine import kept_work, scenarios
 from cohortdb.engine.context import Context
 from cohortdb.engine.inputs import Inputs
+from cohortdb.engine.model import Model
 from cohortdb.engine.resources import available_cores
 from cohortdb.engine.review import Review
 from cohortdb.engine.settings import Settings
-from cohortdb.methods.models import model
 from cohortdb.sql import Connection, connections, identifier, rules, tables
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _KEPT_PER_REPLICATE = {
 
 
 @dataclass(frozen=True)
-class Piece:
+class Replicate:
     """The output of one replicate: a pure function of the inputs, the settings and the replicate's number."""
 
     rows: Mapping[str, "pa.Table"]
@@ -39,23 +39,13 @@ class Piece:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A finished and checked run, ready to be published."""
+    """A finished run, before the verdict on it."""
 
-    name: str
     settings: Settings
     rows: Mapping[str, "pa.Table"]
     notes: Sequence[str]
-    checks: Sequence[CheckResult]
     started_at: datetime
     finished_at: datetime
-
-    @property
-    def passed(self) -> bool:
-        return not any(result.blocks for result in self.checks)
-
-
-def now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review | None = None) -> None:
@@ -71,104 +61,101 @@ def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review | Non
 
 
 @contextmanager
-def context(inputs: Inputs, settings: Settings, threads: int | None = None) -> Iterator[Context]:
+def context(
+    inputs: Inputs, settings: Settings, threads: int | None = None, keep: Path | None = None
+) -> Iterator[Context]:
     """A working database that holds a scenario's input rows."""
     threads = threads or available_cores()
-    with connections.workspace(threads) as work:
+    with kept_work.workspace(keep, threads) as work:
         inputs.install(work)
         scenarios.keep_rows_of(work, settings.scenario)
-        work.execute("create schema prepared")
-        for table in tables.results():
-            work.execute(f"alter table {table.name} add column if not exists replicate integer")
+        numbered = (
+            f"alter table {table.name} add column if not exists replicate integer" for table in tables.results()
+        )
+        sql.execute(work, ";".join(["create schema prepared", *numbered]))
         yield Context(work, inputs, settings, scenarios.changes_of(work, settings.scenario), threads)
 
 
 @contextmanager
 def prepared(
-    inputs: Inputs, settings: Settings, threads: int | None, advance: Callable[[int, int], None], shared: dict[str, Any]
-) -> Iterator[Callable[[int], Piece]]:
-    """Prepare a scenario once, and give the function that computes any replicate of it."""
-    with context(inputs, settings, threads) as run:
-        run.advance, run.shared = advance, shared
-        project = model(settings.model).prepare(run)
-
-        def piece(replicate: int) -> Piece:
-            project(replicate)
-            return Piece(_take_output(run, replicate), [*run.notes, *run.changes.without_effect()])
-
-        yield piece
-
-
-def pieces(
+    model: Model,
     inputs: Inputs,
     settings: Settings,
-    replicates: Sequence[int],
     threads: int | None,
     advance: Callable[[int, int], None],
     shared: dict[str, Any],
-) -> Iterator[Piece]:
-    with prepared(inputs, settings, threads, advance, shared) as piece:
-        yield from map(piece, replicates)
+    keep: Path | None = None,
+) -> Iterator[Callable[[int], Replicate]]:
+    """Prepare a scenario once, and give the function that computes any replicate of it."""
+    with context(inputs, settings, threads, keep) as run:
+        run.advance, run.shared = advance, shared
+        project = model.prepare(run)
+
+        def replicate(number: int) -> Replicate:
+            project(number)
+            rows = _output(run, number)
+            for name in rows if not keep or number < settings.replicates else ():
+                sql.delete(run.con, name)
+            return Replicate(rows, [*run.notes, *run.changes.without_effect()])
+
+        yield replicate
 
 
 def assemble(
+    model: Model,
     name: str,
     inputs: Inputs,
     settings: Settings,
-    parts: Sequence[Piece],
+    parts: Sequence[Replicate],
     started_at: datetime,
-    docs: Path | None,
     review: Review,
     previous: "pa.Table",
-) -> Outcome:
-    """Average the replicates and check the result."""
+) -> tuple[Outcome, list[Measured]]:
+    """Average the replicates, and measure the residuals of the result."""
     import pyarrow as pa
 
     with connections.workspace() as work:
         by_table = {
-            table: [part.rows[table] for part in parts if table in part.rows] for part in parts for table in part.rows
+            table: [part.rows[table] for part in parts if table in part.rows]
+            for table in dict.fromkeys(table for part in parts for table in part.rows)
         }
         large = _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
         rows = large | {
-            table.name: output_of(work, table, ordered=True)
+            table.name: sql.arrow(work, "engine/lookups:sorted_output", result=sql.Parts([table.name]))
             for table in tables.results()
             if table.name not in large and sql.has_rows(work, table.name)
         }
         sql.insert(work, PREVIOUS, previous)
-        results = verify(work, name, inputs, settings, docs, review)
+        measured = verify(work, model, name, inputs, settings, review)
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
-    return Outcome(name, settings, rows | {PREVIOUS: previous}, notes, results, started_at, now())
+    return Outcome(settings, rows | {PREVIOUS: previous}, notes, started_at, sql.now()), measured
 
 
 def verify(
-    work: Connection, name: str, inputs: Inputs, settings: Settings, docs: Path | None, review: Review | None = None
-) -> list[CheckResult]:
-    """Check a run whose output is in `work`."""
+    work: Connection, model: Model, name: str, inputs: Inputs, settings: Settings, review: Review
+) -> list[Measured]:
+    """Measure the residuals of a run whose output is in `work`."""
     inputs.install(work)
     owners = scenarios.keep_rows_of(work, settings.scenario)
-    of_inputs = projection.input_checks(work, inputs.rows)
     if owners not in inputs.measured:
-        inputs.measured[owners] = {check.name: residuals.measure(work, check) for check in of_inputs}
-    of_run = [*model(settings.model).checks(work, settings), *(review or Review()).of_run(work, name, settings)]
-    return checks.judge(work, [*of_inputs, *of_run], name, docs, inputs.measured[owners])
+        inputs.measured[owners] = checks.measured(work, projection.input_checks(work, inputs.rows))
+    of_run = [*model.checks(work, settings), *review.of_run(work, name, settings)]
+    return [*inputs.measured[owners], *checks.measured(work, of_run)]
 
 
-def output_of(con: Connection, table: tables.Table, run: str | None = None, *, ordered: bool = False) -> "pa.Table":
+def output_of(con: Connection, table: tables.Table, run: str) -> "pa.Table":
     """One run's rows of an output table, without the `run` column."""
-    query = f"select * exclude (run) from {table.name} where run is not distinct from ?"
-    return sql.arrow(con, query + (" order by all" if ordered else ""), run)
+    return sql.read(con, table.name, run=run).drop_columns("run")
 
 
-def _take_output(run: Context, replicate: int) -> dict[str, "pa.Table"]:
-    """Empty the output tables. A run of one replicate may have numbered its trajectories in that column."""
-    work, taken = run.con, {}
-    number = "?::integer" if run.settings.replicates > 1 else "coalesce(replicate, ?)"
-    for table in tables.results():
-        if sql.has_rows(work, table.name):
-            query = f"select * exclude (run) replace ({number} as replicate) from {table.name}"
-            taken[table.name] = sql.arrow(work, query, replicate)
-            work.execute(f"truncate {table.name}")
-    return taken
+def _output(run: Context, replicate: int) -> dict[str, "pa.Table"]:
+    """The output tables that have rows. A run of one replicate may have numbered its trajectories in that column."""
+    numbers = {"replicate": replicate, "is_only": run.settings.replicates == 1}
+    return {
+        table.name: sql.arrow(run.con, "engine/lookups:numbered_output", result=sql.Parts([table.name]), **numbers)
+        for table in tables.results()
+        if sql.has_rows(run.con, table.name)
+    }
 
 
 def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> dict[str, "pa.Table"]:
@@ -190,8 +177,8 @@ def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> dict[str
             if name in _KEPT_PER_REPLICATE:
                 sql.insert(work, _KEPT_PER_REPLICATE[name], rows)
             work.register("replicated", rows)
-            selected = ", ".join(_mean(column, count) for column in table.columns if column.name != "run")
-            work.execute(f"insert into {name} by name select {selected} from replicated group by all")
+            means = sql.expressions(_mean(column, count) for column in table.columns if column.name != "run")
+            sql.run(work, "engine/lookups:means", append=name, means=means)
     return large
 
 

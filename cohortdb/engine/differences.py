@@ -1,43 +1,45 @@
 """How the settings and the stored inputs of two runs differ."""
 
 import json
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cohortdb import sql
-from cohortdb.engine import inputs
+from cohortdb.engine import inputs, runs
 from cohortdb.sql import Connection, connections, identifier, literal, rules, tables
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHAPE = "select ''::varchar as table_name, ''::varchar as change, '' as cell, '' as before, '' as after where false"
+_COLUMNS = ["table_name", "change", "cell", "before", "after"]
 
 
-def between(con: Connection, first: str, second: str) -> "pd.DataFrame":
-    stored = [inputs.stored(con, run) for run in (first, second)]
-    settings = [_settings(con, run) for run in (first, second)]
+def between(database: Path, first: str, second: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    with connections.reading(database) as con:
+        runs.require(con, [first, second])
+        stored = [inputs.stored(con, run) for run in (first, second)]
+        old, new = (_settings(con, run) for run in (first, second))
+    found = [("settings", "changed", name, old.get(name), new.get(name)) for name in old | new]
+    found = [row for row in found if row[3] != row[4]]
     with connections.workspace() as work:
-        work.execute(f"create table difference as {_SHAPE}")
-        for name in settings[0] | settings[1]:
-            if (values := [each.get(name) for each in settings])[0] != values[1]:
-                work.execute("insert into difference values ('settings', 'changed', ?, ?, ?)", [name, *values])
         for name, table in tables.inputs().items():
             versions = [each.rows.get(name) for each in stored]
             if any(rows is None for rows in versions) and any(versions):
-                sizes = ["not read" if rows is None else f"{rows.num_rows:,} rows" for rows in versions]
-                work.execute("insert into difference values (?, 'read by one run', 'all', ?, ?)", [table.name, *sizes])
+                before, after = ("not read" if rows is None else f"{rows.num_rows:,} rows" for rows in versions)
+                found.append((table.name, "read by one run", "all", before, after))
             elif any(versions) and stored[0].digests[name] != stored[1].digests[name]:
                 for side, rows in zip(("earlier", "later"), versions, strict=True):
-                    work.execute(f"create or replace table {side} as from {table.name}")
-                    sql.insert(work, side, rows)
+                    sql.store(work, side, rows)
                 sides = {f"{side}_row": _rows(table, side) for side in ("earlier", "later")}
-                sql.run(work, "engine/differences", append="difference", bind=sides, table_name=table.name)
-        return work.execute("from difference").df()
+                found += sql.rows(work, "engine/differences", bind=sides, table_name=table.name)
+    return pd.DataFrame(found, columns=_COLUMNS)
 
 
 def _settings(con: Connection, run: str) -> dict[str, str]:
-    ((text, version),) = con.execute("select settings, version from meta.run where run = ?", [run]).fetchall()
-    return {name: str(value) for name, value in json.loads(text).items()} | {"version": version}
+    (row,) = sql.read(con, "meta.run", run=run).to_pylist()
+    return {name: str(value) for name, value in json.loads(row["settings"]).items()} | {"version": row["version"]}
 
 
 def _rows(table: tables.Table, relation: str) -> str:

@@ -1,29 +1,36 @@
 """Computing the replicates that are still missing, here or on a cluster."""
 
 import threading
-from collections.abc import Callable, Mapping
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import closing
 from contextvars import copy_context
+from pathlib import Path
 from typing import Any, TypeVar
 
 from cohortdb.engine import compute, resources
-from cohortdb.engine.kept import Shelf
+from cohortdb.engine.checkpoints import Checkpoints
+from cohortdb.engine.model import Model
+from cohortdb.results import Progress
 from cohortdb.sql import connections
 
-Progress = Callable[[str, int, int], None]
 _T = TypeVar("_T")
 
 
 def locally(
-    shelves: Mapping[str, Shelf], finish: Callable[[str], _T], share: resources.Share, progress: Progress
-) -> list[_T]:
-    """Fill each run's shelf and `finish` it.
+    model: Model,
+    runs: Mapping[str, Checkpoints],
+    finish: Callable[[str], _T],
+    share: resources.Share,
+    progress: Progress,
+    keep: Path | None,
+) -> Iterator[_T]:
+    """Compute what each run lacks, and `finish` it.
 
     The first run has all threads, and leaves what the others can reuse. Those then go side by side, which keeps the
     cores busier than one run's many small statements can.
     """
-    shared: dict[str, Any] = {"scenarios": len(shelves), "memory": share.memory}
+    shared: dict[str, Any] = {"scenarios": len(runs), "memory": share.memory}
     stopped = threading.Event()
 
     def work(name: str, threads: int) -> _T:
@@ -32,39 +39,42 @@ def locally(
                 raise CancelledError
             progress(name, done, total)
 
-        shelf = shelves[name]
+        kept = runs[name]
         with connections.limited(threads, share.database_memory):
-            if missing := shelf.missing():
-                with compute.prepared(shelf.inputs, shelf.settings, threads, advance, shared) as piece:
-                    for replicate in missing:
-                        shelf.put(replicate, piece(replicate))
+            if missing := kept.missing():
+                with compute.prepared(model, kept.inputs, kept.settings, threads, advance, shared, keep) as replicate:
+                    for number in missing:
+                        kept.put(number, replicate(number))
             return finish(name)
 
-    first, *others = shelves
+    first, *others = runs
+    finished = work(first, share.threads)
     if share.workers == 1:
-        return [work(name, share.threads) for name in shelves]
-    finished = [work(first, share.threads)]
+        yield finished
+        yield from (work(name, share.threads) for name in others)
+        return
     with ThreadPoolExecutor(share.workers) as pool:
         futures = [pool.submit(copy_context().run, work, name, share.threads // share.workers) for name in others]
         try:
-            for future in as_completed(futures):
-                future.result()
+            yield finished
+            yield from (future.result() for future in futures)
         finally:
             stopped.set()
             pool.shutdown(cancel_futures=True)
-    return finished + [future.result() for future in futures]
 
 
-def on_cluster(shelves: Mapping[str, Shelf], threads: int | None, scheduler: str, progress: Progress) -> None:
-    """Fill each run's shelf."""
+def on_cluster(
+    model: Model, runs: Mapping[str, Checkpoints], limits: resources.Limits, scheduler: str, progress: Progress
+) -> None:
+    """Compute what each run lacks."""
     from cohortdb.engine import cluster
 
-    by_settings = {shelf.settings: shelf for shelf in shelves.values()}
-    tasks = [(shelf.settings, replicate) for shelf in shelves.values() for replicate in shelf.missing()]
+    by_settings = {kept.settings: kept for kept in runs.values()}
+    tasks = [(kept.settings, number) for kept in runs.values() for number in kept.missing()]
     if not tasks:
         return
     first = by_settings[tasks[0][0]]
-    with closing(cluster.pieces(scheduler, first.database, first.inputs, tasks, threads)) as finished:
-        for done, ((settings, replicate), piece) in enumerate(finished, 1):
-            by_settings[settings].put(replicate, piece)
+    with closing(cluster.replicates(scheduler, first.database, model, first.inputs, tasks, limits)) as finished:
+        for done, ((settings, number), replicate) in enumerate(finished, 1):
+            by_settings[settings].put(number, replicate)
             progress("replicates", done, len(tasks))

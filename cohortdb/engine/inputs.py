@@ -1,6 +1,5 @@
 """The inputs of a run: taken from the user's file, put in a working database, and kept once per digest."""
 
-import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -8,13 +7,14 @@ from typing import TYPE_CHECKING
 import duckdb
 
 from cohortdb import sql
+from cohortdb.engine import lineage
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, identifier, tables
+from cohortdb.sql import Connection, digests, tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from cohortdb.checks.residuals import Measurement
+    from cohortdb.checks import Measured
 
 
 @dataclass(frozen=True)
@@ -22,12 +22,16 @@ class Inputs:
     rows: Mapping[str, "pa.Table"]
     """By the input table's short name."""
     digests: Mapping[str, str]
-    measured: dict[tuple[str, ...], dict[str, "Measurement"]] = field(default_factory=dict, compare=False)
+    measured: dict[tuple[str, ...], list["Measured"]] = field(default_factory=dict, compare=False)
     """What the checks of these rows have found, by the scenarios whose own rows were among them."""
 
     @property
     def digest(self) -> str:
-        return _fingerprint(sorted(self.digests.items()))
+        return digests.of_value(sorted(self.digests.items()))
+
+    @property
+    def sources(self) -> lineage.Sources:
+        return {lineage.Item("table", f"input.{name}"): digest for name, digest in self.digests.items()}
 
     def install(self, work: Connection) -> None:
         for name, rows in self.rows.items():
@@ -37,63 +41,46 @@ class Inputs:
     def store(self, con: Connection, run: str) -> None:
         for name, rows in self.rows.items():
             stored, digest = tables.inputs()[name].stored_name, self.digests[name]
-            if rows.num_rows and not sql.value(con, f"select exists (from {stored} where digest = ?)", digest):
+            if rows.num_rows and not sql.has_rows(con, stored, digest=digest):
                 sql.insert(con, stored, rows, digest=digest)
-            con.execute("insert into meta.run_input values (?, ?, ?, ?)", [run, name, digest, rows.num_rows])
+        counts = [self.rows[name].num_rows for name in self.digests]
+        used = {"table_name": [*self.digests], "digest": [*self.digests.values()], "row_count": counts}
+        sql.insert(con, "meta.run_input", used, run=run)
 
 
 def current(con: Connection, names: Iterable[str], instead: Mapping[str, "pa.Table"] | None = None) -> Inputs:
     """The named input tables as they stand, or for some the rows given `instead`."""
-    rows = {name: _read(con, name) for name in names} | dict(instead or {})
-    return Inputs(rows, {name: digest(con, name, table) for name, table in rows.items()})
+    rows, found, declared = dict(instead or {}), {}, tables.inputs()
+    for name in names:
+        if name not in rows:
+            try:
+                rows[name] = sql.read(con, lineage.relation(con, f"input.{name}"))
+            except (duckdb.CatalogException, duckdb.ConversionException) as error:
+                raise InputError(f"Cannot read input.{name}: {str(error).splitlines()[0]}") from None
+        with con.cursor() as cursor:
+            cursor.register("given", rows[name])
+            found[name] = lineage.table_digest(cursor, f"input.{name}", "given")
+        rows[name] = rows[name].select(
+            [each for each in rows[name].column_names if each in declared[name].column_names]
+        )
+    return Inputs(rows, found)
 
 
 def stored(con: Connection, run: str) -> Inputs:
     """The inputs that a run used."""
-    digests = dict(con.execute("select table_name, digest from meta.run_input where run = ?", [run]).fetchall())
-    query = "select * exclude (digest) from {} where digest = ? order by rowid"
+    used = {row["table_name"]: row["digest"] for row in sql.read(con, "meta.run_input", run=run).to_pylist()}
     rows = {
-        name: sql.arrow(con, query.format(tables.inputs()[name].stored_name), version)
-        for name, version in digests.items()
+        name: sql.arrow(con, "engine/lookups:stored_input", stored=_copies(name), digest=digest)
+        for name, digest in used.items()
     }
-    return Inputs(rows, digests)
-
-
-def digest(con: Connection, name: str, rows: "pa.Table") -> str:
-    """A fingerprint of rows. Their order counts only in a table without keys, such as input.change."""
-    if not rows.num_rows:
-        return _fingerprint((name, [(0, None, None)]))
-    columns = [identifier(column) for column in rows.column_names]
-    position = [] if tables.inputs()[name].keys else ["row_number() over ()"]
-    with con.cursor() as cursor:
-        cursor.register("given", rows)
-        hashed = f"select md5_number(row({', '.join(columns + position)})::varchar) as hash from given"
-        # Unsigned 128-bit numbers would be summed as doubles, whose sum depends on the order.
-        halves = "sum((hash >> 64)::ubigint), sum((hash & 18446744073709551615)::ubigint)"
-        sums = cursor.execute(f"select count(*), {halves} from ({hashed})")
-        return _fingerprint((name, sums.fetchall()))
+    return Inputs(rows, used)
 
 
 def forget_unused(con: Connection) -> None:
     """Delete the stored versions that no run refers to."""
-    for name, table in tables.inputs().items():
-        used = "select digest from meta.run_input where table_name = ?"
-        con.execute(f"delete from {table.stored_name} where digest not in ({used})", [name])
+    for name in tables.inputs():
+        sql.run(con, "engine/lookups:forget_unused", stored=_copies(name), name=name)
 
 
-def _read(con: Connection, name: str) -> "pa.Table":
-    """A table's declared columns, also if an analyst has made it anew with fewer columns or other types."""
-    table = tables.inputs()[name]
-    try:
-        present = {column.lower() for column in sql.column(con, f"describe {table.name}")}
-        selected = (
-            f"{name if column.name in present else 'null'}::{column.type} as {name}"
-            for column, name in zip(table.columns, map(identifier, table.column_names), strict=True)
-        )
-        return sql.arrow(con, f"select {', '.join(selected)} from {table.name}")
-    except (duckdb.CatalogException, duckdb.ConversionException) as error:
-        raise InputError(f"Cannot read {table.name}: {str(error).splitlines()[0]}") from None
-
-
-def _fingerprint(content: object) -> str:
-    return hashlib.sha256(repr(content).encode()).hexdigest()[:32]
+def _copies(name: str) -> sql.Parts:
+    return sql.table("meta", f"input_{name}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from cohortdb.checks import Check
 from cohortdb.engine.context import Context
@@ -11,6 +11,16 @@ from cohortdb.sql import Connection
 
 if TYPE_CHECKING:
     import pyarrow as pa
+
+
+class Parent(NamedTuple):
+    """The run on which another one builds."""
+
+    run: str
+    rows: Mapping[str, "pa.Table"]
+    """What is taken from it, in place of these input tables."""
+    is_named: bool = True
+    """Otherwise it was chosen because those tables are empty, and so the result depends on them too."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +33,12 @@ class Model:
     """Prepares a scenario, and returns the function that fills the output tables for one replicate."""
     checks: Callable[[Connection, Settings], list[Check]]
     """The checks of a run, in a working database that holds its inputs and its output."""
-    borrowed: Callable[[Connection, Settings], Mapping[str, "pa.Table"]] = lambda con, settings: {}
-    """Rows that it takes from other runs in the user's database, in place of input tables."""
+    parent: Callable[[Connection, Settings], Parent | None] = lambda con, settings: None
+    """Finds its parent in the user's database."""
     memory: Callable[[Settings], int] = lambda settings: 0
     """An estimate of the bytes that it holds outside DuckDB."""
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """Its inputs, with those of the scenarios."""
+        return *self.inputs, "scenario", "change"

@@ -2,16 +2,40 @@
 
 import os
 import re
+import shutil
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
+from cohortdb.engine.inputs import Inputs
+from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
 
 RESERVE = 1_100_000_000
 """Bytes for Python, its libraries and the least that DuckDB needs."""
+_CELL_IN_MEMORY, _CELL_ON_DISK, _REPLICATE_ON_DISK = 100, 30, 10_000
+"""Bytes for each area, year, sex and age of a replicate, with its events, and for a replicate's file."""
 _LIBRARIES = 600_000_000
 _UNITS = {"kb": 10**3, "mb": 10**6, "gb": 10**9, "tb": 10**12, "kib": 2**10, "mib": 2**20, "gib": 2**30, "tib": 2**40}
+
+
+class Limits(NamedTuple):
+    """As the user gave them."""
+
+    threads: int | None = None
+    memory: str | None = None
+
+    def memory_for(self, needed: int, advice: str) -> int:
+        """The bytes that may be used, if they are enough."""
+        limit = parse_size(self.memory) if self.memory else _machine_memory()
+        if needed + RESERVE > limit:
+            whose = "--memory-limit allows" if self.memory else "this machine has"
+            raise InputError(
+                f"This run needs about {(needed + RESERVE) / 1e9:,.1f} GB of memory, and {whose} "
+                f"{limit / 1e9:,.1f} GB. {advice}, or give it more memory."
+            )
+        return limit
 
 
 @dataclass(frozen=True)
@@ -36,20 +60,29 @@ def parse_size(text: str) -> int:
     return int(float(found[1]) * _UNITS[found[2]])
 
 
-def share(needed: int, runs: int, threads: int | None, memory_limit: str | None) -> Share:
+def share(needed: int, runs: int, limits: Limits) -> Share:
     """Divide the machine among `runs` that each hold `needed` bytes outside DuckDB, or refuse if not even one fits."""
-    limit = parse_size(memory_limit) if memory_limit else _machine_memory()
-    if needed + RESERVE > limit:
-        whose = "--memory-limit allows" if memory_limit else "this machine has"
-        raise InputError(
-            f"This run needs about {(needed + RESERVE) / 1e9:,.1f} GB of memory, and {whose} {limit / 1e9:,.1f} GB. "
-            "Use fewer actors and more replicates, or give it more memory."
-        )
-    threads = threads or available_cores()
+    limit = limits.memory_for(needed, "Use fewer actors and more replicates")
+    threads = limits.threads or available_cores()
     # Growth, and the steps that scenarios share, may take as much again as the base.
     workers = max(min(threads, runs - 1, limit // (3 * needed + 2 * RESERVE)), 1)
     memory = (limit - _LIBRARIES) // workers
     return Share(workers, threads, memory, max((memory - needed) // 2, RESERVE - _LIBRARIES))
+
+
+def require_room_for_replicates(settings: Settings, inputs: Inputs, runs: int, database: Path, limits: Limits) -> None:
+    """Refuse more replicates than the disk can hold until they are published, or the memory while they are averaged."""
+    if settings.replicates == 1:
+        return
+    areas = len(settings.areas) or len(inputs.rows["population"]["geo"].unique())
+    cells = settings.replicates * areas * (settings.end - settings.start + 1) * 202
+    needed = runs * (cells * _CELL_ON_DISK + settings.replicates * _REPLICATE_ON_DISK)
+    if needed > (free := shutil.disk_usage(database.resolve().parent).free):
+        raise InputError(
+            f"{settings.replicates:,} replicates need about {needed / 1e9:,.1f} GB on the disk of {database}, which "
+            f"has {free / 1e9:,.1f} GB free. Use fewer replicates and more actors."
+        )
+    limits.memory_for(cells * _CELL_IN_MEMORY, f"Use fewer than {settings.replicates:,} replicates")
 
 
 def _machine_memory() -> int:

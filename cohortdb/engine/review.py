@@ -1,14 +1,17 @@
 """The checks beyond a model's own: the user's, and the plausibility warnings, with the tables that they consult."""
 
+import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cohortdb import sql
 from cohortdb.checks import Check, own, plausibility
 from cohortdb.checks.own import OwnCheck
 from cohortdb.engine.settings import Settings
-from cohortdb.sql import Connection, identifier, tables
+from cohortdb.errors import InputError
+from cohortdb.sql import Connection, connections, identifier, rules, tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -66,9 +69,27 @@ class Review:
             work.unregister("consulted")
 
 
+def add(
+    database: Path, name: str, query: str, suite: str | os.PathLike[str] | None, severity: str, description: str | None
+) -> None:
+    """Put a check in input.user_check, in place of any of the same name."""
+    try:
+        content = None if suite is None else Path(suite).read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(f"Cannot read {suite}: {error.strerror}.") from None
+    check = OwnCheck(name, query, content, severity, description)
+    with connections.writing(database) as con:
+        check.vet(con)
+        sql.delete(con, "input.user_check", name=name)
+        sql.insert_row(con, "input.user_check", vars(check))
+        rules.enforce(con, tables.inputs()["user_check"])
+        with connections.workspace() as work:
+            Review.read(con, ()).vet(work)
+
+
 def previous_totals(con: Connection, name: str, settings: Settings) -> "pa.Table":
     kind = {"name": name, "model": settings.model, "scenario": settings.scenario, "variant": settings.variant}
-    return con.sql(sql.text("engine/previous_totals"), params=kind).to_arrow_table()
+    return sql.arrow(con, "engine/previous_totals", **kind)
 
 
 def _named(con: Connection, listed: Sequence[OwnCheck]) -> list[tuple[str, str, bool]]:

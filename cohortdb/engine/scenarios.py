@@ -3,16 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from pathlib import Path
 from textwrap import shorten
+from typing import TYPE_CHECKING
 
 import duckdb
 
 from cohortdb import sql
 from cohortdb.engine.settings import BASELINE
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, identifier, literal, rules, tables
+from cohortdb.sql import Connection, connections, identifier, literal, rules, tables
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _OWN_TABLES = ("scenario", "change")
+_LISTED = ["scenario", "parent", "description", "table_name", "column_name", "condition", "expression"]
 _BOOKKEEPING = ("last_year", "scenario", "source", "flag")
 
 
@@ -47,7 +53,7 @@ class Changes:
             if _update(con, relation, change):
                 self._effective.add(change)
         if mine:
-            present = sql.column(con, f"describe {relation}")
+            present = sql.columns(con, relation)
             changed = {change.column for change in mine}
             shape = replace(
                 declared,
@@ -73,7 +79,7 @@ class Changes:
 def parents(con: Connection) -> dict[str, str | None]:
     """Every scenario with its parent, the baseline first."""
     rules.enforce(con, tables.inputs()["scenario"])
-    listed = dict(con.execute("select scenario, parent from input.scenario order by scenario").fetchall())
+    listed = dict(sql.rows(con, "engine/lookups:parents"))
     if listed.pop(BASELINE, None) is not None:
         raise InputError("input.scenario: the baseline cannot have a parent, since that would be a cycle.")
     return {BASELINE: None} | {name: parent or BASELINE for name, parent in listed.items()}
@@ -109,19 +115,29 @@ def select(con: Connection, patterns: Sequence[str]) -> list[str]:
 
 def changes_of(con: Connection, scenario: str) -> Changes:
     rules.enforce(con, tables.inputs()["change"])
-    rows = sql.run(con, "engine/changes", lineage=lineage(con, scenario)).fetchall()
+    rows = sql.rows(con, "engine/lookups:changes", lineage=lineage(con, scenario))
     return Changes([vetted(*row) for row in rows])
 
 
-def replaced_rows(con: Connection) -> dict[str, list[tuple[str, int]]]:
-    """For each scenario that has rows of its own, the tables and how many rows."""
-    found: dict[str, list[tuple[str, int]]] = {}
-    for name, table in tables.inputs().items():
-        if "scenario" in table.keys and name not in _OWN_TABLES:
-            counts = con.execute(f"select scenario, count(*) from {table.name} where scenario is not null group by 1")
-            for scenario, count in counts.fetchall():
-                found.setdefault(scenario, []).append((name, count))
-    return found
+def listed(database: Path, pattern: str) -> "pd.DataFrame":
+    """The scenarios that match, with their own rows and changes."""
+    import pandas as pd
+
+    rows = []
+    with connections.reading(database) as con:
+        parent_of, counts = parents(con), _own_rows(con)
+        for name in select(con, [pattern]):
+            changes_of(con, name)
+            own: list[tuple[str | None, ...]] = [
+                (table, None, None, f"{count:,} rows of its own")
+                for table, scenario, count in counts
+                if scenario == name and table != "change"
+            ]
+            changes = sql.rows(con, "engine/lookups:changes", lineage=[name])
+            own += [(table, column, condition, expression) for _, table, condition, expression, column in changes]
+            description = next(iter(sql.distinct(con, "input.scenario", "description", scenario=name)), None)
+            rows += [(name, parent_of[name], description, *change) for change in own or [(None,) * 4]]
+    return pd.DataFrame(rows, columns=_LISTED, dtype=object)
 
 
 def keep_rows_of(con: Connection, scenario: str) -> tuple[str, ...]:
@@ -129,30 +145,27 @@ def keep_rows_of(con: Connection, scenario: str) -> tuple[str, ...]:
 
     Returns the scenarios of its lineage that had rows of their own.
     """
-    line, known = lineage(con, scenario), list(parents(con))
-    naming = " union all ".join(
-        f"select {literal(name)}, list(distinct scenario) from {table.name}"
-        " where scenario is not null having count(*) > 0"
+    line, known, counts = lineage(con, scenario), parents(con), _own_rows(con)
+    for name, stray in ((name, owner) for name, owner, _ in counts if owner not in known):
+        raise InputError(f"input.{name} has rows of an unknown scenario, {stray}. Add it to input.scenario.")
+    owners = {owner for name, owner, _ in counts if name != "change"}
+    for table in (tables.inputs()[name] for name in dict.fromkeys(name for name, *_ in counts if name != "change")):
+        keys = [key for key in (*table.keys, "last_year") if key in set(table.column_names) - {"scenario"}]
+        sql.run(con, "engine/superseded", given=sql.Parts([table.name]), keys=sql.names(*keys), lineage=line)
+        if "year" in table.keys:
+            _add_layers(con, table, line)
+        sql.execute(con, f"update {table.name} set scenario = null")
+    return tuple(each for each in line if each in owners)
+
+
+def _own_rows(con: Connection) -> list[tuple[str, str, int]]:
+    """How many rows each input table has of each scenario."""
+    counted = " union all ".join(
+        f"select {literal(name)}, scenario, count(*) from {table.name} where scenario is not null group by all"
         for name, table in tables.inputs().items()
         if "scenario" in table.column_names and name != "scenario"
     )
-    owners: set[str] = set()
-    for name, named in sorted(con.execute(naming).fetchall()):
-        table = tables.inputs()[name]
-        if stray := set(named).difference(known):
-            raise InputError(f"{table.name} has rows of an unknown scenario, {min(stray)}. Add it to input.scenario.")
-        if name != "change":
-            owners.update(named)
-            keys = [
-                identifier(key) for key in (*table.keys, "last_year") if key in set(table.column_names) - {"scenario"}
-            ]
-            rows = f"select rowid as row_id, row({', '.join(keys)}) as key, scenario from {table.name}"
-            sql.run(con, "engine/superseded", into="superseded", bind={"candidate": rows}, lineage=line)
-            con.execute(f"delete from {table.name} where rowid in (from superseded)")
-            if "year" in table.keys:
-                _add_layers(con, table, line)
-            con.execute(f"update {table.name} set scenario = null")
-    return tuple(each for each in line if each in owners)
+    return sorted(sql.rows(con, counted))
 
 
 def _add_layers(con: Connection, table: tables.Table, line: Sequence[str]) -> None:
@@ -169,7 +182,7 @@ def _add_layers(con: Connection, table: tables.Table, line: Sequence[str]) -> No
         sql.run(con, "engine/incomplete_years", into="incomplete", bind={"candidate": rows})
         rules.refuse(con, "from incomplete", table.name)
     layer = f"min({depth}) over (partition by {series}) - 1"
-    con.execute(f"create or replace table {table.name} as select *, {layer} as layer from {table.name}")
+    sql.copy(con, f"(select *, {layer} as layer from {table.name})", table.name)
 
 
 def vetted(scenario: str, table: str, condition: str | None, expression: str, column: str | None) -> Change:

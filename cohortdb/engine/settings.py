@@ -34,11 +34,12 @@ class Settings:
 
     def __post_init__(self) -> None:
         for holds, message in (
+            (self.start < self.end, f"The end ({self.end}) must be a year after the start ({self.start})."),
             (
-                1000 <= self.start < self.end <= 3000,
-                f"The end ({self.end}) must be a year after the start ({self.start}).",
+                self.end - self.start <= _LONGEST_HORIZON,
+                f"A run covers at most {_LONGEST_HORIZON} years, and {self.start} to {self.end} is longer.",
             ),
-            (self.end - self.start <= _LONGEST_HORIZON, f"A run covers at most {_LONGEST_HORIZON} years."),
+            (self.start >= 1000 and self.end <= 3000, "The start and the end must be years from 1000 to 3000."),
             (0 <= self.seed < 2**63, "The seed must be a whole number from 0 to 2^63 - 1."),
             (self.replicates >= 1, "A run needs at least one replicate."),
             (self.actors >= 1, "A run needs at least one actor."),

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from cohortdb._api.running import Run
-from cohortdb.checks import CheckResult, failure_message
+from cohortdb.checks import failure_message
 from cohortdb.jobs.steps import Step
-from cohortdb.loaders.report import LoadReport
+from cohortdb.results import CheckResult, LoadReport, Run
 
 
 def of(step: Step, result: Any) -> Iterator[tuple[int, str]]:

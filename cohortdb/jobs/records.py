@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from cohortdb.engine.compute import now
 from cohortdb.jobs.file import Job
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, now
 
 
 @dataclass(eq=False)

@@ -8,35 +8,24 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import duckdb
 
 from cohortdb import sql
-from cohortdb._api import Database
-from cohortdb.engine.compute import now
 from cohortdb.errors import CheckError, CohortDBError, ConvergenceError
-from cohortdb.jobs import lock, messages, records
+from cohortdb.jobs import actions, lock, messages, records
 from cohortdb.jobs.file import Job
 from cohortdb.jobs.objects import RUN, Objects, can_be_undone
 from cohortdb.jobs.plan import Plan, seen_by
 from cohortdb.jobs.records import Record
 from cohortdb.jobs.steps import Step
 from cohortdb.jobs.undoing import Undoing
-from cohortdb.sql import Connection, connections, files, identifier, literal
+from cohortdb.results import StepResult
+from cohortdb.sql import Connection, connections, files, identifier, literal, now
 
 _log = logging.getLogger("cohortdb.job")
-
-
-@dataclass(frozen=True)
-class StepResult:
-    number: int
-    step: str
-    """What it does, in a few words."""
-    status: str
-    """done or skipped; in a dry run, due or skipped."""
-    seconds: float = 0.0
 
 
 def carry_out(job: Job, *, wait: float | None, force: bool, discard_edits: bool, dry_run: bool) -> list[StepResult]:
@@ -71,8 +60,7 @@ def _survey(job: Job, force: bool) -> tuple[Plan, Objects]:
 class _Call:
     def __init__(self, job: Job, force: bool, discard_edits: bool) -> None:
         self._job = job
-        self._database = Database(job.database)
-        self._database._job, self._database._forced = job.name, force
+        self._perform = partial(actions.perform, database=job.database, job=job.name, force=force)
         self._plan, self._objects = _survey(job, force)
         self._undoing = Undoing(job.name, discard_edits)
         self._transaction = ExitStack()
@@ -89,8 +77,7 @@ class _Call:
                         results.append(self._step(step))
                 self._commit()
         except (CheckError, ConvergenceError) as error:
-            self._database._failure = str(error)
-            self._report_failure(self._job.steps[len(results) :])
+            self._report_failure(self._job.steps[len(results) :], str(error))
             raise
         return results
 
@@ -120,7 +107,7 @@ class _Call:
         tables = [name for name, each in earlier.found.items() if each.kind == "table" and can_be_undone(name)]
         before = {} if step.cumulative else self._undoing.before_step(con, filter(may_write, tables), earlier)
         con.execute(f"set file_search_path = {literal(str(self._job.folder.resolve()))}")
-        result = getattr(self._database, step.action)(**step.options)
+        result = self._perform(step)
         _drop_temporary(con)
         self._objects = Objects.of(con)
         wrote = {name for name in self._objects.changed_since(earlier) if not (step.cumulative and can_be_undone(name))}
@@ -139,7 +126,7 @@ class _Call:
         for path in step.outputs(self._job.database):
             with suppress(OSError):  # the step says so itself if it cannot write
                 path.parent.mkdir(parents=True, exist_ok=True)
-        result = getattr(self._database, step.action)(**step.options)
+        result = self._perform(step)
         with connections.writing(self._job.database) as con:
             self._objects = Objects.of(con)
             changed = self._objects.changed_since(earlier)
@@ -208,7 +195,7 @@ class _Call:
                 with connections.writing(self._job.database) as con:
                     sql.insert(con, "meta.check_history", verdicts)
 
-    def _report_failure(self, remaining: tuple[Step, ...]) -> None:
+    def _report_failure(self, remaining: tuple[Step, ...], failure: str) -> None:
         """The reports are still written, since that is where people look for what failed."""
         if remaining and not remaining[0].prepares and remaining[0].number in self._plan.records:
             del self._plan.records[remaining[0].number]
@@ -217,7 +204,7 @@ class _Call:
         for step in remaining:
             if step.action == "report":
                 try:
-                    getattr(self._database, step.action)(**step.options)
+                    self._perform(step, failure=failure)
                     _told(self._job, step, "done")
                 except CohortDBError as error:
                     _log.warning("No report of the failure: %s", error, extra={"event": "message"})

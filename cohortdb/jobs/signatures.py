@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
-from cohortdb._api import Database
+from cohortdb.database import Database
 from cohortdb.errors import InputError
 
 _NO_STEPS = {"demo", "job", "template", "runs", "diff_runs", "scenarios"}

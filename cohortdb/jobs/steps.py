@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cohortdb._api.base import Base
-from cohortdb._api.running import input_tables
-from cohortdb.engine import kept
+from cohortdb.engine import checkpoints, routine
 from cohortdb.errors import InputError
 from cohortdb.jobs.objects import RUN, Objects, can_be_undone, fingerprint, is_named
 from cohortdb.loaders.target import table_name
+from cohortdb.methods.models import model
 
 Among = Callable[[str], bool]
 """A set of objects, as a test of their names, so that it takes in those that do not exist yet."""
@@ -53,7 +52,7 @@ class Step:
 
     def outputs(self, database: Path) -> list[Path]:
         if self.action == "report":
-            return [self.options.get("out", Base(database).report_folder) / "index.html"]
+            return [self.options.get("out", routine.report_folder(database)) / "index.html"]
         return list(self.paths.values()) if self.action in _WRITE_FILES else []
 
     def fingerprint(self, folder: Path) -> str:
@@ -64,14 +63,14 @@ class Step:
             if name not in _NO_BEARING
         }
         files = [(path.name, _digest(path)) for path in self._files(folder)]
-        return fingerprint((self.action, settings, self.cumulative, files, kept.code_version()))
+        return fingerprint((self.action, settings, self.cumulative, files, checkpoints.code_version()))
 
     def touches(self, objects: Objects) -> Among:
         """What it may read or write."""
         if self.action in ("report", "publish"):
             return lambda _: True
         if self.action == "run":
-            wanted = {f"input.{name}" for name in input_tables(self.options["model"])}
+            wanted = {f"input.{name}" for name in model(self.options["model"]).tables}
             wanted |= {RUN + self.options[name] for name in ("within", "calibration") if name in self.options}
             consulted = objects.words_behind(objects.own_checks)
             return lambda name: (

@@ -1,161 +1,199 @@
-"""The sequence of a load: read and check every file in a private database, then store them in one transaction."""
+"""A load as a task: every file is read and checked in a private database, and all are stored in one transaction."""
 
 import os
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 
 from cohortdb import checks, sql
-from cohortdb.errors import CheckError, InputError
+from cohortdb.engine import lineage, routine
+from cohortdb.engine.routine import Result, Results, Task
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import export, staging, storing
 from cohortdb.loaders.formats import typed
-from cohortdb.loaders.options import Options
-from cohortdb.loaders.report import LoadReport, listing
-from cohortdb.loaders.source import Source
+from cohortdb.loaders.options import Options, texts
+from cohortdb.loaders.source import Sheet, Source
 from cohortdb.loaders.staging import Staged
 from cohortdb.loaders.target import table_name
-from cohortdb.sql import Connection, connections, literal, tables
+from cohortdb.results import LoadReport
+from cohortdb.sql import Connection, connections, files, literal, tables
 
 _MEMORY_MB, _MEMORY_MB_PER_THREAD = 700, 100
 _DATA_ENDINGS = {".csv", ".tsv", ".txt", ".gz", ".zip", ".parquet", ".xlsx", ".xls", ".ods", ".json", ".px"}
 
 
-class Item(NamedTuple):
+class _File(NamedTuple):
     """One thing to load."""
 
     origin: str
     name: str
     table: str
     read: Callable[[], tuple[Source, str]]
+    """Gives its content and its digest."""
 
 
-class _RollbackError(Exception):
-    """Ends a transaction without storing it."""
+class _Ready(NamedTuple):
+    origin: str
+    staged: Staged
+    mismatch: str
+    """What to say if the detail does not add up to the file's totals."""
+    areas_far_off: str
 
 
-def items(
-    database: Path, given: object, table: str | None, options: Options, refresh: bool
-) -> tuple[list[Item], list[str]]:
-    """What `given` stands for, and the names of a folder's files that are passed over."""
-    table = None if table is None else table_name(table)
-    if not isinstance(given, str | os.PathLike):
-        return [_typed_item("the frame", _needed(table, "a frame"), lambda: _frame(given, options))], []
-    path = Path(given)
-    kind, _, name = str(given).partition(":")
-    if os.path.isdir(path):  # noqa: PTH112 (it does not raise on a name that is too long)
-        return _folder(path, table, options)
-    if os.path.isfile(path):  # noqa: PTH113
-        return [_file_item(path, table or _needed(_named_table(path), str(path)), options)], []
-    if kind == "eurostat":
-        code = table or table_name(name.lower() or "eurostat")
-        return [Item(str(given), str(given), code, lambda: _download(name, code, options, refresh))], []
-    if kind == "table":
-        return [_typed_item(name, _needed(table, name), lambda: _stored(database, name, options))], []
-    raise InputError(f"There is no file or folder {given}. For a table of the database, write table:NAME.")
+def run(database: Path, arguments: Mapping[str, Any]) -> list[LoadReport]:
+    """`arguments` are those of `Database.load`."""
+    given = dict(arguments)
+    own = [given.pop(name) for name in ("path", "table", "regions", "refresh", "replace", "dry_run")]
+    given |= {name: texts(given[name]) for name in ("sheet", "ignore", "sum_over")}
+    for name in ("where", "exclude"):
+        given[name] = {column: texts(wanted) for column, wanted in (given[name] or {}).items()}
+    given["rename"] = dict(given["rename"] or {})
+    given["constants"] = {column: str(constant) for column, constant in (given.pop("set") or {}).items()}
+    given["recode"] = {c: {str(a): str(b) for a, b in pairs.items()} for c, pairs in (given["recode"] or {}).items()}
+    given["separator"] = "\t" if given["separator"] in ("tab", "\\t") else given["separator"]
+    return routine.carry_out(database, _Load(Options(**given), *own))
 
 
-def with_regions(database: Path, options: Options) -> Options:
-    with connections.reading(database) as con:
-        listed = sql.column(
-            con, "select geo from input.region anti join (select parent as geo from input.region) using (geo)"
+@dataclass
+class _Load(Task[list[LoadReport]]):
+    options: Options
+    given: object
+    table: str | None
+    regions: bool
+    refresh: bool
+    may_replace: bool
+    dry_run: bool = False
+
+    creates = True
+
+    def read(self, reader: lineage.Reader) -> None:
+        if self.regions:
+            reader.table("input.region")
+            if not (finest := sql.column(reader.con, "engine/lookups:finest_regions")):
+                raise InputError("--regions keeps the areas of input.region, which is empty. Load it first.")
+            self.options = replace(self.options, regions=tuple(finest))
+        self._passed_over: list[str] = []
+        self._files, self._sources = self._find(reader), reader.sources
+
+    def compute(self, held: ExitStack) -> Results:
+        folder, self._ready = held.enter_context(files.scratch()), list[_Ready]()
+        with connections.workspace() as work, _limited(work):
+            for number, file in enumerate(self._files):
+                with staging.naming(file.origin):
+                    source, digest = file.read()
+                    report = LoadReport(file.name, source.format, digest, dry_run=self.dry_run)
+                    staged = staging.stage(work, source, file.table, self.options, report, folder / str(number))
+                    measured = self._compare_totals(work, file.origin, staged)
+                item, sources = lineage.Item("load", f"{file.name} into {file.table}"), self._sources
+                yield Result(f"load:{file.table}", measured, item, sources | {lineage.Item("file", file.name): digest})
+
+    def store(self, con: Connection, results: Sequence[Result]) -> list[LoadReport]:
+        reports: list[LoadReport] = []
+        with _limited(con):
+            for (origin, staged, mismatch, far_off), result in zip(self._ready, results, strict=True):
+                report = replace(staged.report, notes=[*staged.report.notes], warnings=[*staged.report.warnings])
+                for verdict in result.verdicts:
+                    if verdict.passed:
+                        report.notes.append(
+                            f"the detail adds up to all {verdict.rows_examined:,} totals that could be compared"
+                        )
+                    else:
+                        report.warnings.append(f"{mismatch}.{far_off} See meta.control_total")
+                with staging.naming(origin):
+                    storing.store(con, replace(staged, report=report), self.options, may_replace=self.may_replace)
+                    for other in self._ready[: len(reports)] if report.replaced else ():
+                        _refuse_clash(con, staged, other.staged)
+                if not report.added:
+                    result.item, result.verdicts = None, []
+                reports.append(report)
+        if self._passed_over:
+            reports[-1].warnings.append(f"not named after a table, and not loaded: {', '.join(self._passed_over)}")
+        return reports
+
+    def failure(self, failed: Sequence[Result], docs: Path) -> str:
+        return (
+            f"{self._ready[-1].origin}: {self._ready[-1].mismatch}. Nothing was loaded. Correct the file, leave out "
+            "overlapping groups with --exclude, or give --totals warn to load the detail as it is."
         )
-    if not listed:
-        raise InputError("--regions keeps the areas of input.region, which is empty. Load it first.")
-    return replace(options, regions=tuple(listed))
 
+    def _find(self, reader: lineage.Reader) -> list[_File]:
+        given, options, table = self.given, self.options, None if self.table is None else table_name(self.table)
+        if not isinstance(given, str | os.PathLike):
+            return [
+                _typed("the frame", _needed(table, "a frame"), "frame", lambda: typed.of_frame(given, options.decimal))
+            ]
+        path, (kind, _, name) = Path(given), str(given).partition(":")
+        if os.path.isdir(path):  # noqa: PTH112 (it does not raise on a name that is too long)
+            return self._in_folder(path, table)
+        if os.path.isfile(path):  # noqa: PTH113
+            return [_file(path, table or _needed(_named_table(path), str(path)), options)]
+        if kind == "eurostat":
+            code = table or table_name(name.lower() or "eurostat")
+            return [_File(str(given), str(given), code, lambda: _download(name, code, options, self.refresh))]
+        if kind != "table":
+            raise InputError(f"There is no file or folder {given}. For a table of the database, write table:NAME.")
+        table = _needed(table, name)
+        with staging.naming(name):
+            if (found := export.find_table(reader.con, name)) is None:
+                raise InputError(f"{reader.database} has no such table.")
+            sheet = typed.of_relation(reader.con.query(f"from {found}"), options.decimal)
+        reader.sources[lineage.Item("file", name)] = typed.digest(sheet)
+        return [_typed(name, table, "table", lambda: sheet)]
 
-def load(
-    database: Path, docs: Path, found: list[Item], options: Options, may_replace: bool, dry_run: bool
-) -> list[LoadReport]:
-    with tempfile.TemporaryDirectory(prefix="cohortdb-") as folder:
-        staged, verdicts = [], []
-        with connections.workspace() as con, _limited(con):
-            for number, item in enumerate(found):
-                with staging.naming(item.origin):
-                    source, digest = item.read()
-                    report = LoadReport(item.name, source.format, digest, dry_run=dry_run)
-                    staged.append(staging.stage(con, source, item.table, options, report, Path(folder) / str(number)))
-                    verdicts.append(_check_totals(con, staged[-1], item.origin, options, None if dry_run else docs))
-        with suppress(_RollbackError), connections.writing(database, create=True) as con, _limited(con):
-            for item, ready, verdict in zip(found, staged, verdicts, strict=True):
-                earlier = any(other.table == item.table for other in found[: found.index(item)])
-                with staging.naming(item.origin):
-                    storing.store(con, ready, options, may_replace=may_replace)
-                    if earlier and ready.report.replaced:
-                        _refuse_clash_within(ready, staged[: found.index(item)], con)
-                checks.record(con, verdict if ready.report.added else [])
-            if dry_run:
-                raise _RollbackError
-    return [ready.report for ready in staged]
+    def _in_folder(self, path: Path, table: str | None) -> list[_File]:
+        with staging.naming(str(path)):
+            listed = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
+        named = {file: table or _named_table(file) for file in listed if file.suffix.lower() in _DATA_ENDINGS}
+        if not any(named.values()):
+            names = listing(file.name for file in listed) or "none"
+            raise InputError(f"{path} has no file named after a table, such as population.csv. It has {names}.")
+        self._passed_over = [file.name for file, name in named.items() if not name]
+        return [_file(file, name, self.options) for file, name in named.items() if name]
+
+    def _compare_totals(self, work: Connection, origin: str, staged: Staged) -> list[checks.Measured]:
+        """Measure the detail against the file's totals. Publishers' files often differ a little, and get a warning."""
+        self._ready.append(_Ready(origin, staged, "", ""))
+        if staged.unit is None:
+            return []
+        is_doubled = sql.value(work, "load/compare_totals", file=str(staged.totals), unit=staged.unit)
+        chosen = self.options.totals
+        stops = chosen == "stop" or (chosen is None and (is_doubled or not staged.is_published))
+        check = checks.Check.from_file("load/control_totals", unit=staged.unit)
+        (found,) = checks.measured(work, [replace(check, severity="error" if stops else "warning")])
+        worst = sql.read(work, "compared_totals", cell=found.worst[0].cell).to_pylist()[0]
+        mismatch = (
+            f"the detail does not add up to {found.rows_failed:,} of {found.rows_examined:,} totals. The worst is "
+            f"{worst['cell']}: the file gives {worst['total']:,.12g}, and its parts make {worst['detail']:,.12g}"
+        )
+        areas = sql.distinct(work, "compared_totals", "geo", is_far_off=True) if "geo" in worst else []
+        far_off = f" It is off by over 5% in {listing(areas, 12)}." if areas else ""
+        self._ready[-1] = _Ready(origin, staged, mismatch, far_off)
+        return [found]
 
 
 @contextmanager
 def _limited(con: Connection) -> Iterator[None]:
     """Make DuckDB spill a large load to disk. The user's own connections in this process share the setting."""
     before = sql.value(con, "select current_setting('memory_limit')")
-    con.execute(f"set memory_limit = '{_MEMORY_MB + _MEMORY_MB_PER_THREAD * (os.cpu_count() or 1)}MB'")
+    sql.execute(con, f"set memory_limit = '{_MEMORY_MB + _MEMORY_MB_PER_THREAD * (os.cpu_count() or 1)}MB'")
     try:
         yield
     finally:
         with suppress(duckdb.Error):  # a failed statement has aborted the transaction
-            con.execute(f"set memory_limit = {literal(before)}")
+            sql.execute(con, f"set memory_limit = {literal(before)}")
 
 
-def _refuse_clash_within(ready: Staged, earlier: list[Staged], con: Connection) -> None:
+def _refuse_clash(con: Connection, staged: Staged, earlier: Staged) -> None:
     """--replace is for stored rows. Two files of one load must not replace each other's."""
-    for other in (other for other in earlier if other.table.name == ready.table.name):
+    if earlier.table.name == staged.table.name:
         try:
-            storing.store(con, replace(other, report=replace(other.report)), Options(), may_replace=False)
+            storing.store(con, replace(earlier, report=replace(earlier.report)), Options(), may_replace=False)
         except InputError:
-            raise InputError(f"its rows clash with those of {other.report.file}. Keep one of the two.") from None
-
-
-def _check_totals(
-    con: Connection, staged: Staged, origin: str, options: Options, docs: Path | None
-) -> list[checks.CheckResult]:
-    """Judge the detail against the file's totals. Publishers' files often differ a little, and get a warning."""
-    if staged.unit is None:
-        return []
-    totals = f"read_parquet({literal(str(staged.totals))})"
-    con.execute(f"create or replace temp view compared_totals as from {totals} where detail is not null")
-    is_doubled = sql.value(
-        con,
-        "select avg((detail > 1.05 * total + ? * parts and total > 0)::integer) > 0.25 from compared_totals",
-        staged.unit,
-    )
-    stops = options.totals == "stop" or (options.totals is None and (is_doubled or not staged.is_published))
-    check = checks.Check.from_file("load/control_totals", unit=staged.unit)
-    check = replace(check, severity="error" if stops else "warning")
-    (result,) = checks.judge(con, [check], f"load:{staged.table.short_name}", docs)
-    if result.passed:
-        staged.report.notes.append(f"the detail adds up to all {result.rows_examined:,} totals that could be compared")
-        return [result]
-    cell = result.worst_cells[0].cell
-    total, detail = con.execute("select total, detail from compared_totals where cell = ?", [cell]).fetchall()[0]
-    words = (
-        f"the detail does not add up to {result.rows_failed:,} of {result.rows_examined:,} totals. The worst is "
-        f"{cell}: the file gives {total:,.12g}, and its parts make {detail:,.12g}"
-    )
-    if stops:
-        raise CheckError(
-            f"{origin}: {words}. Nothing was loaded. Correct the file, leave out overlapping groups with --exclude, "
-            "or give --totals warn to load the detail as it is."
-        )
-    staged.report.warnings.append(f"{words}.{_areas_far_off(con, staged.unit)} See meta.control_total")
-    return [result]
-
-
-def _areas_far_off(con: Connection, unit: float) -> str:
-    if "geo" not in sql.column(con, "describe compared_totals"):
-        return ""
-    far = "abs(detail - total) > 0.05 * abs(total) + ? * parts"
-    areas = sql.column(con, f"select distinct geo from compared_totals where {far} order by all", unit)
-    return f" It is off by over 5% in {listing(areas, 12)}." if areas else ""
+            raise InputError(f"its rows clash with those of {earlier.report.file}. Keep one of the two.") from None
 
 
 def _needed(table: str | None, what: str) -> str:
@@ -172,43 +210,13 @@ def _named_table(path: Path) -> str | None:
     return name if name in tables.inputs() else None
 
 
-def _folder(path: Path, table: str | None, options: Options) -> tuple[list[Item], list[str]]:
-    with staging.naming(str(path)):
-        files = sorted(f for f in path.iterdir() if f.is_file() and not f.name.startswith((".", "~$")))
-    named = {file: table or _named_table(file) for file in files if file.suffix.lower() in _DATA_ENDINGS}
-    found = [_file_item(file, name, options) for file, name in named.items() if name]
-    if not found:
-        names = listing(file.name for file in files) or "none"
-        raise InputError(f"{path} has no file named after a table, such as population.csv. It has {names}.")
-    return found, [file.name for file, name in named.items() if not name]
-
-
-def _file_item(path: Path, table: str, options: Options) -> Item:
+def _file(path: Path, table: str, options: Options) -> _File:
     name = path.name.encode(errors="replace").decode()
-    return Item(str(path), name, table, lambda: staging.read_file(path, table, options))
+    return _File(str(path), name, table, lambda: staging.read_file(path, table, options))
 
 
-def _typed_item(name: str, table: str, read: Callable[[], Source]) -> Item:
-    def with_digest() -> tuple[Source, str]:
-        source = read()
-        return source, typed.digest(source.sheets[0])
-
-    return Item(name, name, table, with_digest)
-
-
-def _frame(frame: object, options: Options) -> Source:
-    return Source("frame", [typed.of_frame(frame, options.decimal)])
-
-
-def _stored(database: Path, name: str, options: Options) -> Source:
-    """The file may be a DuckDB file of the user's own so far, so it is opened as for a load, and left unchanged."""
-    with suppress(_RollbackError), connections.writing(database, create=True) as con:
-        found = export.find_table(con, name)
-        if found is None:
-            raise InputError(f"{database} has no such table.")
-        sheet = typed.of_relation(con.sql(f"from {found}"), options.decimal)
-        raise _RollbackError
-    return Source("table", [sheet])
+def _typed(name: str, table: str, kind: str, read: Callable[[], Sheet]) -> _File:
+    return _File(name, name, table, lambda: (Source(kind, [sheet := read()]), typed.digest(sheet)))
 
 
 def _download(code: str, table: str, options: Options, refresh: bool) -> tuple[Source, str]:

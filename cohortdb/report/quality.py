@@ -1,6 +1,5 @@
 """What the report says about checks and inputs."""
 
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from cohortdb import checks, sql
-from cohortdb.engine import inputs
-from cohortdb.errors import InputError
 from cohortdb.sql import Connection, identifier, tables
 
 Row = dict[str, Any]
@@ -90,27 +87,6 @@ def assumed(con: Connection) -> list[Row]:
         "where contains(lower(source), 'assumed') group by all order by all"
     )
     return rows(con.execute(query))
-
-
-def outdated(con: Connection, runs: Sequence[Row]) -> dict[str, list[str]]:
-    """For each run, the input tables that have changed since, and the run that it builds on if that has."""
-    used = con.execute("select run, table_name, digest from meta.run_input order by all").fetchall()
-    try:
-        current = inputs.current(con, {name for _, name, _ in used})
-    except InputError:
-        return {}
-    settings = {run["run"]: json.loads(run["settings"]) for run in runs}
-    parents = {run: each.get("within") or each.get("calibration") for run, each in settings.items()}
-    changed: dict[str, list[str]] = {}
-    for run, name, digest in used:
-        is_borrowed = parents[run] and not current.rows[name].num_rows
-        if digest != current.digests[name] and not is_borrowed:
-            changed.setdefault(run, []).append(name)
-    finished = dict(con.execute("select run, finished_at from meta.run order by finished_at").fetchall())
-    for run, time in finished.items():
-        if (parent := parents[run]) in changed or finished.get(parent, time) > time:
-            changed.setdefault(run, []).append(f"the run {parent}")
-    return changed
 
 
 def _described(con: Connection, name: str, columns: Sequence[str]) -> Row:

@@ -1,6 +1,7 @@
 """Putting the page together, and writing it with the Data Docs beside it."""
 
 import json
+import os
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,7 +13,8 @@ import jinja2
 from markupsafe import Markup
 
 from cohortdb import sql
-from cohortdb.engine.compute import now
+from cohortdb.engine import routine
+from cohortdb.engine.runs import out_of_date
 from cohortdb.errors import CohortDBError, InputError
 from cohortdb.report import charts, quality, results
 from cohortdb.sql import connections, files
@@ -21,8 +23,9 @@ _PAGE = Path(__file__).parent / "page"
 _SIGNATURE = b'<meta name="generator" content="cohortdb'
 
 
-def write(database: Path, data_docs: Path, folder: Path, names: Sequence[str], failure: str | None) -> Path:
+def write(database: Path, out: str | os.PathLike[str] | None, names: Sequence[str], failure: str | None = None) -> Path:
     """`failure` is the error that has just stopped a job."""
+    folder, data_docs = routine.report_folder(database) if out is None else Path(out), routine.data_docs(database)
     index = folder / "index.html"
     content, figures = _gather(database, data_docs, names)
     with files.writing_to(f"the report to {folder}"):
@@ -47,7 +50,7 @@ def _gather(database: Path, data_docs: Path, names: Sequence[str]) -> tuple[dict
         content = {
             "runs": runs,
             "charted": [run["run"] for run in charted],
-            "outdated": quality.outdated(con, runs),
+            "outdated": out_of_date(con),
             "checkings": checkings,
             "inputs": quality.input_tables(con),
             "assumed": quality.assumed(con),
@@ -65,7 +68,11 @@ def _render(content: dict[str, Any], figures: dict[str, Any]) -> str:
     # With every < escaped, no name can end the script element that holds the data.
     data = json.dumps(figures | {"charts": charts.specifications()}, separators=(",", ":")).replace("<", r"\u003c")
     return templates.get_template("index.html").render(
-        content, version=version("cohortdb"), written=f"{now():%Y-%m-%d %H:%M}", data=Markup(data), vega=Markup(_vega())
+        content,
+        version=version("cohortdb"),
+        written=f"{sql.now():%Y-%m-%d %H:%M}",
+        data=Markup(data),
+        vega=Markup(_vega()),
     )
 
 

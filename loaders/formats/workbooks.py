@@ -8,12 +8,11 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import header
 from cohortdb.loaders.formats import eurostat, packing
 from cohortdb.loaders.labels import fold, periods
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.report import listing
 from cohortdb.loaders.source import Sheet, Source, refuse_too_wide
 
 Grid = list[list[str]]

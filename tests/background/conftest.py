@@ -10,6 +10,7 @@ import cohortdb
 from cohortdb import sql
 from cohortdb.engine import compute, inputs
 from cohortdb.engine.settings import Settings
+from cohortdb.methods import background
 from cohortdb.methods.models import model
 from cohortdb.sql import connections
 from support import fill
@@ -143,7 +144,8 @@ def attempt(unrun):
         finally:
             work.rollback()
         settings = Settings("background", START, **{"end": START + 1, "areas": ("plain",)} | options)
-        (piece,) = compute.pieces(given, settings, [1], 1, lambda *_: None, {})
+        with compute.prepared(background.MODEL, given, settings, 1, lambda *_: None, {}) as replicate:
+            piece = replicate(1)
         frames = {name.removeprefix("output."): rows.to_pandas() for name, rows in piece.rows.items()}
         return frames | {"notes": "\n".join(piece.notes)}
 

@@ -103,4 +103,6 @@ def test_the_actors_check_fails_on_a_wrong_sum_nan_a_stray_actor_and_nothing(wor
         con.execute("insert into base_joint (geo, sex, age, n) values ('A', 'F', '0-4', 5)")
         con.execute(f"insert into output.base_actor (age, weight) values {actors}")
         con.execute("update output.base_actor set geo = 'A', sex = 'F'")
-    assert not checks.judge(con, [checks.Check.from_file("base/actors_add_up", 1e-6, top_age=100)], "test")[0].passed
+    assert not checks.judge(
+        checks.measured(con, [checks.Check.from_file("base/actors_add_up", 1e-6, top_age=100)]), "test"
+    )[0].passed

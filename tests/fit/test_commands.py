@@ -87,7 +87,7 @@ def test_the_checks_fail_on_nan_on_a_wrong_sum_and_on_nothing(work, made):
         "select 1 as step, 'm' as margin, 'c' as cell, 1 as target, n as fitted from imputed_part"
     )
     margin = checks.Check.from_file("fit/margin", 1e-9, margin="m", in_step=1, is_whole=False)
-    results = checks.judge(con, [margin, checks.Check.from_file("fit/imputed_total", 1e-9)], "test")
+    results = checks.judge(checks.measured(con, [margin, checks.Check.from_file("fit/imputed_total", 1e-9)]), "test")
     assert [result.passed for result in results] == [False, False]
 
 

@@ -36,4 +36,6 @@ def test_checks_fail(bench, step, table, column, wrong, names):
     bench.con.execute(f"create table sound as from {table}")
     for damage in (f"update {table} set {wrong}", f"update {table} set {column} = 'nan'", f"delete from {table}"):
         bench.con.execute(f"delete from {table}; insert into {table} from sound; {damage}")
-        assert [result.passed for result in checks.judge(bench.con, chosen, "damaged")] == [False] * len(names)
+        assert [result.passed for result in checks.judge(checks.measured(bench.con, chosen), "damaged")] == [
+            False
+        ] * len(names)

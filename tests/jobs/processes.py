@@ -4,33 +4,20 @@ import resource
 import signal
 import sys
 import time
-from contextlib import nullcontext
 
 import duckdb
 
 from cohortdb.checks import suites
 from cohortdb.cli import main
-from cohortdb.engine import compute
 
 
-def failed_checks(checks, measured, _site):
-    pairs = zip(checks, measured, strict=True)
-    return {check.name for check, found in pairs if found.rows_failed or not found.rows_examined}
+def failed_checks(measured, _site):
+    return {found.check.name for found in measured if found.rows_failed or not found.rows_examined}
 
 
-def shortcuts(pieces):
-    """Stand-ins for the part of a run that touches no file: they give each scenario's known piece, unchecked."""
-    return {
-        "validate": lambda *_: None,
-        "prepared": lambda _inputs, settings, *_: nullcontext(lambda _: pieces[settings.scenario]),
-        "verify": lambda *_: [],
-    }
-
-
-def command(arguments, log, *, cpu_seconds=0, file_size=None, pieces=None):
+def command(arguments, log, *, cpu_seconds=0, file_size=None):
     """Run the command line, and die without warning after so much processor time, however busy the machine is."""
     suites._failed_checks = failed_checks
-    vars(compute).update(shortcuts(pieces) if pieces else {})
     sys.stdout = sys.stderr = log.open("w", buffering=1)
     if file_size:
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_size, file_size))

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from cohortdb import CheckError, InputError
-from cohortdb.engine import kept
+from cohortdb.engine import checkpoints
 from support import contents, rows, total, value
 
 pytestmark = pytest.mark.usefixtures("without_gx")
@@ -60,7 +60,7 @@ def test_other_tables_make_no_step_due_and_new_code_makes_all(project, monkeypat
     for table in "cd":
         project.db.sql(f"create table {table} (n int)")
         assert project.call() == []
-    monkeypatch.setattr(kept, "code_version", lambda: "later")
+    monkeypatch.setattr(checkpoints, "code_version", lambda: "later")
     assert project.call() == [1, 2, 3]
 
 

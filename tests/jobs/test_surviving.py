@@ -15,7 +15,7 @@ import pytest
 
 import cohortdb
 from cohortdb import BusyError, InputError
-from cohortdb.engine import compute, kept
+from cohortdb.engine import checkpoints, compute
 from cohortdb.jobs import lock
 from support import fill, output, rows, value
 
@@ -62,8 +62,7 @@ def state(path):
     return found
 
 
-def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks, monkeypatch):
-    """The projection is computed once and then replayed, unless COHORTDB_THOROUGH is set."""
+def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks):
     fill(
         project.db, population="geo,year,sex,age,n;A,2020,F,30,1000", mortality="rate;0.01", fertility="age,rate;30,0.1"
     )
@@ -74,23 +73,15 @@ def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks
         {"do": "publish", "path": "copy.duckdb"},
     )
     start, before, copy = project.db.path.read_bytes(), state(project.db.path), project.folder / "copy.duckdb"
-    put, pieces = kept.Shelf.put, {}
-    with monkeypatch.context() as patch:
-        patch.setattr(
-            kept.Shelf, "put", lambda shelf, n, piece: put(shelf, n, pieces.setdefault(shelf.settings.scenario, piece))
-        )
-        project.call()
+    project.call()
     expected = state(project.db.path)
     assert expected.keys() == {"inputs", "earlier", "main_baseline", "main_low"}
-    pieces = None if os.environ.get("COHORTDB_THOROUGH") else pieces
-    for name, shortcut in processes.shortcuts(pieces).items() if pieces else ():
-        monkeypatch.setattr(compute, name, shortcut)
 
     def call_afresh(cpu_seconds):
         shutil.rmtree(f"{project.db.path}.work", ignore_errors=True)
         copy.unlink(missing_ok=True)
         project.db.path.write_bytes(start)
-        child, log = in_process(forks, project, cpu_seconds=cpu_seconds, pieces=pieces)
+        child, log = in_process(forks, project, cpu_seconds=cpu_seconds)
         child.join()
         return child.exitcode, log
 
@@ -116,15 +107,15 @@ def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks
 def test_a_run_goes_on_from_its_last_whole_replicate(project, monkeypatch):
     project.db.load(project.folder / "data")
     settings = {"model": "micro", "start": 2020, "end": 2021, "step": 1, "actors": 200, "replicates": 4}
-    put, computed = kept.Shelf.put, []
+    put, computed = checkpoints.Checkpoints.put, []
 
-    def put_then_fail(shelf, replicate, piece):
-        put(shelf, replicate, piece)
+    def put_then_fail(kept, replicate, piece):
+        put(kept, replicate, piece)
         computed.append(replicate)
         if computed == [1, 2, 3]:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(kept.Shelf, "put", put_then_fail)
+    monkeypatch.setattr(checkpoints.Checkpoints, "put", put_then_fail)
     with pytest.raises(KeyboardInterrupt):
         project.db.run(**settings, name="resumed")
     (damaged,) = project.folder.glob("job.duckdb.work/*/2.zip")

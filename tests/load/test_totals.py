@@ -51,7 +51,9 @@ def test_the_check(cells, passes):
             "create view compared_totals as select 'a' as cell, 2 as parts, #1 as total, #2 as detail "
             f"from (values {cells})"
         )
-        (result,) = checks.judge(con, [checks.Check.from_file("load/control_totals", unit=1.0)], "load")
+        (result,) = checks.judge(
+            checks.measured(con, [checks.Check.from_file("load/control_totals", unit=1.0)]), "load"
+        )
     assert result.passed == passes
 
 

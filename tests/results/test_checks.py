@@ -118,7 +118,7 @@ def passes(work, check, *statements):
     try:
         for statement in statements:
             work.execute(statement)
-        return checks.judge(work, [check], "test")[0].passed
+        return checks.judge(checks.measured(work, [check]), "test")[0].passed
     finally:
         work.rollback()
 
@@ -138,7 +138,10 @@ def test_a_check_fails_on_a_fault_on_nan_and_on_nothing(sound, name):
     if name.startswith("input_"):
         with connections.workspace() as empty:
             assert not any(
-                result.passed for result in checks.judge(empty, projection.input_checks(empty, tables.inputs()), "test")
+                result.passed
+                for result in checks.judge(
+                    checks.measured(empty, projection.input_checks(empty, tables.inputs())), "test"
+                )
             )
     else:
         assert not passes(work, check, *(f"delete from {table}" for table in read.split(",")))

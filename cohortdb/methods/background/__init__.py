@@ -1,29 +1,25 @@
 """Projections by foreign and national background: the four models of Lanzieri (2011), nested in a parent."""
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.engine.model import Model
+from cohortdb.engine.model import Model, Parent
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
 from cohortdb.methods.background import base, fertility, groups, projection, verification
 from cohortdb.methods.prepare import areas, nesting
 from cohortdb.sql import Connection
 
-if TYPE_CHECKING:
-    import pyarrow as pa
-
 _OWN_INPUTS = ("group", "origin", "child", "flow", "fertility", "adjustment")
 
 
-def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
+def parent(con: Connection, settings: Settings) -> Parent | None:
     if settings.variant not in (1, 2, 3, 4):
         raise InputError(f"There is no variant {settings.variant}. The variants are 1, 2, 3 and 4.")
     if settings.variant < 3 and settings.convergence_year != Settings.convergence_year:
         raise InputError(f"Variant {settings.variant} has equal fertility, and so no use for --convergence-year.")
-    return nesting.borrowed(con, settings)
+    return nesting.parent(con, settings)
 
 
 def prepare(run: Context) -> Callable[[int], None]:
@@ -53,5 +49,5 @@ MODEL = Model(
     options=("areas", "within", "variant", "convergence_year"),
     prepare=prepare,
     checks=verification.checks,
-    borrowed=borrowed,
+    parent=parent,
 )

@@ -1,23 +1,26 @@
 """The course of `cohortdb base`: from margins or records to the joint population, and from that to actors."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from cohortdb import checks, sql
-from cohortdb.engine import compute, inputs
+from cohortdb.engine import compute, inputs, lineage, routine
 from cohortdb.engine.context import Context
+from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import BusyError, InputError
 from cohortdb.methods.base import joint, single_ages
 from cohortdb.methods.fit import imputation, relations, storage
-from cohortdb.methods.fit.commands import Copies, named_margins
+from cohortdb.methods.fit.commands import named_margins
 from cohortdb.methods.fit.evidence import Evidence
-from cohortdb.methods.fit.results import BaseResult
+from cohortdb.methods.fit.storage import Copies
 from cohortdb.methods.micro import sampling
 from cohortdb.methods.prepare import areas
+from cohortdb.results import BaseResult
 from cohortdb.sql import Connection, connections, literal, tables
 
-POPULATION, ACTORS = "input.population", "output.base_actor"
+POPULATION, RULES, ACTORS = "input.population", "input.sampling_rule", "output.base_actor"
 _INPUTS = ("population", "mortality", "scenario", "sampling_rule")
 
 
@@ -41,46 +44,59 @@ class Request:
         return [*([self.records] if self.records else []), *self.margins, *donors]
 
 
-def build(path: Path, docs: Path, request: Request) -> BaseResult:
+def build(database: Path, request: Request) -> BaseResult:
     _require_sense(request)
-    with connections.workspace() as work:
-        with connections.reading(path) as con:
-            copies = storage.copy(con, work, [POPULATION, *request.reads, *request.governing])
-            given = inputs.current(con, _INPUTS)
-        compute.validate(given, [])
-        given.install(work)
-        year, evidence = _year(work, request, copies), Evidence(work)
+    return routine.carry_out(database, _Building(request))
+
+
+@dataclass
+class _Building(Task[BaseResult]):
+    request: Request
+
+    def read(self, reader: lineage.Reader) -> None:
+        self._given = storage.Given(reader, [POPULATION, *self.request.reads, *self.request.governing])
+        self._inputs = inputs.current(reader.con, _INPUTS)
+
+    def compute(self, held: ExitStack) -> Results:
+        request, work = self.request, held.enter_context(connections.workspace())
+        self._copies = copies = self._given.install(work)
+        compute.validate(self._inputs, [])
+        self._inputs.install(work)
+        self._year, self._evidence = year, evidence = _year(work, request, copies), Evidence(work)
         _keep_wanted_rows(work, request, copies, year)
-        run = single_ages.context(work, given, year)
+        run = single_ages.context(work, self._inputs, year)
         _make_joint(evidence, run, request, copies)
-        is_rule_new = not sql.has_rows(work, "input.sampling_rule")
-        if is_rule_new:
-            sql.run(work, "base/quantmig_rules", append="input.sampling_rule")
-            evidence.notes.append(
-                "input.sampling_rule was empty, and now holds QuantMig's rules. Runs follow them too."
-            )
+        self._is_rule_new = not sql.has_rows(work, RULES)
+        if self._is_rule_new:
+            sql.run(work, "base/quantmig_rules", append=RULES)
+            evidence.notes.append(f"{RULES} was empty, and now holds QuantMig's rules. Runs follow them too.")
         _make_actors(evidence, run, request.actors)
-        name = f"{POPULATION} {year}"
-        results = storage.judge(path, work, evidence.checks, name, docs)
-        with connections.writing(path) as con:
-            if inputs.current(con, _INPUTS).digests != given.digests:
-                raise BusyError("The inputs were changed while the base was being built. Try again.")
-            if request.reads or request.anew:
-                _replace_population(con, work, year, _source(work, request, copies))
-            if is_rule_new:
-                sql.insert(con, "input.sampling_rule", sql.arrow(work, "from input.sampling_rule"))
-            con.execute(f"delete from {ACTORS} where year = ?", [year])
-            sql.insert(con, ACTORS, sql.arrow(work, f"from {ACTORS}"))
-            storage.record(con, work, name, "base", asdict(replace(request, year=year)), evidence.notes)
-            checks.record(con, results)
-        cells, persons = work.execute("select count(*), fsum(n) from base_joint").fetchall()[0]
+        item, sources = lineage.Item("fit", f"{POPULATION} {year}"), self._given.sources | self._inputs.sources
+        yield Result(f"fit:{item.name}", checks.measured(work, evidence.checks), item, sources)
+
+    def store(self, con: Connection, results: Sequence[Result]) -> BaseResult:
+        request, year, evidence, work = self.request, self._year, self._evidence, self._evidence.con
+        if lineage.changed(con, self._inputs.sources):
+            raise BusyError("The inputs were changed while the base was being built. Try again.")
+        if request.reads or request.anew:
+            _replace_population(con, work, year, _source(work, request, self._copies))
+        if self._is_rule_new:
+            sql.insert(con, RULES, sql.read(work, RULES))
+        sql.delete(con, ACTORS, year=year)
+        sql.insert(con, ACTORS, sql.read(work, ACTORS))
+        storage.record(con, work, f"{POPULATION} {year}", "base", asdict(replace(request, year=year)), evidence.notes)
+        results[0].made_from = lineage.as_left(con, results[0].made_from, [POPULATION, RULES])
+        ((cells, persons),) = sql.rows(work, "select count(*), fsum(n) from base_joint")
         return BaseResult(
             **vars(evidence.result(POPULATION, cells if request.reads or request.anew else 0)),
             year=year,
             persons=persons,
             characteristics=tuple(relations.filled_dimensions(work, "base_joint")),
-            actors=sql.value(work, f"select count(*) from {ACTORS}"),
+            actors=sql.count(work, ACTORS),
         )
+
+    def failure(self, failed: Sequence[Result], docs: Path) -> str:
+        return f"{POPULATION} {self._year} was not written.\n{super().failure(failed, docs)}"
 
 
 def _require_sense(request: Request) -> None:
@@ -198,6 +214,6 @@ def _replace_population(con: Connection, work: Connection, year: int, source: st
     old = f"from {POPULATION} where year = {year} and geo in ({geos})"
     if sorted(relations.types(con, POPULATION)) != sorted(tables.declared()[POPULATION].column_names):
         raise InputError(f"{POPULATION} no longer has just its own columns. Restore them, so that nothing is lost.")
-    con.execute(f"insert into meta.replaced_population by name select *, ? as replaced_at {old}", [compute.now()])
+    con.execute(f"insert into meta.replaced_population by name select *, ? as replaced_at {old}", [sql.now()])
     con.execute(f"delete {old}")
     sql.insert(con, POPULATION, sql.arrow(work, "from base_joint order by all"), year=year, source=source)

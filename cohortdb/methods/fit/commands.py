@@ -1,92 +1,103 @@
-"""The course of fit, reweight and impute: read briefly, work and check in private, store in one transaction."""
+"""`fit`, `reweight` and `impute` as tasks: each makes one table from some of the user's."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cohortdb import checks
+from cohortdb import checks, sql
+from cohortdb.engine import kept_work, lineage, routine
+from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError
 from cohortdb.methods.fit import imputation, relations, reweighting, storage
 from cohortdb.methods.fit.evidence import Evidence
-from cohortdb.methods.fit.results import FitResult
-from cohortdb.sql import connections
+from cohortdb.methods.fit.storage import Copies
+from cohortdb.results import FitResult
+from cohortdb.sql import Connection
 
-Copies = Mapping[str, tuple[str, str]]
-"""For each name that the user gave: the table's full name, and the name of its copy in the working database."""
 _MADE = "made"
 
 
-def fit(
-    path: Path, docs: Path, seed: str, margins: Sequence[str], governing: Sequence[str], **settings: Any
-) -> FitResult:
+def fit(database: Path, keep_work: Path | None = None, **settings: Any) -> FitResult:
     options = {name: settings[name] for name in ("by", "integer", "tolerance", "max_sweeps")}
+    seed, margins, governing = settings["seed"], settings["margins"], settings["governing"]
 
     def make(evidence: Evidence, copies: Copies) -> str:
         (name, relation), named = copies[seed], named_margins(copies, margins)
-        ruling = [copies[margin][0] for margin in governing]
+        ruling = list(named_margins(copies, governing))
         evidence.fit(relation, named, into=_MADE, governing=ruling, seed_name=name, **options)
         origin = f"fitted to {', '.join(named)}"
         if relations.types(evidence.con, _MADE).get("source") == "VARCHAR":
-            evidence.con.execute(f"update {_MADE} set source = concat_ws('; ', source, ?)", [origin])
+            sql.execute(evidence.con, f"update {_MADE} set source = concat_ws('; ', source, ?)", [origin])
         return f"{name}, {origin}"
 
-    settings |= {"seed": seed, "margins": margins, "governing": governing}
-    return _carry_out(path, docs, "fit", [seed, *margins, *governing], make, settings)
+    return routine.carry_out(
+        database, _Making("fit", [seed, *margins, *governing], make, settings, kept_work.destination(keep_work))
+    )
 
 
-def reweight(
-    path: Path, docs: Path, records: str, steps: Sequence[Sequence[str]], governing: Sequence[str], **settings: Any
-) -> FitResult:
+def reweight(database: Path, **settings: Any) -> FitResult:
     options = {name: settings[name] for name in ("weight", "lower", "upper", "by", "tolerance", "max_sweeps")}
+    records, steps, governing = settings["records"], settings["steps"], settings["governing"]
     if not steps:
         raise InputError("Reweighting needs at least one step with a margin.")
 
     def make(evidence: Evidence, copies: Copies) -> str:
         name, relation = copies[records]
-        named = [named_margins(copies, step) for step in steps]
-        ruling = [copies[margin][0] for margin in governing]
+        named, ruling = [named_margins(copies, step) for step in steps], list(named_margins(copies, governing))
         reweighting.reweight(evidence, relation, name, named, into=_MADE, governing=ruling, **options)
         return f"{name}, reweighted to {', then '.join(' and '.join(step) for step in named)}"
 
-    settings |= {"records": records, "steps": steps, "governing": governing}
     read = [records, *(margin for step in steps for margin in step), *governing]
-    return _carry_out(path, docs, "reweight", read, make, settings)
+    return routine.carry_out(database, _Making("reweight", read, make, settings))
 
 
-def impute(path: Path, docs: Path, table: str, donors: str, **settings: Any) -> FitResult:
+def impute(database: Path, **settings: Any) -> FitResult:
     options = {name: settings[name] for name in ("variable", "order", "minimum", "weight", "sample")}
+    table, donors = settings["table"], settings["donors"]
 
     def make(evidence: Evidence, copies: Copies) -> str:
         imputation.impute(evidence, copies[table], copies[donors], into=_MADE, **options)
         return f"{copies[table][0]}, with {settings['variable']} imputed from {copies[donors][0]}"
 
-    return _carry_out(path, docs, "impute", [table, donors], make, settings | {"table": table, "donors": donors})
+    return routine.carry_out(database, _Making("impute", [table, donors], make, settings))
 
 
 def named_margins(copies: Copies, margins: Sequence[str]) -> dict[str, str]:
     return dict(copies[margin] for margin in margins)
 
 
-def _carry_out(
-    path: Path,
-    docs: Path,
-    command: str,
-    read: Sequence[str],
-    make: Callable[[Evidence, Copies], str],
-    settings: Mapping[str, Any],
-) -> FitResult:
-    """`make` leaves its table in the working database, and returns words that say what it is."""
-    with connections.workspace() as work:
-        with connections.reading(path) as con:
-            copies = storage.copy(con, work, read)
-            place = settings["into"], settings["replace"], [name for name, _ in copies.values()]
-            name = storage.destination(con, *place)
-        evidence = Evidence(work)
-        origin = make(evidence, copies)
-        storage.conform(work, _MADE, name, origin)
-        results = storage.judge(path, work, evidence.checks, str(name), docs)
-        with connections.writing(path) as con:
-            rows = storage.write(con, work, _MADE, storage.destination(con, *place), origin)
-            storage.record(con, work, str(name), command, settings, evidence.notes)
-            checks.record(con, results)
-        return evidence.result(str(name), rows)
+@dataclass
+class _Making(Task[FitResult]):
+    command: str
+    tables: Sequence[str]
+    make: Callable[[Evidence, Copies], str]
+    """Leaves its table in the working database, and returns words that say what it is."""
+    settings: Mapping[str, Any]
+    keep_work: Path | None = None
+
+    def read(self, reader: lineage.Reader) -> None:
+        self._given = storage.Given(reader, self.tables)
+        self._name = self._destination(reader.con)
+
+    def compute(self, held: ExitStack) -> Results:
+        work = held.enter_context(kept_work.workspace(self.keep_work))
+        self._evidence = Evidence(work)
+        self._origin = self.make(self._evidence, self._given.install(work))
+        storage.conform(work, _MADE, self._name, self._origin)
+        measured = checks.measured(work, self._evidence.checks)
+        yield Result(f"fit:{self._name}", measured, lineage.Item("fit", str(self._name)), self._given.sources)
+
+    def store(self, con: Connection, results: Sequence[Result]) -> FitResult:
+        work, name = self._evidence.con, str(self._name)
+        rows = storage.write(con, work, _MADE, self._destination(con), self._origin)
+        storage.record(con, work, name, self.command, self.settings, self._evidence.notes)
+        results[0].made_from = lineage.as_left(con, results[0].made_from, [name])
+        return self._evidence.result(name, rows)
+
+    def failure(self, failed: Sequence[Result], docs: Path) -> str:
+        return f"{self._name} was not written.\n{super().failure(failed, docs)}"
+
+    def _destination(self, con: Connection) -> storage.Name:
+        return storage.destination(con, self.settings["into"], self.settings["replace"], self._given.names.values())

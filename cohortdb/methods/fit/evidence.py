@@ -7,7 +7,7 @@ from typing import Any
 from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.methods.fit.ipf import TOLERANCE, ipf
-from cohortdb.methods.fit.results import FitResult, ImputationLevel, MarginResult, WeightSpread
+from cohortdb.results import FitResult, ImputationLevel, MarginResult, WeightSpread
 from cohortdb.sql import Connection
 
 

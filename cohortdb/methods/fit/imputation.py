@@ -8,7 +8,7 @@ from cohortdb.checks import Check
 from cohortdb.errors import InputError
 from cohortdb.methods.fit import margins, relations
 from cohortdb.methods.fit.evidence import Evidence
-from cohortdb.methods.fit.results import ImputationLevel
+from cohortdb.results import ImputationLevel
 from cohortdb.sql import Connection, identifier
 
 MINIMUM_SAMPLE = 10

@@ -4,17 +4,18 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 import duckdb
 
-from cohortdb import checks, sql
-from cohortdb.errors import CheckError, InputError
+from cohortdb import sql
+from cohortdb.engine import lineage
+from cohortdb.errors import InputError
 from cohortdb.methods.fit import relations
-from cohortdb.sql import Connection, connections, identifier, literal, rules, tables
+from cohortdb.sql import Connection, identifier, literal, rules, tables
 
+Copies = Mapping[str, tuple[str, str]]
+"""For each name that the user gave: the table's full name, and the name of its copy in the working database."""
 _SEARCHED = ("input", "main")
 _PART = r'"(?:[^"]|"")+"|[^."]+'
 _RESERVED = "rowid|ipf_(id|fit|record|lowest|highest)"
@@ -41,22 +42,24 @@ def find(con: Connection, given: str) -> Name:
     raise InputError(f"There is no table {given}{'' if _parse(given)[0] else ' in the schemas input and main'}.")
 
 
-def copy(con: Connection, work: Connection, given: Iterable[str]) -> dict[str, tuple[str, str]]:
-    """Copy tables to the working database, with the regions. For each name given: its full name, and its copy's."""
-    copies: dict[str, tuple[str, str]] = {}
-    try:
-        for text in dict.fromkeys(given):
-            name, own = find(con, text), f"given_{len(copies)}"
-            work.register("arriving", con.sql(f"from {name.sql}").to_arrow_table())
-            work.execute(f"create table {own} as from arriving")
-            work.unregister("arriving")
-            if reserved := [column for column in relations.types(work, own) if re.fullmatch(_RESERVED, column)]:
+class Given:
+    """Tables of the user's, with the regions, on their way to a working database."""
+
+    def __init__(self, reader: lineage.Reader, given: Iterable[str]) -> None:
+        self.names = {text: str(find(reader.con, text)) for text in given}
+        self._rows = {name: reader.table(name) for name in [*self.names.values(), "input.region"]}
+        self.sources = dict(reader.sources)
+
+    def install(self, work: Connection) -> Copies:
+        copies = {text: (name, f"given_{place}") for place, (text, name) in enumerate(self.names.items())}
+        for name, own in copies.values():
+            if reserved := [
+                column for column in self._rows[name].column_names if re.fullmatch(_RESERVED, column, re.I)
+            ]:
                 raise InputError(f"{name} has a column {reserved[0]}, a name that cohortdb needs. Rename it.")
-            copies[text] = str(name), own
-        sql.insert(work, "input.region", con.sql("select geo, parent from input.region").to_arrow_table())
-    except duckdb.Error as error:
-        raise InputError(f"Cannot read the tables: {error}") from None
-    return copies
+            sql.store(work, own, self._rows[name])
+        sql.insert(work, "input.region", self._rows["input.region"].select(["geo", "parent"]))
+        return copies
 
 
 def destination(con: Connection, given: str, replace: bool, read: Iterable[str] = ()) -> Name:
@@ -79,18 +82,6 @@ def destination(con: Connection, given: str, replace: bool, read: Iterable[str] 
     if is_precious and not replace and sql.has_rows(con, found.sql):
         raise InputError(f"{found} has rows already. Choose another name, or pass --replace to lose them.")
     return found
-
-
-def judge(
-    path: Path, work: Connection, wanted: Sequence[checks.Check], name: str, docs: Path
-) -> list[checks.CheckResult]:
-    """The checks' results, if all pass. A failure is recorded and raised."""
-    results = checks.judge(work, wanted, f"fit:{name}", docs)
-    if any(result.blocks for result in results):
-        with connections.writing(path) as con:
-            checks.record(con, results)
-        raise CheckError(f"{name} was not written.\n{checks.failure_message(results)}")
-    return results
 
 
 def conform(work: Connection, relation: str, name: Name, origin: str) -> None:
@@ -133,7 +124,7 @@ def record(
     """Say how a table was made, in place of what was said before."""
     for table in ("meta.fit", *_DETAILS):
         con.execute(f"delete from {table} where table_name = ?", [name])
-    made_at = datetime.now(UTC).replace(tzinfo=None)
+    made_at = sql.now()
     con.execute("insert into meta.fit values (?, ?, ?, ?, ?)", [name, command, json.dumps(settings), notes, made_at])
     for table in _DETAILS:
         rows = work.sql(f"select * exclude (table_name) from {table}").to_arrow_table()

@@ -1,14 +1,19 @@
 """Any table of flows as a product of multiplicative components (equations 2, 9 and 11-21)."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
 
 from cohortdb import sql
+from cohortdb.engine import kept_work, lineage
+from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError
 from cohortdb.methods.fit import relations
-from cohortdb.sql import Connection, connections, identifier, literal, rules
+from cohortdb.results import FlowResult
+from cohortdb.sql import Connection, identifier, literal, rules
 
 _LETTERS = {"origin": "O", "destination": "D", "geo": "G", "age": "A", "sex": "S", "citizenship": "C"}
 _STRATA = ("reported_by", "direction", "year", "last_year")
@@ -16,35 +21,48 @@ _STRATA = ("reported_by", "direction", "year", "last_year")
 _MOST_DIMENSIONS = 8
 
 
-def run(path: Path, table: str, into: str, dimensions: Sequence[str], replace: bool) -> int:
-    """Write the components of one of the database's tables to a table of the user's own, and count them."""
-    if "." in into.removeprefix("main."):
-        raise InputError(f"The components go into a table of your own: give {into} a name without a schema.")
-    target = f"main.{identifier(into.removeprefix('main.'))}"
-    with connections.workspace() as work:
-        with connections.reading(path) as con:
-            work.register("flows", sql.arrow(con, f"from {_find(con, table)}"))
-        _decompose(work, "flows", table, dimensions)
-        with connections.writing(path) as con:
-            con.register("cohortdb_components", sql.arrow(work, "from components"))
-            try:
-                con.execute(f"create {'or replace' if replace else ''} table {target} as from cohortdb_components")
-            except duckdb.CatalogException:
-                advice = "It is a view: choose another name." if replace else "To overwrite it, add --replace."
-                raise InputError(f"{into} exists already. {advice}") from None
-        return int(sql.value(work, "select count(*) from components"))
+@dataclass
+class Decomposition(Task[FlowResult]):
+    """Writes the components of one of the database's tables to a table of the user's own."""
 
+    table: str | None
+    into: str | None
+    dimensions: Sequence[str]
+    replace: bool
+    keep_work: Path | None
 
-def _find(con: Connection, name: str) -> str:
-    found = con.execute(
-        "select table_schema, table_name from information_schema.tables where table_catalog = current_database() "
-        "and lower($name) in (lower(table_name), lower(table_schema || '.' || table_name)) order by all",
-        {"name": name},
-    ).fetchall()
-    if len(found) != 1:
-        choices = " or ".join(".".join(row) for row in found)
-        raise InputError(f"Say which table you mean: {choices}." if found else f"There is no table {name}.")
-    return ".".join(map(identifier, found[0]))
+    def read(self, reader: lineage.Reader) -> None:
+        if not self.into:
+            raise InputError("Name the table that is to hold the components, with --into.")
+        self._name, self._target = self.table or "output.flow", self.into.removeprefix("main.")
+        if "." in self._target:
+            raise InputError(f"The components go into a table of your own: give {self.into} a name without a schema.")
+        found = [name for name in sql.column(reader.con, "engine/lookups:tables") if self._is_meant(name)]
+        if len(found) != 1:
+            choices = " or ".join(sorted(found))
+            raise InputError(f"Say which table you mean: {choices}." if found else f"There is no table {self._name}.")
+        self._flows, self._sources = reader.table(found[0]), reader.sources
+
+    def compute(self, held: ExitStack) -> Results:
+        work = held.enter_context(kept_work.workspace(self.keep_work))
+        sql.store(work, "flows", self._flows)
+        _decompose(work, "flows", self._name, self.dimensions)
+        self._components = sql.read(work, "components")
+        yield Result("flows-decompose", [], lineage.Item("fit", f"main.{self._target}"), self._sources)
+
+    def store(self, con: Connection, results: Sequence[Result]) -> FlowResult:
+        name = f"main.{self._target}"
+        if not self.replace and sql.rows(con, "engine/lookups:table", name=name):
+            raise InputError(f"{self.into} exists already. To overwrite it, add --replace.")
+        try:
+            sql.store(con, str(sql.table("main", self._target)), self._components)
+        except duckdb.CatalogException:
+            raise InputError(f"{self.into} exists already. It is a view: choose another name.") from None
+        results[0].made_from = lineage.as_left(con, self._sources, [name])
+        return FlowResult(steps=("decompose",), rows={str(self.into): self._components.num_rows})
+
+    def _is_meant(self, name: str) -> bool:
+        return self._name.lower() in (name, name.partition(".")[2])
 
 
 def _decompose(con: Connection, relation: str, name: str, wanted: Sequence[str]) -> None:

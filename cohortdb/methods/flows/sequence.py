@@ -1,126 +1,136 @@
-"""One call of `flows`: read in one short open, compute and check in a workspace, publish in one transaction."""
+"""One call of `flows`: a step of the method, after each earlier one whose result is missing or out of date."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cohortdb import checks, sql
-from cohortdb.errors import CheckError
-from cohortdb.methods.flows import inputs, rates, steps
+from cohortdb.engine import inputs as stored_inputs
+from cohortdb.engine import kept_work, lineage, routine
+from cohortdb.engine.lineage import Item
+from cohortdb.engine.routine import Result, Results, Task
+from cohortdb.errors import InputError
+from cohortdb.methods.flows import decompose, inputs, rates, steps
 from cohortdb.methods.flows.steps import HARMONISE, RATES, STORED, Step
-from cohortdb.sql import Connection, connections
+from cohortdb.results import FlowResult
+from cohortdb.sql import Connection, digests
 
 Settings = dict[str, Any]
+_OF_THE_MATRIX = {"reference", "average", "keep_work"}
+_OPTIONS = {
+    **{step.name: _OF_THE_MATRIX for step in STORED},
+    "rates": {*_OF_THE_MATRIX, "year", "replace"},
+    "decompose": {"table", "into", "dimensions", "replace", "keep_work"},
+}
+
+
+def run(database: Path, step: str, options: Mapping[str, Any]) -> FlowResult:
+    """`options` are the arguments of `Database.flows`."""
+    refuse_options(step, options)
+    given = {name: options[name] for name in _OPTIONS[step]}
+    given["keep_work"] = kept_work.destination(given["keep_work"])
+    task = decompose.Decomposition(**given) if step == "decompose" else _Steps(steps.up_to(step), **given)
+    return routine.carry_out(database, task)
+
+
+def refuse_options(step: str, options: Mapping[str, Any]) -> None:
+    if step not in _OPTIONS:
+        raise InputError(f"There is no step {step}. Choose one of {', '.join(_OPTIONS)}.")
+    for name, value in options.items():
+        if name not in _OPTIONS[step] and value not in (None, False, (), []):
+            owners = [other for other, known in _OPTIONS.items() if name in known]
+            raise InputError(f"The option {name} is not for {step}, but for {', '.join(owners)}.")
 
 
 @dataclass
-class Outcome:
-    steps: list[Step] = field(default_factory=list)
-    rows: dict[str, int] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    checks: list["checks.CheckResult"] = field(default_factory=list)
-    rmse: float | None = None
+class _Steps(Task[FlowResult]):
+    chain: Sequence[Step]
+    reference: str | None
+    average: Sequence[str]
+    keep_work: Path | None
+    year: int | None = None
+    replace: bool = False
 
+    def read(self, reader: lineage.Reader) -> None:
+        self._inputs = stored_inputs.current(reader.con, [name for step in self.chain for name in step.reads])
+        earlier = [table for step in self.chain[:-1] for table in step.writes]
+        self._stored = {table: sql.read(reader.con, table) for table in [*earlier, "meta.flow_step"]}
+        self._made_from = lineage.recorded(reader.con)
 
-def run(
-    path: Path, docs: Path, name: str, reference: str | None, average: Sequence[str], year: int | None, replace: bool
-) -> Outcome:
-    """Run the step `name`, after each earlier one whose result is missing or out of date."""
-    chain = steps.up_to(name)
-    outcome = Outcome()
-    with connections.workspace() as work:
+    def compute(self, held: ExitStack) -> Results:
+        work = self._work = held.enter_context(kept_work.workspace(self.keep_work))
         sql.run(work, "flows/macros")
-        _read(path, work, chain)
-        harmonising = _harmonise_settings(work, reference, average, keep_average=chain[-1] is not HARMONISE)
-        settings: dict[Step, Settings] = {HARMONISE: harmonising, RATES: {"year": year}}
-        first = next(i for i, step in enumerate(chain) if step is chain[-1] or _is_stale(work, step, settings))
-        _clear(work, STORED[first:])
-        for step in chain[first:]:
-            if step is chain[-1] or step.is_possible(work):
-                _compute(work, step, settings.get(step, {}), outcome)
-                _judge(work, step, path, docs, outcome)
-        outcome.rmse = sql.value(work, "select rmse from output.flow_fit")
-        with connections.writing(path) as con:
-            outcome.notes += _publish(work, con, STORED[first:])
-            if RATES in chain:
-                outcome.notes += rates.publish(work, con, replace)
-            checks.record(con, outcome.checks)
-    return outcome
+        self._inputs.install(work)
+        for table, rows in self._stored.items():
+            sql.insert(work, table, rows)
+        used = {row["step"]: json.loads(row["settings"]) for row in self._stored["meta.flow_step"].to_pylist()}
+        settings = {HARMONISE: self._harmonising(used.get(HARMONISE.name, {})), RATES: {"year": self.year}}
 
+        def is_due(step: Step) -> bool:
+            if step.name not in used:
+                return step.is_possible(work)
+            made_from = self._made_from.get(Item("flows", step.name))
+            return (used[step.name], made_from) != (settings.get(step, {}), self._sources(step))
 
-def _read(path: Path, work: Connection, chain: Sequence[Step]) -> None:
-    names = [f"input.{name}" for step in chain for name in step.reads]
-    names += [table for step in chain[:-1] for table in step.writes]
-    with connections.reading(path) as con:
-        for table in [*names, "meta.flow_step"]:
-            sql.insert(work, table, sql.arrow(con, f"from {table}"))
+        first = next(place for place, step in enumerate(self.chain) if step is self.chain[-1] or is_due(step))
+        self._outdated, self._done = STORED[first:], dict[Step, list[str]]()
+        _clear(work, self._outdated)
+        for step in self.chain[first:]:
+            if step is self.chain[-1] or step.is_possible(work):
+                yield self._result(step, settings.get(step, {}))
 
+    def store(self, con: Connection, results: Sequence[Result]) -> FlowResult:
+        work, notes = self._work, [note for noted in self._done.values() for note in noted]
+        before = sql.distinct(con, "meta.flow_step", "step")
+        _clear(con, self._outdated)
+        for step in self._outdated:
+            for table in step.writes:
+                sql.insert(con, table, sql.arrow(work, f"from {table} order by all"))
+            sql.insert(con, "meta.flow_step", sql.read(work, "meta.flow_step", step=step.name))
+        if lost := [step.name for step in self._outdated if step.name in before and step not in self._done]:
+            notes.append(f"The earlier results of {' and '.join(lost)} were out of date, and are removed.")
+        if RATES in self.chain:
+            notes += rates.publish(work, con, self.replace)
+        return FlowResult(
+            steps=tuple(step.name for step in self._done),
+            rows={table: sql.count(work, table) for step in self._done for table in step.writes},
+            rmse=next(iter(sql.distinct(work, "output.flow_fit", "rmse")), None),
+            notes=tuple(notes),
+            checks=tuple(verdict for result in results for verdict in result.verdicts),
+        )
 
-def _harmonise_settings(
-    work: Connection, reference: str | None, average: Sequence[str], keep_average: bool
-) -> Settings:
-    """The options given, or else the stored ones. Only `harmonise` with a reference starts afresh."""
-    stored = json.loads(sql.value(work, "select settings from meta.flow_step where step = 'harmonise'") or "{}")
-    kept = stored.get("average", []) if keep_average or reference is None else []
-    return {
-        "reference": stored.get("reference") if reference is None else reference,
-        "average": sorted({*average}) or kept,
-    }
+    def _harmonising(self, stored: Settings) -> Settings:
+        """The options given, or else the stored ones. Only `harmonise` with a reference starts afresh."""
+        kept = stored.get("average", []) if self.chain[-1] is not HARMONISE or self.reference is None else []
+        reference = stored.get("reference") if self.reference is None else self.reference
+        return {"reference": reference, "average": sorted({*self.average}) or kept}
 
+    def _sources(self, step: Step) -> lineage.Sources:
+        """The tables that it and the steps before it read, and those steps."""
+        chain = steps.up_to(step.name)
+        tables = [Item("table", f"input.{name}") for each in chain for name in each.reads]
+        earlier = [Item("flows", each.name) for each in chain[:-1]]
+        return {
+            item: self._inputs.sources.get(item) or lineage.digest(self._work, item) or "" for item in tables + earlier
+        }
 
-def _is_stale(work: Connection, step: Step, settings: dict[Step, Settings]) -> bool:
-    stored = work.execute("select settings, input_digest from meta.flow_step where step = ?", [step.name]).fetchall()
-    if not stored:
-        return step.is_possible(work)
-    ((used, digest),) = stored
-    return (json.loads(used), digest) != (settings.get(step, {}), steps.input_digest(work, step))
+    def _result(self, step: Step, settings: Settings) -> Result:
+        work, sources = self._work, self._sources(step)
+        for name in step.reads:
+            inputs.enforce(work, name)
+        notes = self._done[step] = step.compute(work, **settings)
+        if step in STORED:
+            record = {"step": step.name, "settings": json.dumps(settings), "notes": notes, "finished_at": sql.now()}
+            sql.insert_row(work, "meta.flow_step", record | {"input_digest": digests.of_value(sources)})
+        return Result(f"flows-{step.name}", checks.measured(work, step.checks(work)), Item("flows", step.name), sources)
 
 
 def _clear(con: Connection, outdated: Sequence[Step]) -> None:
     for step in outdated:
-        con.execute(";".join(f"delete from {table}" for table in step.writes))
-        con.execute("delete from meta.flow_step where step = ?", [step.name])
-
-
-def _compute(work: Connection, step: Step, settings: Settings, outcome: Outcome) -> None:
-    for name in step.reads:
-        inputs.enforce(work, name)
-    notes = step.compute(work, **settings)
-    if step in STORED:
-        record = {
-            "step": step.name,
-            "settings": json.dumps(settings),
-            "notes": notes,
-            "input_digest": steps.input_digest(work, step),
-            "finished_at": datetime.now(UTC).replace(tzinfo=None),
-        }
-        sql.insert_row(work, "meta.flow_step", record)
-    outcome.steps.append(step)
-    outcome.notes += notes
-    outcome.rows |= {table: sql.value(work, f"select count(*) from {table}") for table in step.writes}
-
-
-def _judge(work: Connection, step: Step, path: Path, docs: Path, outcome: Outcome) -> None:
-    results = checks.judge(work, step.checks(work), f"flows-{step.name}", docs)
-    if any(result.blocks for result in results):
-        with connections.writing(path) as con:
-            checks.record(con, results)
-        raise CheckError(checks.failure_message(results))
-    outcome.checks += results
-
-
-def _publish(work: Connection, con: Connection, outdated: Sequence[Step]) -> list[str]:
-    """Replace the results of the outdated steps, and return a note on those that now have none."""
-    before = sql.column(con, "select step from meta.flow_step")
-    _clear(con, outdated)
-    for step in outdated:
         for table in step.writes:
-            sql.insert(con, table, sql.arrow(work, f"from {table} order by all"))
-        record = sql.arrow(work, "from meta.flow_step where step = ?", step.name)
-        sql.insert(con, "meta.flow_step", record)
-    after = sql.column(con, "select step from meta.flow_step")
-    lost = [step.name for step in outdated if step.name in before and step.name not in after]
-    return [f"The earlier results of {' and '.join(lost)} were out of date, and are removed."] if lost else []
+            sql.delete(con, table)
+        sql.delete(con, "meta.flow_step", step=step.name)
+        lineage.record(con, Item("flows", step.name), {})

@@ -1,6 +1,5 @@
-"""The order of the steps, what each reads and writes, and whether its stored result still follows from the inputs."""
+"""The order of the steps, and what each reads and writes."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -60,13 +59,3 @@ STORED = (HARMONISE, COMPLETE, DISAGGREGATE)
 def up_to(name: str) -> tuple[Step, ...]:
     steps = (*STORED, RATES)
     return steps[: [step.name for step in steps].index(name) + 1]
-
-
-def input_digest(con: Connection, step: Step) -> str:
-    """A fingerprint of what the step and those before it read."""
-    digests = [
-        sql.value(con, f"select coalesce(sum(md5_number_lower(given::varchar)), 0) from input.{name} as given")
-        for earlier in up_to(step.name)
-        for name in earlier.reads
-    ]
-    return hashlib.sha256(repr(digests).encode()).hexdigest()

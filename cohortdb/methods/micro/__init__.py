@@ -87,6 +87,6 @@ MODEL = Model(
     options=("areas", "replicates", "actors", "step", "by", "actors_at", "histories", "jump_off", "calibration"),
     prepare=prepare,
     checks=checks,
-    borrowed=calibration.borrowed,
+    parent=calibration.parent,
     memory=lambda settings: population.bytes_for(settings.actors, len(settings.actors_at)),
 )

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.engine.model import Parent
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import ConvergenceError, InputError
 from cohortdb.methods.micro import arrays
@@ -25,14 +26,14 @@ Factors = Mapping[str, Dense]
 _MOST_PASSES = 40
 
 
-def borrowed(con: Connection, settings: Settings) -> dict[str, pa.Table]:
+def parent(con: Connection, settings: Settings) -> Parent | None:
     """Another run's factors, as the rows of input.calibration."""
     if settings.calibration is None:
-        return {}
+        return None
     rows = sql.arrow(con, sql.text("micro/borrowed_calibration"), settings.calibration)
     if not rows.num_rows:
         raise InputError(f"There is no run named {settings.calibration} that has calibration factors.")
-    return {"calibration": rows}
+    return Parent(settings.calibration, {"calibration": rows})
 
 
 def given(run: Context) -> Factors | None:

@@ -1,21 +1,19 @@
 """The parent projection of a nested model: another run (`--within`), or input.national_projection.
 
-A model lists "national_projection" in its inputs and "within" in its options, has `borrowed` as its own, and calls
+A model lists "national_projection" in its inputs and "within" in its options, has `parent` as its own, and calls
 `prepare`. The steps fit/reproportion and fit/whole_persons then bring its parts to the parent's cells.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.engine.model import Parent
 from cohortdb.engine.settings import BASELINE, Settings
 from cohortdb.errors import InputError
 from cohortdb.methods.prepare.areas import listing
 from cohortdb.sql import Connection, rules
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 ROUNDING = 3.0
 """Persons by which a cohort may fail to close: five figures, each rounded to a whole person, and some room."""
@@ -25,7 +23,7 @@ _RUN, _SCENARIO = "run ", "under scenario "
 """How `source` and `flag` begin in rows that come from a run."""
 
 
-def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
+def parent(con: Connection, settings: Settings) -> Parent | None:
     """The rows of the parent run, in place of input.national_projection.
 
     Without `within`, the parent is the loaded projection, or if there is none the only baseline cohort run that covers
@@ -35,7 +33,7 @@ def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
     runs = sql.column(con, f"select run {done} order by run")
     name = settings.within
     if name is None and sql.has_rows(con, "input.national_projection"):
-        return {}
+        return None
     covering = f"select run {done} and model = 'cohort' and scenario = ? and start_year <= ? and end_year >= ?"
     if name is None and len(found := sql.column(con, covering, BASELINE, settings.start, settings.end)) == 1:
         name = found[0]
@@ -59,7 +57,8 @@ def borrowed(con: Connection, settings: Settings) -> Mapping[str, "pa.Table"]:
     areas = list(settings.areas) if set(settings.areas) <= set(held) else []
     marks = {"source": _RUN + name, "flag": _SCENARIO + scenario, "areas": areas}
     parameters = {"run": name, "first_year": settings.start, "last_year": settings.end, **marks}
-    return {"national_projection": con.sql(sql.text("prepare/parent_run"), params=parameters).to_arrow_table()}
+    rows = {"national_projection": sql.arrow(con, "prepare/parent_run", **parameters)}
+    return Parent(name, rows, is_named=settings.within is not None)
 
 
 def parent_scenario(con: Connection) -> str | None:

@@ -56,5 +56,5 @@ MODEL = Model(
     options=("areas", "within", "convergence_year"),
     prepare=prepare,
     checks=checks,
-    borrowed=nesting.borrowed,
+    parent=nesting.parent,
 )

@@ -1,0 +1,154 @@
+"""What each stored result was made from, in meta.made_from, and so whether it is out of date.
+
+Jobs, `runs`, `check`, the report and the flow steps all ask here.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import duckdb
+
+from cohortdb import sql
+from cohortdb.errors import InputError
+from cohortdb.sql import Connection, connections, digests, identifier, tables
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+class Item(NamedTuple):
+    kind: str
+    """run, fit, flows or load for a result; table or file for what is only read."""
+    name: str
+    """A table's has its schema."""
+
+    def __str__(self) -> str:
+        return self.name if self.kind == "table" else f"the {self.kind} {self.name}".replace("flows", "flow step", 1)
+
+
+Sources = dict[Item, str]
+"""The digest of each thing that a result was made from."""
+
+
+class Reader(ExitStack):
+    """One short hold on a user's database, which notes the digest of what is read. It opens when first needed."""
+
+    def __init__(self, database: Path, *, may_create: bool = False) -> None:
+        super().__init__()
+        self.database, self._may_create = database, may_create
+        self.sources: Sources = {}
+
+    @cached_property
+    def con(self) -> Connection:
+        # What a load reads may be a DuckDB file of the user's own so far, which only a writer can adopt.
+        opening = trying(self.database, create=True) if self._may_create else connections.reading(self.database)
+        return self.enter_context(opening)
+
+    def table(self, name: str) -> "pa.Table":
+        """A table's or a view's rows, by its name with its schema."""
+        try:
+            self.sources[Item("table", name)] = table_digest(self.con, name)
+            return sql.read(self.con, _quoted(self.con, name))
+        except (duckdb.ProgrammingError, duckdb.DataError) as error:
+            raise InputError(f"Cannot read {name}: {str(error).splitlines()[0]}") from None
+
+
+class _RollbackError(Exception):
+    pass
+
+
+@contextmanager
+def trying(database: Path, *, create: bool) -> Iterator[Connection]:
+    """A transaction that is never stored."""
+    with suppress(_RollbackError), connections.writing(database, create=create) as con:
+        yield con
+        raise _RollbackError
+
+
+def relation(con: Connection, name: str) -> str:
+    """The SQL for a table. Ours have their declared columns first, also if an analyst has made one anew with fewer
+    columns or other types."""
+    table = tables.declared().get(name)
+    if table is None:
+        return _quoted(con, name)
+    present = {column.lower(): identifier(column) for column in sql.columns(con, name)}
+    declared = [f"{present.pop(each.name, 'null')}::{each.type} as {identifier(each.name)}" for each in table.columns]
+    return f"(select {', '.join([*declared, *present.values()])} from {name})"
+
+
+def table_digest(con: Connection, name: str, rows: str | None = None) -> str:
+    """Of a table, or of the relation `rows` in its place. The order counts only in an input table without keys."""
+    table = tables.declared().get(name)
+    if table and table.schema == "input":
+        return digests.of_rows(con, rows or relation(con, name), ordered=not table.keys, label=table.short_name)
+    return digests.of_rows(con, rows or relation(con, name))
+
+
+def digest(con: Connection, item: Item) -> str | None:
+    """What a source is now. None for a file, and for a run or a table of the user's that is gone."""
+    if item.kind == "run":
+        return next(iter(sql.distinct(con, "meta.run", "fingerprint", run=item.name, status="done")), None)
+    if item.kind == "flows":
+        return digests.of_value(sql.rows(con, "engine/lookups:flow_step", step=item.name))
+    if item.kind != "table" or not sql.rows(con, "engine/lookups:table", name=item.name):
+        return None
+    try:
+        return table_digest(con, item.name)
+    except (duckdb.ProgrammingError, duckdb.DataError):
+        return "unreadable"
+
+
+def record(con: Connection, item: Item, sources: Sources) -> None:
+    """Say what a result was made from, in place of what was said before."""
+    sql.delete(con, "meta.made_from", kind=item.kind, name=item.name)
+    if sources:
+        kinds, names = zip(*sources, strict=True)
+        columns = {"source_kind": kinds, "source": names, "digest": list(sources.values())}
+        sql.insert(con, "meta.made_from", columns, kind=item.kind, name=item.name)
+
+
+def as_left(con: Connection, sources: Sources, written: Sequence[str]) -> Sources:
+    """The sources of a result that has itself changed some of those tables."""
+    own = [source for source in sources if source.kind == "table" and source.name in written]
+    return sources | {source: table_digest(con, source.name) for source in own}
+
+
+def recorded(con: Connection) -> dict[Item, Sources]:
+    found: dict[Item, Sources] = {}
+    for kind, name, source_kind, source, was in sql.rows(con, "engine/lookups:made_from"):
+        found.setdefault(Item(kind, name), {})[Item(source_kind, source)] = was
+    return found
+
+
+def changed(con: Connection, sources: Sources) -> list[Item]:
+    """Those of the sources that are no longer as they were."""
+    return [source for source, was in sources.items() if digest(con, source) not in (was, None)]
+
+
+def out_of_date(con: Connection, *kinds: str) -> dict[Item, list[Item]]:
+    """The results of these kinds that are out of date, each with its sources that have changed or are so themselves."""
+    made_from: Mapping[Item, Sources] = recorded(con)
+    now = cache(lambda source: digest(con, source))
+
+    def causes(item: Item, later: frozenset[Item]) -> list[Item]:
+        return [
+            source
+            for source, was in made_from.get(item, {}).items()
+            if now(source) not in (was, None)
+            or (_maker(source) not in later and causes(_maker(source), later | {item}))
+        ]
+
+    found = {item: causes(item, frozenset([item])) for item in made_from if item.kind in kinds}
+    return {item: sources for item, sources in found.items() if sources}
+
+
+def _quoted(con: Connection, name: str) -> str:
+    return str(sql.table(*(sql.rows(con, "engine/lookups:table", name=name) or [(*name.split(".", 1),)])[0]))
+
+
+def _maker(source: Item) -> Item:
+    """The result that a source is: a table may have been made by a fit."""
+    return Item("fit", source.name) if source.kind == "table" else source

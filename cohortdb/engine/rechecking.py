@@ -1,0 +1,65 @@
+"""`check` as a task: the input tables and the stored runs are measured again, and only the verdicts are stored."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+from cohortdb import checks, sql
+from cohortdb.checks import projection
+from cohortdb.engine import compute, inputs, lineage, runs
+from cohortdb.engine.lineage import Item
+from cohortdb.engine.model import Model
+from cohortdb.engine.review import Review
+from cohortdb.engine.routine import Result, Results, Task
+from cohortdb.results import Cell, CheckResult
+from cohortdb.sql import Connection, connections, tables
+
+
+@dataclass
+class Rechecking(Task[list[CheckResult]]):
+    models: Callable[[str], Model]
+    run: str | None
+
+    stores_failures = True
+
+    def read(self, reader: lineage.Reader) -> None:
+        """Only the names. Each run is read in its turn, so that one at a time is in memory."""
+        runs.require(reader.con, [] if self.run is None else [self.run], finished=True)
+        self._database, self._runs = reader.database, runs.done(reader.con) if self.run is None else [self.run]
+        self._stale = lineage.out_of_date(reader.con, "run", "fit", "flows")
+
+    def compute(self, held: ExitStack) -> Results:
+        if self.run is None:
+            others = {item: causes for item, causes in self._stale.items() if item.kind != "run"}
+            yield Result(runs.INPUT_LABEL, [*self._of_inputs(), *_out_of_date(others)])
+        for name in self._runs:
+            own = {item: causes for item, causes in self._stale.items() if item == Item("run", name)}
+            yield Result(name, [*self._of_run(name), *_out_of_date(own)])
+
+    def store(self, con: Connection, results: Sequence[Result]) -> list[CheckResult]:
+        return [verdict for result in results for verdict in result.verdicts]
+
+    def _of_inputs(self) -> list[checks.Measured]:
+        with connections.reading(self._database) as con:
+            given = inputs.current(con, tables.inputs())
+            review = Review.read(con, given.rows)
+        with connections.workspace() as work:
+            given.install(work)
+            return checks.measured(work, [*projection.input_checks(work, given.rows), *review.of_inputs(work)])
+
+    def _of_run(self, name: str) -> list[checks.Measured]:
+        with connections.workspace() as work:
+            with connections.reading(self._database) as con:
+                runs.require(con, [name], finished=True)
+                settings, given = runs.settings_of(con, name), inputs.stored(con, name)
+                review = Review.read(con, given.rows)
+                for table in [*tables.results(), tables.declared()[compute.PREVIOUS]]:
+                    sql.insert(work, table.name, compute.output_of(con, table, name))
+            return compute.verify(work, self.models(settings.model), name, given, settings, review)
+
+
+def _out_of_date(stale: Mapping[Item, Sequence[Item]]) -> list[checks.Measured]:
+    """A warning, if any result is out of date."""
+    cells = [Cell(f"{cause} has changed since {item}", 1) for item, causes in stale.items() for cause in causes]
+    check = checks.Check("up_to_date", "What a result was made from is as it was.", "", severity="warning")
+    return [checks.Measured(check, len(cells), len(cells), cells)] if cells else []

@@ -1,0 +1,109 @@
+"""The one routine of loads, fits, flow steps and runs: read briefly, compute in private, check, and publish at once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from cohortdb import checks
+from cohortdb.engine import lineage
+from cohortdb.engine.lineage import Item, Sources
+from cohortdb.errors import CheckError
+from cohortdb.results import CheckResult
+from cohortdb.sql import Connection, connections
+
+T = TypeVar("T")
+
+
+@dataclass
+class Result:
+    """Something that a task has computed, with its residuals, before the verdict on them."""
+
+    label: str
+    """Stands for it in meta.check_history and the Data Docs."""
+    measured: Sequence[checks.Measured]
+    item: Item | None = None
+    """Its name in meta.made_from."""
+    made_from: Sources = field(default_factory=dict)
+    verdicts: list[CheckResult] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return not any(verdict.blocks for verdict in self.verdicts)
+
+
+Results = Generator[Result, None, None]
+
+
+class Task(ABC, Generic[T]):
+    """What is particular to one command. `carry_out` calls `read`, `compute` and `store` in this order."""
+
+    creates = False
+    """Whether it makes a database that is missing. If it fails its checks, it leaves no trace."""
+    dry_run = False
+    stores_failures = False
+    """Whether its results stand alone, so that `store` gets all of them. Else one failure keeps all out."""
+
+    @abstractmethod
+    def read(self, reader: lineage.Reader) -> None:
+        """Take all that it needs from the user's database."""
+
+    @abstractmethod
+    def compute(self, held: ExitStack) -> Results:
+        """Work in private. What `store` will need stays open in `held`. Each result is judged as it comes."""
+
+    @abstractmethod
+    def store(self, con: Connection, results: Sequence[Result]) -> T:
+        """Write to the user's database, inside the one transaction, and return what the user gets."""
+
+    def failure(self, failed: Sequence[Result], docs: Path) -> str:
+        blocking = [verdict for result in failed for verdict in result.verdicts if verdict.blocks]
+        return f"{checks.failure_message(blocking)}\nSee meta.check_result, and {docs}."
+
+
+def carry_out(database: Path, task: Task[T]) -> T:
+    """Raises CheckError if a result fails its checks."""
+    docs = data_docs(database)
+    with ExitStack() as held:
+        with lineage.Reader(database, may_create=task.creates) as reader:
+            task.read(reader)
+        results = _judged(task, held, None if task.dry_run else docs)
+        failed = [result for result in results if not result.passed]
+        if not failed or task.stores_failures:
+            outcome = _publish(database, task, results)
+        elif not task.creates:
+            with connections.writing(database) as con:
+                checks.record(con, failed[0].verdicts)
+    if failed:
+        raise CheckError(task.failure(failed, docs))
+    return outcome
+
+
+def report_folder(database: Path) -> Path:
+    return database.with_name(f"{database.stem}_report")
+
+
+def data_docs(database: Path) -> Path:
+    return report_folder(database) / "checks"
+
+
+def _judged(task: Task[T], held: ExitStack, docs: Path | None) -> list[Result]:
+    results = []
+    for result in held.enter_context(closing(task.compute(held))):
+        result.verdicts = checks.judge(result.measured, result.label, docs)
+        results.append(result)
+        if not (result.passed or task.stores_failures):
+            break
+    return results
+
+
+def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
+    with (lineage.trying if task.dry_run else connections.writing)(database, create=task.creates) as con:
+        outcome = task.store(con, results)
+        for result in results:
+            checks.record(con, result.verdicts, result.label)
+            if result.item:
+                lineage.record(con, result.item, result.made_from)
+    return outcome

@@ -1,0 +1,26 @@
+"""What a step does: the method of `Database` that it names. Those that deal with runs are told whose they are."""
+
+from pathlib import Path
+from typing import Any
+
+from cohortdb.database import Database
+from cohortdb.engine import runs
+from cohortdb.jobs.steps import Step
+from cohortdb.methods import models
+
+
+def perform(step: Step, database: Path, job: str, *, force: bool, failure: str | None = None) -> Any:
+    """`failure` is the error that has stopped the job, for its report."""
+    options = dict(step.options)
+    named = [options["runs"]] if isinstance(options.get("runs"), str) else options.get("runs", ())
+    if step.action == "run":
+        return models.run(database, options, job=job, reuse=not force)
+    if step.action == "repeat_run":
+        return models.repeat(database, **options, job=job)
+    if step.action == "delete_runs":
+        return runs.delete(database, named, options.get("keep"), options.get("older_than"), job)
+    if step.action == "report":
+        from cohortdb.report import writing
+
+        return writing.write(database, options.get("out"), named, failure)
+    return getattr(Database(database), step.action)(**options)
