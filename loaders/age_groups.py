@@ -7,10 +7,10 @@ from cohortdb.errors import InputError, listing
 from cohortdb.loaders.labels import ages
 from cohortdb.loaders.labels.ages import END, Band
 from cohortdb.loaders.work import Work
-from cohortdb.sql import identifier, literal
+from cohortdb.sql import identifier
 
 _OVERLAPS = "an age band that overlaps others"
-_PILE_UP = 1.25
+_OPEN_RATIO = 1.25
 """A last age that has this many times the people of the age before it holds the older ones too."""
 
 
@@ -26,15 +26,10 @@ def settle(work: Work, key: str) -> None:
 
 
 def _name_open_groups(work: Work, key: str) -> None:
-    column = identifier(key)
-    sql.run(work.con, "load/open_ages", into="opened", bind={"labelled": work.labelled(key)})
-    work.drop("_id in (select id from opened where label is null)", "an open age group with no ages below it")
-    # Where the file gives the same group by its age as well, that row is enough.
-    named = f"select cell, label from ({work.labelled(key)})"
-    again = f"select id from opened join ({work.labelled(key)}) l using (id) where (cell, opened.label) in ({named})"
-    work.drop(f"_id in ({again})", "the same row again")
-    work.con.execute(f"update cells set {column} = opened.label from opened where cells._id = opened.id")
-    opened = sql.column(work.con, "select distinct label from opened where label is not null order by first_age(label)")
+    work.run("load/open_ages", key)
+    work.report.count_aside("an open age group with no ages below it", sql.count(work.con, "opened", label=None))
+    work.report.count_aside("the same row again", sql.count(work.con, "opened", is_copy=True))
+    opened = sorted(filter(None, sql.distinct(work.con, "opened", "label")), key=lambda label: int(label[:-1]))
     work.found[key] = work.found[key] - {ages.OPEN} | set(opened)
     work.report.notes += [f"the open age group was read as {', '.join(opened)}"] * bool(opened)
 
@@ -47,11 +42,11 @@ def _open_last_age(work: Work, bands: list[Band]) -> None:
     if work.options.open_age or (is_schedule and work.options.ages != "single" and _looks_open(work, bands)):
         opened = f"{last.first}+"
         for table in ("cells", "totals"):
-            work.con.execute(f"update {table} set age = ? where age = ?", [opened, str(last)])
+            work.relabel("age", opened, f"age = '{last}'", table)
         work.found["age"] = work.found["age"] - {str(last)} | {opened}
-        work.report.notes.append(f"the last age, {last}, was read as {opened}")
+        work.note(f"the last age, {last}, was read as {opened}")
     elif is_schedule and target.table.short_name in ("population", "mortality") and not work.options.ages:
-        work.report.notes.append(f"the ages end at {last}; if that means {last.first}+, give --open-age")
+        work.note(f"the ages end at {last}; if that means {last.first}+, give --open-age")
 
 
 def _looks_open(work: Work, bands: list[Band]) -> bool:
@@ -60,12 +55,8 @@ def _looks_open(work: Work, bands: list[Band]) -> bool:
         return False
     if last.first >= 100:
         return work.target.table.short_name in ("mortality", "population") or work.target.is_additive
-    totals = [sql.value(work.con, f"select sum({work.figure}) from cells where age = ?", str(b)) for b in bands[-2:]]
-    return bool(
-        work.target.is_additive
-        and before.first == last.first - 1
-        and (totals[1] or 0) > _PILE_UP * (totals[0] or 0) > 0
-    )
+    younger, oldest = (work.total(f"age = '{band}'") for band in (before, last))
+    return work.target.is_additive and before.first == last.first - 1 and oldest > _OPEN_RATIO * younger > 0
 
 
 def _refuse_mixed_steps(work: Work, bands: list[Band]) -> None:
@@ -73,9 +64,7 @@ def _refuse_mixed_steps(work: Work, bands: list[Band]) -> None:
     singles = sum(band.first == band.last for band in bands)
     if work.options.ages or not work.target.is_declared or "geo" not in work.target.keys or singles < 30:
         return
-    for geo, found in work.con.execute(
-        "select geo, list(age) from (select distinct geo, age from cells) group by 1 having count(*) < 30 order by 1"
-    ).fetchall():
+    for geo, found in work.run("load/lookups:areas_with_few_ages"):
         if ages.steps(found) > 5:
             raise InputError(
                 f"the ages of {geo} go up in steps, and those of other areas by single years. If they are groups, "
@@ -84,23 +73,18 @@ def _refuse_mixed_steps(work: Work, bands: list[Band]) -> None:
 
 
 def _set_overlaps_aside(work: Work, key: str) -> None:
-    sql.run(work.con, "load/age_sets", into="age_sets", bind={"labelled": work.labelled(key)})
-    sets = sql.column(work.con, "select distinct labels from age_sets order by all")
+    sql.run(work.con, "load/lookups:age_sets", into="age_sets", bind={"labelled": work.labelled(key)})
+    sets = sql.distinct(work.con, "age_sets", "labels")
     parts = [(scope, *part) for scope, found in enumerate(sets) for part in _wholes(work, key, found)]
-    work.store("scopes", "scope bigint, labels varchar[]", list(enumerate(sets)))
-    scoped = (
-        f"select l.* replace (scopes.scope as scope) from ({work.labelled(key)}) l "
-        "inner join age_sets using (cell) inner join scopes using (labels)"
-    )
-    work.set_aside_wholes(key, parts, scoped)
+    sql.store(work.con, "scopes", {"scope": range(len(sets)), "labels": sets})
+    work.set_aside_wholes(key, parts, "load/lookups:scoped_by_age_set")
     # A few such bands are gaps in a publisher's detail. Many are a choice that only the user can make.
-    rival = sql.value(work.con, f"select min({identifier(key)}) from totals where _reason = ?", _OVERLAPS)
-    dropped = sql.value(work.con, "select count(*) from totals where _reason = ?", _OVERLAPS)
-    if dropped > 0.1 * sql.value(work.con, "select count(*) from cells"):
+    if sql.count(work.con, "totals", _reason=_OVERLAPS) > 0.1 * sql.count(work.con, "cells"):
+        band = sql.distinct(work.con, "totals", key, _reason=_OVERLAPS)[0]
         found = listing(sorted({label for listed in sets for label in listed}), 20)
         raise InputError(
             f"its age bands overlap ({found}), so some people stand in two. Choose among them, as with "
-            f"--where '{key}={rival}' or --exclude '{key}={rival}'."
+            f"--where '{key}={band}' or --exclude '{key}={band}'."
         )
 
 
@@ -110,8 +94,7 @@ def _wholes(work: Work, key: str, found: list[str]) -> list[tuple[str, str | Non
     kept = ages.finest(bands)
     wholes: list[tuple[str, str | None, str]] = []
     for band in sorted(set(bands) - set(kept)):
-        if ages.is_tiled(band, bands):
-            parts = ages.finest([part for part in bands if part != band and band.holds(part)])
+        if parts := ages.parts_of(band, bands):
             wholes += [(str(band), str(part), "an age band that narrower ones make up") for part in parts]
         elif not work.target.is_declared and not work.target.is_additive:
             continue
@@ -123,11 +106,8 @@ def _wholes(work: Work, key: str, found: list[str]) -> list[tuple[str, str | Non
 
 
 def _refuse_overlap(work: Work, key: str, band: Band, other: Band, found: list[str]) -> None:
-    line, place = work.con.execute(
-        f"select _line, _place from cells where {identifier(key)} = {literal(str(band))} "
-        f"and {work.cell(key)} in (select cell from age_sets where labels = ?) order by all limit 1",
-        [found],
-    ).fetchall()[0]
+    rows = f"cells where {work.cell(key)} in (select cell from age_sets where labels = ?) and {identifier(key)} = ?"
+    ((line, place, _),) = work.first(rows, "null", found, str(band))
     raise InputError(
         f"{work.where(line, place, work.target.fields[key])}: the ages {band} and {other} overlap, and neither is "
         f"made up of narrower ones. Leave one out, as with --exclude '{key}={band}'."

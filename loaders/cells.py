@@ -11,10 +11,9 @@ from cohortdb.sql import identifier, literal
 
 
 def create(work: Work) -> None:
-    target = work.target
-    numbers.define_macros(work)
+    target, figures = work.target, work.target.figures
+    work.run("load/number_macros")
     recoded = {_named(work, name, "--recode"): dict(pairs) for name, pairs in work.options.recode.items()}
-    figures = [column for column in target.fields if target.kinds[column] == "number"]
     texts = {column: _distinct(work, name, "long") for column, name in target.fields.items() if column not in figures}
     meant = {c: _translation(work, c, found, recoded.get(target.fields[c], {})) for c, found in texts.items()}
     if _filter(work, meant):
@@ -22,7 +21,7 @@ def create(work: Work) -> None:
     for column, found in texts.items():
         _refuse_unread(work, column, found - meant[column].keys())
         work.found[column] = {meant[column][text] for text in found}
-    numbers.settle_units(work, _report_unused(work) | _described(work))
+    numbers.settle_units(work, _report_unused(work) | _single_labels(work))
     cells = {column: _recoded(work, column, recoded.get(target.fields[column], {})) for column in figures}
     decimal = numbers.decimal_mark(work, cells)
     work.report.notes += ["the decimal mark is a comma"] * (decimal == ",")
@@ -41,7 +40,7 @@ def _named(work: Work, name: str, option: str) -> str:
 
 
 def _distinct(work: Work, name: str, relation: str) -> set[str]:
-    return set(sql.column(work.con, f"select distinct {work.field(name)} from {relation}")) - {None}
+    return set(sql.distinct(work.con, relation, work.field(name))) - {None}
 
 
 def _translation(work: Work, column: str, texts: set[str], recoded: dict[str, str]) -> Translation:
@@ -70,10 +69,9 @@ def _filter(work: Work, meant: dict[str, Translation]) -> bool:
             matched = filters.matching(wanted, texts, by_field.get(column, {}), f"{option} {name}")
             test = f"coalesce({work.field(column)} in ({', '.join(map(literal, matched)) or 'null'}), false)"
             conditions.append(test if option == "--where" else f"not {test}")
-    work.con.execute(f"create or replace temp view kept as from long where {' and '.join(conditions) or 'true'}")
-    if conditions:
-        left_out = sql.value(work.con, f"select count(*) from long where not ({' and '.join(conditions)})")
-        work.report.count_aside("left out by --where or --exclude", left_out)
+    is_kept = " and ".join(conditions) or "true"
+    work.view("kept", f"from long where {is_kept}")
+    work.report.count_aside("left out by --where or --exclude", sql.count(work.con, f"long where not ({is_kept})"))
     if not sql.has_rows(work.con, "kept"):
         raise InputError("no row is left by --where and --exclude." if conditions else "it has a header and no rows.")
     return bool(conditions)
@@ -83,11 +81,7 @@ def _refuse_unread(work: Work, column: str, unread: set[str]) -> None:
     if not unread:
         return
     name = work.target.fields[column]
-    line, place, text = work.con.execute(
-        f"select _line, _place, {work.field(name)} from kept where {work.field(name)} in (select unnest(?)) "
-        "order by all limit 1",
-        [sorted(unread)],
-    ).fetchall()[0]
+    ((line, place, text),) = work.first(f"kept where {work.field(name)} = any(?)", work.field(name), sorted(unread))
     is_serial = work.target.kinds[column] == "age" and text.isdecimal() and len(text) == 5
     others = f" Nor are {listing(sorted(unread - {text}))}." if len(unread) > 1 else ""
     raise InputError(
@@ -101,8 +95,7 @@ def _report_unused(work: Work) -> dict[str, str]:
     """Name the columns that are not loaded, and return those that are the same throughout."""
     constants, varying = {}, []
     for name in work.target.unused:
-        cell = f"coalesce({work.field(name)}, '')"
-        low, high = work.con.execute(f"select min({cell}), max({cell}) from kept").fetchall()[0]
+        ((low, high),) = sql.rows(work.con, "load/lookups:text_range", field=sql.names(work.field(name)))
         if low != high:
             varying.append(name)
         elif low:
@@ -116,11 +109,11 @@ def _report_unused(work: Work) -> dict[str, str]:
         ("columns were read as follows", read),
     ):
         work.report.notes += [f"{words}: {listing(listed, 12)}"] * bool(listed)
-    work.report.warnings += filter(None, (_doubt(work, name, text) for name, text in constants.items()))
+    work.report.warnings += filter(None, (_partial_warning(work, name, text) for name, text in constants.items()))
     return constants
 
 
-def _doubt(work: Work, name: str, text: str) -> str | None:
+def _partial_warning(work: Work, name: str, text: str) -> str | None:
     """A warning about a column that is the same throughout, if that makes the figures other than the table's."""
     table, role = work.target.table, labels.heading("column", name)
     if fold(name) == "agedef" and "reach" in text.lower():
@@ -132,7 +125,7 @@ def _doubt(work: Work, name: str, text: str) -> str | None:
     return None
 
 
-def _described(work: Work) -> dict[str, str]:
+def _single_labels(work: Work) -> dict[str, str]:
     """The columns that are loaded and have one label, which may state a unit."""
     found = {work.target.fields[column]: list(listed) for column, listed in work.found.items()}
     return {name: listed[0] for name, listed in found.items() if len(listed) == 1 and listed[0]}
@@ -144,7 +137,7 @@ def _select(work: Work, meant: dict[str, Translation], figures: dict[str, str]) 
     for number, (column, translation) in enumerate(meant.items()):
         columns[column] = work.field(target.fields[column])
         if any(text != label for text, label in translation.items()):
-            work.store(f"labels{number}", "text varchar, label varchar", list(translation.items()))
+            work.store(f"labels{number}", translation.items(), text="string", label="string")
             joins += f" left join labels{number} on {columns[column]} = labels{number}.text"
             columns[column] = f"labels{number}.label"
     columns |= _years(work, columns)
@@ -156,10 +149,8 @@ def _select(work: Work, meant: dict[str, Translation], figures: dict[str, str]) 
         )
     selected = "".join(f", {cell} as {identifier(column)}" for column, cell in columns.items())
     flag = f"nullif(concat_ws(' ', {', '.join(flags) or 'null'}), '')"
-    work.con.execute(
-        f"create or replace table cells as select _line, _place, (_line::bigint << 32) + _place as _id, "
-        f"{flag} as _flag{selected} from kept{joins}"
-    )
+    rows = f"(select _line, _place, (_line::bigint << 32) + _place as _id, {flag} as _flag{selected} from kept{joins})"
+    sql.copy(work.con, rows, "cells")
 
 
 def _years(work: Work, columns: dict[str, str]) -> dict[str, str]:
@@ -180,12 +171,9 @@ def _years(work: Work, columns: dict[str, str]) -> dict[str, str]:
 def _refuse_unread_figures(work: Work, column: str, decimal: str) -> None:
     name, cell = work.target.fields[column], identifier(column)
     is_whole = work.target.column(column).type != "double"
-    found = work.con.execute(
-        f"select _line, _place from cells where isnan({cell}) or ({is_whole} and {cell} != round({cell})) "
-        "order by all limit 1"
-    ).fetchall()
-    for line, place in found:
-        text = sql.value(work.con, f"select {work.field(name)} from kept where _line = ? and _place = ?", line, place)
+    rows = f"cells where isnan({cell}) or ({is_whole} and {cell} != round({cell}))"
+    for line, place, _ in work.first(rows, "null"):
+        (text,) = sql.distinct(work.con, "kept", work.field(name), _line=line, _place=place)
         hint = f" with {decimal!r} as its decimal mark (see --decimal)" if {".", ","} & set(text) else ""
         hint = " (for percentages, remove the sign and give --scale 0.01)" if text.endswith("%") else hint
         raise InputError(

@@ -35,7 +35,6 @@ def _fill_europe(work: sql.Connection) -> None:
     sql.run(work, "base/quantmig_rules", append="input.sampling_rule")
     fill(work, "population", "un_rates", "assumptions", "migration", "destination", "mobility", "mobility_convergence")
     # The cohort model's rates per person-year, by the step with which the microsimulation recomputes its own.
-    sql.execute(work, "create schema prepared")
     sql.run(work, "prepare/migration_schedule", into="prepared.migration_schedule")
     bind = {"resident": "example.base_residents", "mobility": "example.rates_to_convert"}
     sql.run(work, "prepare/converted_mobility", into="converted", bind=bind)
@@ -45,7 +44,8 @@ def _fill_europe(work: sql.Connection) -> None:
 
 def _fill_regional(work: sql.Connection) -> None:
     read_data(work)
-    sql.run(work, _REGIONAL / "country.sql", regions=str(_REGIONAL / "made_up_regions.csv"))
+    regions = str(_REGIONAL / "made_up_regions.csv")
+    sql.run(work, _REGIONAL / "country.sql", regions=regions, made_up="assumed: made up for the example")
     sql.run(work, _REGIONAL / "regional_events.sql")
 
 

@@ -1,7 +1,6 @@
 """Fetching a dataset from Eurostat's dissemination service, through a cache."""
 
 import gzip
-import hashlib
 import http.client
 import os
 import re
@@ -16,7 +15,7 @@ from xml.etree import ElementTree
 
 from cohortdb.errors import InputError
 from cohortdb.loaders.formats import packing
-from cohortdb.sql import files
+from cohortdb.sql import digests, files
 
 SERVICE = "https://ec.europa.eu/eurostat/api/dissemination/"
 RETRY_WAITS = (1, 4, 15)
@@ -45,8 +44,8 @@ def fetch(code: str, where: Mapping[str, tuple[str, ...]], *, refresh: bool) -> 
     base = os.environ.get("COHORTDB_EUROSTAT_URL", SERVICE).rstrip("/") + "/"
     if not base.startswith(("https://", "http://")):
         raise InputError("COHORTDB_EUROSTAT_URL must begin with https:// or http://.")
-    request = repr((base, code.lower(), sorted(where.items())))
-    path = files.cache_folder() / "eurostat" / f"{code.lower()}-{hashlib.sha256(request.encode()).hexdigest()[:16]}"
+    request = digests.of_value((base, code.lower(), sorted(where.items())))
+    path = files.cache_folder() / "eurostat" / f"{code.lower()}-{request[:16]}"
     with files.writing_to(path.parent):
         if not refresh and path.exists() and time.time() - path.stat().st_mtime < CACHE_SECONDS:
             return path, "taken from a download of less than a day ago; --refresh downloads it again"
@@ -121,11 +120,8 @@ def _request(url: str, target: Path) -> int:
             response = urllib.request.build_opener(_NoRedirects).open(url, timeout=TIMEOUT)
         except urllib.error.HTTPError as error:
             response = error
-        with response, target.open("wb") as file:
-            while block := response.read(2**20):
-                packing.refuse_too_large(file.tell() + len(block), packing.MAX_BYTES)
-                file.write(block)
-            if file.tell() < int(response.headers.get("Content-Length", 0)):
+        with response:
+            if packing.copy(response, target).stat().st_size < int(response.headers.get("Content-Length", 0)):
                 raise _TransientError("the answer was cut short")
             return int(response.status)
     except (OSError, http.client.HTTPException) as error:
@@ -156,8 +152,7 @@ def _answer(status: int, target: Path) -> ElementTree.Element | None:
 
 def _start(path: Path) -> bytes:
     """Enough of an answer to hold any XML. Gzip comes unannounced, and is read through to see that it is whole."""
-    with path.open("rb") as file:
-        start = file.read(2**23)
+    start = packing.first_bytes(path, 2**23)
     if not start.startswith(b"\x1f\x8b"):
         return start
     try:

@@ -19,11 +19,7 @@ _FORMULA = r"[\s]*([=@]|[-+].*[^0-9.,]).*"
 
 def find_table(con: Connection, name: str) -> str | None:
     """The quoted name of a table or view that is given with its schema, or without if only one schema has it."""
-    found = con.execute(
-        "select table_schema, table_name from information_schema.tables where table_catalog = current_database() "
-        "and lower(?) in (lower(table_name), lower(table_schema || '.' || table_name)) order by all",
-        [name.strip()],
-    ).fetchall()
+    found = sql.rows(con, "load/lookups:table_named", name=name.strip())
     if len(found) > 1:
         raise InputError(f"{name} could be {' or '.join('.'.join(parts) for parts in found)}. Give the schema too.")
     return ".".join(map(identifier, found[0])) if found else None
@@ -36,59 +32,61 @@ def export(con: Connection, what: str, path: Path) -> int:
     if writer is None:
         raise InputError(f"{path} must end in {', '.join(writers)}.")
     try:
-        con.execute(f"create or replace temp table exported as\n{_query(con, what)}")
+        sql.execute(con, f"create or replace temp table exported as from {_relation(con, what)}")
         with files.replacing(path) as draft:
             written = draft.with_name(f"export{path.suffix.lower()}")  # DuckDB compresses only for a lower-case .gz
             writer(con, written)
             written.replace(draft)
-        return int(sql.value(con, "select count(*) from temp.exported"))
+        return sql.count(con, "temp.exported")
     except duckdb.Error as error:
         raise InputError(f"Cannot export {what}: {error}") from None
 
 
-def _query(con: Connection, what: str) -> str:
+def _relation(con: Connection, what: str) -> str:
     if table := find_table(con, what):
-        return f"from {table}"
+        return table
     if len(what.split()) < 2:
         raise InputError(f"There is no table {what}. Name one such as input.population, or give a query.")
     statements = con.extract_statements(what)
     if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
         raise InputError("Export takes a table's name or one query that only reads.")
-    return f"from query({literal(statements[0].query)})"
+    return f"query({literal(statements[0].query)})"
 
 
 def _parquet(con: Connection, path: Path) -> None:
-    con.execute(f"copy temp.exported to {literal(str(path))} (format parquet)")
+    sql.execute(con, f"copy temp.exported to {literal(str(path))} (format parquet)")
 
 
 def _csv(con: Connection, path: Path) -> None:
     """CSV cannot mark a cell as text, so one that a spreadsheet would run gets an apostrophe, which `load` removes."""
     cells = []
-    for name, kind, *_ in con.execute("describe temp.exported").fetchall():
+    for name, kind in sql.types(con, "temp.exported").items():
         cell = identifier(name)
         if kind.startswith(("VARCHAR", "ENUM")):
             cell = f"if(regexp_full_match({cell}::varchar, '(?s){_FORMULA}'), '''', '') || {cell}::varchar"
         cells.append(f"{cell} as {identifier(chr(39) * name.startswith(tuple('=+-@')) + name)}")
-    con.execute(f"copy (select {', '.join(cells)} from temp.exported) to {literal(str(path))} (format csv, header)")
+    sql.execute(
+        con, f"copy (select {', '.join(cells)} from temp.exported) to {literal(str(path))} (format csv, header)"
+    )
 
 
 def _xlsx(con: Connection, path: Path) -> None:
     from openpyxl import Workbook
 
-    names = sql.column(con, "describe temp.exported")
-    rows = sql.value(con, "select count(*) from temp.exported")
+    names = sql.columns(con, "temp.exported")
+    rows = sql.count(con, "temp.exported")
     if rows > _SHEET_ROWS or len(names) > _SHEET_COLUMNS:
         raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and there are {rows:,}. Export to .csv or .parquet.")
     book = Workbook(write_only=True)
     sheet = book.create_sheet("data")
     sheet.freeze_panes = "A2"
-    con.execute("select columns(*) from temp.exported")
+    result = sql.execute(con, "from temp.exported")
     batch: list[Any] = [names]
     try:
         while batch:
             for row in batch:
                 sheet.append([_cell(sheet, value) for value in row])
-            batch = con.fetchmany(10_000)
+            batch = result.fetchmany(10_000)
     finally:
         sheet.close()
     packed = io.BytesIO()  # an archive that fails on the disk fails again, aloud, when it is collected

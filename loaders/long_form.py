@@ -26,20 +26,20 @@ def create(work: Work) -> None:
     queries = []
     for number, sheet in enumerate(work.source.sheets):
         work.con.register(f"body{number}", sheet.body)
-        work.con.execute(f"create or replace temp view rows{number} as {_data_rows(work, sheet, f'body{number}')}")
-        _refuse_ragged(work, sheet, f"rows{number}")
+        work.view(f"rows{number}", _data_rows(work, sheet, f"body{number}"))
+        _refuse_wrong_width(work, sheet, f"rows{number}")
         queries.append(_unpivoted(work, sheet, f"rows{number}"))
-    work.con.execute(f"create or replace temp view long as {' union all '.join(queries)}")
+    work.view("long", " union all ".join(queries))
 
 
 def _figure_columns(work: Work, sheet: Sheet) -> list[str]:
-    given = {name for column, name in work.target.fields.items() if work.target.kinds[column] == "number"}
+    given = {work.target.fields[column] for column in work.target.figures}
     positions = [*sheet.across, *(position for position, name in sheet.stub.items() if name in given)]
     return [f"c{position}" for position in positions] if work.target.value else []
 
 
 def _data_rows(work: Work, sheet: Sheet, body: str) -> str:
-    """A query of the rows that are not empty, nor notes, nor the header again."""
+    """The rows that are not empty, nor notes, nor the header again."""
     figures = _figure_columns(work, sheet)
     has_figure = f"len(list_filter([{', '.join(figures)}]::varchar[], lambda c: regexp_matches(c, '{_FIGURE}'))) > 0"
     odd = _odd_rows(work, sheet, body, figures, has_figure)
@@ -47,8 +47,8 @@ def _data_rows(work: Work, sheet: Sheet, body: str) -> str:
     notes = [row.line for row in odd if row.filled and sheet.may_have_notes and _is_note(row, len(sheet.names), last)]
     skipped = notes + [row.line for row in odd if not row.filled]
     work.report.count_aside(f"notes or headings, as in row {min(notes, default=0)}", len(notes))
-    work.store(f"skipped_{body}", "line integer", [(line,) for line in skipped])
-    return f"from {body}" + f" anti join skipped_{body} using (line)" * bool(skipped)
+    work.store(f"skipped_{body}", zip(skipped), line="int32")
+    return f"from {body} anti join skipped_{body} using (line)" if skipped else body
 
 
 def _odd_rows(work: Work, sheet: Sheet, body: str, figures: list[str], has_figure: str) -> list[_OddRow]:
@@ -57,13 +57,12 @@ def _odd_rows(work: Work, sheet: Sheet, body: str, figures: list[str], has_figur
     repeats = " and ".join(f"c{i} is not distinct from {literal(sheet.names[i])}" for i in range(min(count, 3)))
     # The cheap test comes first: an ordinary row has its first cell, and a last figure that begins with a digit.
     ordinary = f"c0 >= '0' and width = {count} and {figures[-1]}[1] between '0' and '9'" if figures else "false"
-    found = work.con.execute(
+    query = (
         f"select line, width, {filled}, coalesce(c0, ''), {has_figure}, {repeats} from {body} "
         f"where not coalesce({ordinary} and not ({repeats}), false) "
-        f"and ({filled} <= {max(count // 2, 1)} or width != {count} or regexp_matches(c0, ?) or {repeats})",
-        [_NOTE],
+        f"and ({filled} <= {max(count // 2, 1)} or width != {count} or regexp_matches(c0, ?) or {repeats})"
     )
-    return [_OddRow(*row) for row in found.fetchall()]
+    return [_OddRow(*row) for row in sql.rows(work.con, query, _NOTE)]
 
 
 def _is_note(row: _OddRow, columns: int, last_figure: int | None) -> bool:
@@ -85,16 +84,14 @@ def _is_note(row: _OddRow, columns: int, last_figure: int | None) -> bool:
 def _last_figure(work: Work, body: str, has_figure: str) -> int | None:
     """The line of the last row that has a figure. The end of the file is searched first."""
     query = f"select max(line) from {body} where {has_figure}"
-    end = sql.value(work.con, f"select max(line) from {body}")
-    found: int | None = sql.value(work.con, f"{query} and line > {end - 1_000}")
+    found: int | None = sql.value(work.con, f"{query} and line > {sql.count(work.con, body) - 1_000}")
     return found or sql.value(work.con, query)
 
 
-def _refuse_ragged(work: Work, sheet: Sheet, rows: str) -> None:
+def _refuse_wrong_width(work: Work, sheet: Sheet, rows: str) -> None:
     count = len(sheet.names)
     needed = max((int(column[1:]) + 1 for column in _figure_columns(work, sheet)), default=0)
-    found = work.con.execute(f"select line, width from {rows} where width not between {needed} and {count} limit 1")
-    for line, width in found.fetchall():
+    for line, width in sql.rows(work.con, "load/lookups:wrong_width", rows=sql.table(rows), least=needed, most=count):
         cause = (
             "A comma in a number or a name needs quotes around the cell; or name the --separator or --header-row"
             if width > count

@@ -33,7 +33,7 @@ def match(source: Source, name: str, options: Options) -> Target:
         _sum_over(target, find(source, column, options, "--sum-over"))
     target.unused = [f for f in free if f not in target.fields.values() and f != "sheet"]
     if declared:
-        _refuse_gaps(target, source)
+        _refuse_missing_columns(target, source)
     return target
 
 
@@ -45,7 +45,7 @@ def _declared(source: Source, table: Table, free: list[str], options: Options) -
         raise InputError(f"{table.name} has no column of figures, so leave out --value.")
     if "last_year" in table.column_names and {"year", "period"} <= set(free) and source.publisher:
         fields["year"] = "period"
-    for column, name in _claims(source, table, free, options):
+    for column, name in _candidates(source, table, free, options):
         if column in table.column_names and column not in fields and name not in fields.values():
             fields[column] = name
     if table.value and table.value not in fields and table.value in table.required:
@@ -60,13 +60,13 @@ def _declared(source: Source, table: Table, free: list[str], options: Options) -
     return Target(table, True, fields, kinds, is_additive=table.value == "n")
 
 
-def _claims(source: Source, table: Table, free: list[str], options: Options) -> list[tuple[str, str]]:
+def _candidates(source: Source, table: Table, free: list[str], options: Options) -> list[tuple[str, str]]:
     """Pairs of a table's column and a file's column that could fill it, the best founded first."""
     names = {fold(column): column for column in table.column_names}
     order = list(labels.spellings("column"))
     new = {f: header.renamed(f, options) for f in free}
     by_meaning = sorted(free, key=lambda f: order.index(fold(new[f])) if fold(new[f]) in order else len(order))
-    claims = [
+    pairs = [
         *((names.get(fold(new[f])), f) for f in free if new[f] != f),
         *((source.roles.get(f), f) for f in free if new[f] == f),
         *((f, f) for f in free if new[f] == f),
@@ -75,7 +75,7 @@ def _claims(source: Source, table: Table, free: list[str], options: Options) -> 
         *(("geo", f) for f in free if table.short_name == "destination" and labels.heading("column", f) == "origin"),
         *(("year", f) for f in free if f == "sheet"),
     ]
-    return [(column, name) for column, name in claims if column]
+    return [(column, name) for column, name in pairs if column]
 
 
 def _guess_by_content(source: Source, table: Table, fields: dict[str, str], free: list[str]) -> None:
@@ -85,7 +85,7 @@ def _guess_by_content(source: Source, table: Table, fields: dict[str, str], free
             fields[column] = name
 
 
-def _refuse_gaps(target: Target, source: Source) -> None:
+def _refuse_missing_columns(target: Target, source: Source) -> None:
     absent = [column for column in target.table.columns if column.name not in target.kinds]
     for name in target.unused:
         close = difflib.get_close_matches(fold(name), [column.name for column in absent], 1, 0.75)

@@ -3,8 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import combinations
+from itertools import accumulate, combinations
 
+from cohortdb import sql
 from cohortdb.errors import InputError, listing
 from cohortdb.loaders import vocabulary
 from cohortdb.loaders.labels import TOTAL, areas
@@ -42,14 +43,12 @@ def set_parents_aside(work: Work, key: str) -> None:
     if work.options.regions or work.options.nuts is not None:
         _keep_chosen(work, key, found)
     elif is_nested and work.target.is_additive and work.source.publisher == "eurostat":
-        work.report.notes.append("the finest NUTS level was loaded; --nuts chooses another")
+        work.note("the finest NUTS level was loaded; --nuts chooses another")
         _keep_finest(work, key, _nuts_above)
         if rest := sorted(code for code in codes if re.fullmatch(r"..X{3}", code)):
-            work.report.notes.append(
-                f"{listing(rest)} hold those of no known region; --exclude '{key}=*XXX' drops them"
-            )
+            work.note(f"{listing(rest)} hold those of no known region; --exclude '{key}=*XXX' drops them")
     elif is_nested and work.target.is_additive and any(map(areas.country, codes)):
-        work.report.warnings.append(
+        work.warn(
             f"{key} seems to hold areas together with their regions, which a sum would count twice; "
             "--nuts keeps one level"
         )
@@ -64,7 +63,7 @@ def _year(work: Work) -> str:
 def _sizes(work: Work, key: str) -> dict[int, dict[str, float]]:
     sizes: dict[int, dict[str, float]] = defaultdict(dict)
     query = f"select {_year(work)}, {identifier(key)}, fsum({work.figure}) from cells group by all"
-    for year, area, size in work.con.execute(query).fetchall():
+    for year, area, size in sql.rows(work.con, query):
         sizes[year].update({area: size} if area else {})
     return sizes
 
@@ -82,7 +81,7 @@ def _keep_chosen(work: Work, key: str, found: set[str]) -> None:
         part for year, sizes in _sizes(work, key).items() for part in _parents(year, set(sizes), chosen, _nuts_above)
     ]
     work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
-    work.store("chosen", "code varchar", [(code,) for code in chosen])
+    sql.store(work.con, "chosen", {"code": list(chosen)})
     work.drop(f"{identifier(key)} not in (from chosen)", "left out by --nuts or --regions")
 
 
@@ -120,7 +119,7 @@ def _keep_finest(work: Work, key: str, above: Above) -> None:
         parts += above_kept + [(year, area, None, "regions that do not add up to their parent") for area in below]
     work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
     if coarse:
-        work.report.warnings.append(
+        work.warn(
             f"in some years the regions of {listing(sorted(coarse))} do not add up to them, so these areas were loaded "
             "in their place. To choose the areas yourself, give --regions, --nuts or --exclude"
         )
@@ -128,12 +127,7 @@ def _keep_finest(work: Work, key: str, above: Above) -> None:
 
 def _set_subtotals_aside(work: Work, key: str) -> None:
     """A named area that is, cell by cell, the sum of its neighbours in the file. Weighted sums stand for the cells."""
-    weight = f"(hash({work.cell(key)}) % 1000003 + 1)::hugeint"
-    found = work.con.execute(
-        f"select {identifier(key)}, sum(round({work.figure} * 1000)::hugeint * {weight}), count(*) from cells "
-        f"where {_year(work)} = (select max({_year(work)}) from cells) and abs({work.figure}) < 1e15 "
-        "group by all order by min([_place, _line])"
-    ).fetchall()
+    found = work.run("load/lookups:weighted_areas", area=identifier(key), cell=work.cell(key), year=_year(work))
     names = [(name, size) for name, size, _ in found if name and size > 0 and re.search(r"[^\W\d_]{3}", name)]
     cells = max((cells for _, _, cells in found), default=0)
     if len(names) < 0.9 * len(found) - 1 or cells < 2:
@@ -148,7 +142,7 @@ def _set_subtotals_aside(work: Work, key: str) -> None:
             above[area].append(wholes[-1])
         del names[start:end]
     if wholes:
-        work.report.notes.append(f"areas that are the sum of their neighbours were set aside: {listing(wholes)}")
+        work.note(f"areas that are the sum of their neighbours were set aside: {listing(wholes)}")
         _keep_finest(work, key, lambda area: above.get(area, []))
     if cells >= 10:
         _warn_of_sums(work, key, names)
@@ -159,7 +153,7 @@ def _warn_of_sums(work: Work, key: str, names: list[tuple[str, int]]) -> None:
     named = {size: name for name, size in names}
     for (a, first), (b, second) in combinations(named.items(), 2):
         if whole := named.get(a + b):
-            work.report.warnings.append(f"{whole} equals {first} plus {second}; if it contains them, --exclude it")
+            work.warn(f"{whole} equals {first} plus {second}; if it contains them, --exclude it")
             return
     sizes = _sizes(work, key)
     left = {name: size for name, size in sizes[max(sizes)].items() if size > 0}
@@ -169,7 +163,7 @@ def _warn_of_sums(work: Work, key: str, names: list[tuple[str, int]]) -> None:
     if len(others) > 2 and (
         is_half or (areas.country(largest) and 2 * sum(not areas.country(n) for n in others) > len(others))
     ):
-        work.report.warnings.append(
+        work.warn(
             f"{largest} seems to contain other areas of the file, which a sum would count more than once. "
             "Keep one level with --where or --exclude"
         )
@@ -177,9 +171,7 @@ def _warn_of_sums(work: Work, key: str, names: list[tuple[str, int]]) -> None:
 
 def _next_subtotal(names: list[tuple[str, int]], least: int) -> tuple[int, int, int] | None:
     """The position of an area, and the bounds of the run just before or after it that adds up to it."""
-    sums = [0]
-    for _, size in names:
-        sums.append(sums[-1] + size)
+    sums = list(accumulate((size for _, size in names), initial=0))
     at = {total: position for position, total in enumerate(sums)}
     for position, (_, size) in sorted(enumerate(names), key=lambda entry: entry[1][1]):
         before, after = at.get(sums[position] - size), at.get(sums[position + 1] + size)

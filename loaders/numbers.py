@@ -49,7 +49,7 @@ def decimal_mark(work: Work, cells: dict[str, str]) -> str:
                 if _cannot_be_thousands(work, column, mark):
                     return mark
                 if mark == "." and work.source.commas_separate and not work.target.is_declared:
-                    work.report.warnings.append(f"{open_case} was read as a decimal; for thousands, give --decimal ','")
+                    work.warn(f"{open_case} was read as a decimal; for thousands, give --decimal ','")
                     return mark
                 other = "," if mark == "." else "."
                 raise InputError(
@@ -79,9 +79,7 @@ def settle_units(work: Work, constants: dict[str, str]) -> None:
         return
     work.scale = _published_scale(work, headings) or _scale(work, stated + titles * bool(source.publisher)) or 1.0
     if work.scale != 1:
-        work.report.notes.append(
-            f"the figures were multiplied by {work.scale:g}, by the file's units; --scale overrides"
-        )
+        work.note(f"the figures were multiplied by {work.scale:g}, by the file's units; --scale overrides")
     elif hinted := _scale(work, titles):
         raise InputError(f"its title speaks of other units. Give --scale {hinted:g} to convert, or --scale 1 not to.")
     if multiple := next((text for name, text in constants.items() if name == "UNIT_MULT" and text != "0"), None):
@@ -98,7 +96,7 @@ def scaled(work: Work, figure: str) -> str:
 def rounding_unit(work: Work) -> float:
     """The last digit to which the file gives its figures."""
     tests = ", ".join(f"bool_and(round({work.figure}, {digits}) = {work.figure})" for digits in range(7))
-    fits = work.con.execute(f"select {tests} from (from cells limit 200_000)").fetchall()[0]
+    (fits,) = sql.rows(work.con, f"select {tests} from (from cells limit 200_000)")
     return next((10.0**-digits for digits, fit in enumerate(fits) if fit), 1e-7)
 
 
@@ -137,7 +135,7 @@ def _first(work: Work, cells: dict[str, str], mark: str, condition: str) -> str 
     for column, cell in cells.items():
         test = condition.format(f"digits_of({cell}, {flag_letters(work)})")
         query = f"select _line, _place, {cell} from kept where case when contains({cell}, '{mark}') then {test} end"
-        for line, place, text in work.con.execute(f"{query} limit 1").fetchall():
+        for line, place, text in sql.rows(work.con, f"{query} limit 1"):
             return f"{work.where(line, place, work.target.fields[column])} ({text})"
     return None
 
@@ -148,7 +146,3 @@ def _cannot_be_thousands(work: Work, column: str, mark: str) -> bool:
         return True
     is_count = column == work.target.value and work.target.is_additive
     return mark == "." and work.source.commas_separate and (not is_count or work.scale > 1)
-
-
-def define_macros(work: Work) -> None:
-    sql.run(work.con, "load/number_macros")

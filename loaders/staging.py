@@ -1,6 +1,5 @@
 """Taking one source through the steps of a load, in a private database, up to the rows that are to be stored."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -15,9 +14,10 @@ from cohortdb.loaders.formats import publishers
 from cohortdb.loaders.labels import TOTAL, fold
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.source import Source
+from cohortdb.loaders.target import in_words
 from cohortdb.loaders.work import Work
 from cohortdb.results import LoadReport
-from cohortdb.sql import Connection, identifier, literal, tables
+from cohortdb.sql import Connection, digests, identifier, literal, tables
 from cohortdb.sql.tables import Table
 
 
@@ -56,9 +56,7 @@ def naming(origin: str) -> Iterator[None]:
 
 def read_file(path: Path, table: str, options: Options) -> tuple[Source, str]:
     """A file's content and digest."""
-    source = formats.read(path, options, _expected(table), table)
-    with path.open("rb") as file:
-        return source, hashlib.file_digest(file, "sha256").hexdigest()
+    return formats.read(path, options, _expected(table), table), digests.of_file(path)
 
 
 def stage(con: Connection, source: Source, table: str, options: Options, report: LoadReport, stem: Path) -> Staged:
@@ -69,7 +67,7 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
     long_form.create(work)
     cells.create(work)
     soundness.refuse_repeated_keys(work)
-    _release_text(work)
+    _free_text(work)
     soundness.drop_missing(work)
     unit = _rounding_unit(work)
     totals.separate(work)
@@ -110,7 +108,7 @@ def _lay_out(source: Source, table: str, options: Options) -> None:
             source.notes += [note] * (note not in source.notes and not source.publisher)
 
 
-def _release_text(work: Work) -> None:
+def _free_text(work: Work) -> None:
     for number, sheet in enumerate(work.source.sheets):
         work.con.unregister(f"body{number}")
         sheet.body = sheet.body.schema.empty_table()
@@ -132,13 +130,10 @@ def _finish(work: Work, must_sum: bool) -> None:
     columns = {name: identifier(name) for name in target.kinds if name not in target.summed}
     rows = "cells"
     if must_sum:
-        keys = [identifier(key) for key in target.keys if key not in target.summed]
-        rest = "".join(f", min({name}) as {name}" for name in columns.values() if name not in (*keys, work.figure))
-        rows = (
-            f"(select {''.join(key + ', ' for key in keys)}min(_id) as _id, arg_min(_line, cells._id) as _line, "
-            f"arg_min(_place, cells._id) as _place, string_agg(distinct _flag, ' ' order by _flag) as _flag, "
-            f"sum({work.figure}::decimal(38, 12))::double as {work.figure}{rest} from cells group by all)"
-        )
+        keys = [key for key in target.keys if key not in target.summed]
+        rest = [f"min({cell}) as {cell}" for name, cell in columns.items() if name not in (*keys, target.value)]
+        work.run("load/sum_rows", kept=list(map(identifier, keys)) + rest)
+        rows = "summed"
         work.report.notes += [f"the figures were summed over {', '.join(target.summed)}"] * bool(target.summed)
     if target.value:
         columns[target.value] = numbers.scaled(work, _per_year(work))
@@ -146,33 +141,31 @@ def _finish(work: Work, must_sum: bool) -> None:
         if column.name in columns and column.default:
             columns[column.name] = f"coalesce({columns[column.name]}, {column.default})"
     selected = "".join(f", {cell} as {identifier(name)}" for name, cell in columns.items())
-    work.con.execute(
-        f"create or replace temp view staged as select _id, _line, _place, _flag as flag{selected} from {rows}"
-    )
+    work.view("staged", f"select _id, _line, _place, _flag as flag{selected} from {rows}")
 
 
 def _per_year(work: Work) -> str:
     target = work.target
     is_per_period = work.source.publisher in ("un", "wittgenstein") and target.is_declared and target.is_additive
     if is_per_period and "last_year" in target.kinds and sql.has_rows(work.con, "cells where last_year > year"):
-        work.report.notes.append("the figures are for whole periods, and were divided by their years")
+        work.note("the figures are for whole periods, and were divided by their years")
         return f"({work.figure} / coalesce(last_year - year + 1, 1))"
     if is_per_period and target.table.short_name == "population" and work.source.publisher == "un":
-        work.report.warnings.append("unless this file is for 1 January, the UN's population is that of 1 July")
+        work.warn("unless this file is for 1 January, the UN's population is that of 1 July")
     return work.figure
 
 
 def _describe(work: Work) -> None:
     report, target = work.report, work.target
-    report.rows = sql.value(work.con, "select count(*) from staged")
+    report.rows = sql.count(work.con, "staged")
     absent = [key for key in target.table.keys if key in ("geo", "year", "sex", "age") and not work.found.get(key)]
     if absent and target.value and not target.is_additive and target.is_declared:
         report.notes.append(f"no {' or '.join(absent)} is given, so the figures hold for all")
     kinds = {name: kind for name, kind in target.kinds.items() if name not in target.summed}
-    for area in [identifier(name) for name, kind in kinds.items() if kind == "area"][:1]:
-        report.areas = sql.column(work.con, f"select distinct {area} from cells where {area} is not null order by all")
-    if years := ", ".join(identifier(name) for name, kind in kinds.items() if kind == "year"):
-        first, last = work.con.execute(f"select min(least({years})), max(greatest({years})) from cells").fetchall()[0]
+    for area in [name for name, kind in kinds.items() if kind == "area"][:1]:
+        report.areas = [code for code in sql.distinct(work.con, "cells", area) if code is not None]
+    if years := sql.names(*(name for name, kind in kinds.items() if kind == "year")):
+        ((first, last),) = sql.rows(work.con, "load/lookups:year_range", years=years)
         report.years = (first, last) if first is not None else None
 
 
@@ -187,26 +180,21 @@ def _own_table(work: Work) -> Table:
         if column.name not in (*totalled, *target.summed)
     ]
     columns += [tables.shared_column("last_year")] * ("last_year" in target.kinds and "last_year" not in target.fields)
-    columns += [tables.shared_column("flag")] * sql.has_rows(work.con, "staged where flag is not null")
+    columns += [tables.shared_column("flag")] * any(sql.distinct(work.con, "staged", "flag"))
     keys = tuple(key for key in target.table.keys if key not in totalled)
     return replace(target.table, comment=f"Loaded from {work.report.file}.", columns=tuple(columns), keys=keys)
 
 
 def _write(work: Work, staged: Staged) -> None:
-    given = sql.column(work.con, "describe staged")
-    columns = ", ".join(
-        f"{identifier(c.name)}::{c.type} as {identifier(c.name)}" for c in staged.table.columns if c.name in given
-    )
-    work.con.execute(
-        f"copy (select {columns} from staged order by _id) to {literal(str(staged.rows))} (format parquet)"
-    )
-    target = work.target
+    target, given = work.target, sql.columns(work.con, "staged")
+    rows = [f"{identifier(c.name)}::{c.type} as {identifier(c.name)}" for c in staged.table.columns if c.name in given]
     shared = {"geo": "area", "year": "year", "sex": "sex", "age": "age"}
-    named = "".join(f"{identifier(k)} as {name}, " for name, kind in shared.items() for k in target.of_kind(kind)[:1])
-    total = numbers.scaled(work, work.figure) if target.value else "null"
-    detail = numbers.scaled(work, "_detail") if target.is_additive else "null"
-    work.con.execute(
-        f"copy (select {named}{work.cell_words()} as cell, _reason as reason, {total}::double as total, "
-        f"{detail}::double as detail, _parts as parts from totals order by _id) "
-        f"to {literal(str(staged.totals))} (format parquet)"
-    )
+    totals = [
+        *(f"{identifier(key)} as {name}" for name, kind in shared.items() for key in target.of_kind(kind)[:1]),
+        f"{in_words(target.keys)} as cell, _reason as reason",
+        f"{numbers.scaled(work, work.figure) if target.value else 'null'}::double as total",
+        f"{numbers.scaled(work, '_detail') if target.is_additive else 'null'}::double as detail, _parts as parts",
+    ]
+    for columns, table, path in ((rows, "staged", staged.rows), (totals, "totals", staged.totals)):
+        query = f"select {', '.join(columns)} from {table} order by _id"
+        sql.execute(work.con, f"copy ({query}) to {literal(path)} (format parquet)")

@@ -1,11 +1,12 @@
 """The table that a file is to fill."""
 
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from cohortdb.errors import InputError
 from cohortdb.loaders.labels import fold
-from cohortdb.sql import tables
+from cohortdb.sql import identifier, literal, tables
 from cohortdb.sql.tables import Column, Table
 
 AREAS = ("geo", "origin", "destination")
@@ -37,6 +38,11 @@ class Target:
     def value(self) -> str | None:
         return self.table.value if self.table.value in self.fields else None
 
+    @property
+    def figures(self) -> list[str]:
+        """The columns of numbers that the file gives."""
+        return [column for column in self.fields if self.kinds[column] == "number"]
+
     def of_kind(self, *kinds: str) -> list[str]:
         return [key for key in self.keys if self.kinds[key] in kinds]
 
@@ -61,3 +67,15 @@ def kind_of(column: Column) -> str:
     if column.name.endswith("education") and column.codes:
         return "education"
     return "area" if column.name in AREAS else "number" if column.type in _NUMBER_TYPES else "text"
+
+
+def in_words(columns: Iterable[str]) -> str:
+    """An expression that names a row by some of its columns, as in `geo=AT, year=2020`."""
+    parts = [f"{literal(column + '=')} || {identifier(column)}" for column in columns]
+    return f"concat_ws(', ', {', '.join(parts) or 'null'})"
+
+
+def with_defaults(table: Table, given: Collection[str]) -> str:
+    """A list to select: the `given` columns, and the table's others with their defaults."""
+    absent = [column for column in table.columns if column.name not in given]
+    return ", ".join(["*", *(f"{c.default or 'null'}::{c.type} as {identifier(c.name)}" for c in absent)])

@@ -6,8 +6,9 @@ from cohortdb import sql
 from cohortdb.errors import InputError, listing
 from cohortdb.loaders import age_groups, labels, nesting
 from cohortdb.loaders.labels import TOTAL, UNKNOWN, fold
+from cohortdb.loaders.target import in_words
 from cohortdb.loaders.work import Work
-from cohortdb.sql import identifier
+from cohortdb.sql import identifier, literal
 
 _NO_DETAIL = "a total with no detail beside it"
 _EDUCATION_PARTS = {
@@ -21,10 +22,7 @@ _EDUCATION_PARTS = {
 
 def separate(work: Work) -> None:
     target = work.target
-    work.con.execute(
-        "create or replace table totals as "
-        "select *, null::varchar as _reason, null::double as _detail, null::bigint as _parts from cells limit 0"
-    )
+    work.run("load/totals:create")
     if not target.value:
         return
     for key in target.of_kind("area"):
@@ -38,15 +36,15 @@ def separate(work: Work) -> None:
     if len(target.of_kind("area")) == 1:
         nesting.set_parents_aside(work, target.of_kind("area")[0])
     _settle_unknowns(work)
-    for reason, rows in work.con.execute("select _reason, count(*) from totals group by all order by all").fetchall():
-        work.report.count_aside(reason, rows)
+    for reason in sql.distinct(work.con, "totals", "_reason"):
+        work.report.count_aside(reason, sql.count(work.con, "totals", _reason=reason))
 
 
 def _complete_total_rows(work: Work, area: str) -> None:
     """In the row that a spreadsheet calls Total, an empty sex or age means a total too, and not "for all"."""
     for key in work.target.of_kind("sex", "age", "education") if TOTAL in work.found[area] else []:
         is_empty = f"{identifier(area)} = '{TOTAL}' and {identifier(key)} is null"
-        if work.found[key] and sql.value(work.con, f"update cells set {identifier(key)} = ? where {is_empty}", TOTAL):
+        if work.found[key] and work.relabel(key, TOTAL, is_empty):
             work.found[key].add(TOTAL)
 
 
@@ -67,30 +65,28 @@ def _set_totals_aside(work: Work) -> None:
     if not keys:
         return
     is_total = {key: f"({identifier(key)} is not distinct from '{TOTAL}')" for key in keys}
-    present = set(work.con.execute(f"select distinct {', '.join(is_total.values())} from cells").fetchall())
-    is_detail = f"not ({' or '.join(is_total.values())})"
+    present = set(sql.rows(work.con, f"select distinct {', '.join(is_total.values())} from cells"))
     for over in (over for size in range(len(keys)) for over in combinations(keys, size + 1)):
         if tuple(key in over for key in keys) not in present:
             continue
-        has_pattern = " and ".join(test if key in over else f"not {test}" for key, test in is_total.items())
-        work.con.execute(
-            "create or replace table verdicts as select id, detail, parts, if(parts > 0, ?, ?) as reason "
-            f"from (select _id as id, {work.cell(*over)} as cell from cells where {has_pattern}) left join "
-            f"(select {work.cell(*over)} as cell, fsum({work.figure}) as detail, count(*) as parts from cells "
-            f"where {is_detail} group by all) using (cell)",
-            [f"a total over {' and '.join(over)}", _NO_DETAIL],
+        work.run(
+            "load/totals:compare",
+            cell=work.cell(*over),
+            is_total=" and ".join(test if key in over else f"not {test}" for key, test in is_total.items()),
+            is_detail=f"not ({' or '.join(is_total.values())})",
+            is_whole=literal(not any(work.target.fields[key] in work.filtered for key in over)),  # a filter takes parts
+            reason=literal(f"a total over {' and '.join(over)}"),
+            no_detail=literal(_NO_DETAIL),
         )
-        if any(work.target.fields[key] in work.filtered for key in over):
-            work.con.execute("update verdicts set detail = null")  # the filter has taken some of its parts
-        if all(_may_be_left_open(work, key) for key in over):
-            blanks = ", ".join(f"{identifier(key)} = null" for key in over)
-            work.con.execute(f"update cells set {blanks} where _id in (select id from verdicts where parts is null)")
-            work.con.execute("delete from verdicts where parts is null")
-        work.set_aside("verdicts")
-    _report_lone_totals(work, keys)
+        if all(_may_be_left_empty(work, key) for key in over):
+            for key in over:
+                work.relabel(key, None, "_id in (select id from verdicts where parts is null)")
+            sql.delete(work.con, "verdicts", parts=None)
+        work.run("load/totals:set_aside")
+    _report_totals_without_detail(work, keys)
 
 
-def _may_be_left_open(work: Work, key: str) -> bool:
+def _may_be_left_empty(work: Work, key: str) -> bool:
     """Whether a total over `key` that has no detail is loaded, with the key left empty."""
     target = work.target
     if key in target.summed:
@@ -101,10 +97,10 @@ def _may_be_left_open(work: Work, key: str) -> bool:
     return key not in target.table.required and (target.is_additive or key != "age")
 
 
-def _report_lone_totals(work: Work, keys: list[str]) -> None:
+def _report_totals_without_detail(work: Work, keys: list[str]) -> None:
     target = work.target
     if not sql.has_rows(work.con, "cells"):
-        lacking = [key for key in keys if not _may_be_left_open(work, key)]
+        lacking = [key for key in keys if not _may_be_left_empty(work, key)]
         lacking = [key for key in lacking if work.found[key] == {TOTAL}] or lacking
         advice = "Get the detail" if target.is_additive else "If a rate holds at every age, leave its age empty"
         raise InputError(
@@ -113,15 +109,9 @@ def _report_lone_totals(work: Work, keys: list[str]) -> None:
         )
     place = [identifier(key) for key in target.of_kind("area", "year") if key not in keys]
     is_lost = f"({', '.join(place)}, 0) not in (select ({', '.join(place)}, 0) from cells)" if place else "false"
-    lost = work.con.execute(
-        f"select {work.cell_words()}, count(*) over () from totals where _reason = ? and "
-        f"({is_lost if work.source.publisher else 'true'}) order by _line, _place limit 1",
-        [_NO_DETAIL],
-    ).fetchall()
-    for cell, count in lost:
-        work.report.warnings.append(
-            f"{count:,} totals have no detail, so nothing is loaded for them; the first is {cell}"
-        )
+    lost = f"totals where _reason = ? and {is_lost if work.source.publisher else 'true'}"
+    for _, _, cell, count in work.first(lost, f"{in_words(target.keys)}, count(*) over ()", _NO_DETAIL):
+        work.warn(f"{count:,} totals have no detail, so nothing is loaded for them; the first is {cell}")
 
 
 def _settle_unknowns(work: Work) -> None:
@@ -133,29 +123,25 @@ def _settle_unknowns(work: Work) -> None:
         _spread(work, key)
     for key in keys:
         is_unknown = f"{identifier(key)} = '{UNKNOWN}'"
-        lost = sql.value(work.con, f"select fsum({work.figure}) from cells where {is_unknown}")
+        lost = work.total(is_unknown)
         work.drop(is_unknown, f"unknown {key}")
         if lost and work.target.is_additive:
             words = f"{lost * work.scale:,.10g} of unknown {key} were dropped"
             if spreads:
-                work.report.warnings.append(f"{words}, since their cells have nobody of known {key} to follow")
+                work.warn(f"{words}, since their cells have nobody of known {key} to follow")
             else:
-                work.report.notes.append(words)
+                work.note(words)
     if not sql.has_rows(work.con, "cells"):
         raise InputError(f"every row is of unknown {listing(keys)}.")
 
 
 def _spread(work: Work, key: str) -> None:
-    sql.run(work.con, "load/spread", into="shares", bind={"labelled": work.labelled(key)})
+    work.run("load/spread", key)
     is_spread = f"{identifier(key)} = '{UNKNOWN}' and {work.cell(key)} in (select cell from shares)"
-    moved = sql.value(work.con, f"select fsum({work.figure}) from cells where {is_spread}")
-    work.con.execute(
-        f"update cells set {work.figure} = cells.{work.figure} + shares.share from shares "
-        "where cells._id = shares.id and shares.share != 0"
-    )
+    moved = work.total(is_spread)
     work.drop(is_spread, f"unknown {key}")
     if moved:
-        work.report.notes.append(
+        work.note(
             f"{moved * work.scale:,.10g} of unknown {key} were spread in proportion; --unknown drop leaves them out"
         )
 
@@ -175,9 +161,9 @@ def merge_education(work: Work) -> bool:
                 "or high, and rates cannot be summed. Choose one of each with --where, or name a new --table."
             )
         for label, level in levels.items():
-            work.con.execute(f"update cells set {identifier(key)} = ? where {identifier(key)} = ?", [level, label])
+            work.relabel(key, level, f"{identifier(key)} = {literal(label)}")
         if is_finer:
             shown = listing((f"{label} is {level}" for label, level in sorted(levels.items(), key=str)), 12)
-            work.report.notes.append(f"levels of education were summed: {shown}")
+            work.note(f"levels of education were summed: {shown}")
         must_sum |= is_finer
     return must_sum

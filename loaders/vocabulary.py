@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from cohortdb.errors import listing
 from cohortdb.loaders import labels
@@ -22,22 +22,16 @@ EXPECTED = {
 ALL_YEARS = "0"
 """Stands for a total in a column of years, which become numbers."""
 _BLANKS = ("NA", "NULL", "null", "NaN", "nan", "None")
-_SURE_STEPS = 6
+_STEPS_THAT_MEAN_GROUPS = 6
 
 
 def translate(work: Work, column: str, texts: Collection[str]) -> Translation:
     """In a table of the user's own, a label that is not understood stays as it is."""
-    readers: dict[str, Callable[[Work, str, Collection[str]], Translation]] = {
-        "sex": _sexes,
-        "age": _ages,
-        "year": _years,
-        "education": _education,
-        "area": _areas,
-        "birthplace": _areas,
-    }
+    readers = {"sex": _sexes, "age": _ages, "year": _years, "education": _education, "area": _areas}
     kind = work.target.kinds[column]
     blanks: Translation = {t: None for t in texts if t in _BLANKS and kind in ("sex", "age", "year", "education")}
-    found = readers.get(kind, _texts)(work, column, [text for text in texts if text not in blanks]) | blanks
+    reader = readers.get("area" if kind == "birthplace" else kind, _texts)
+    found = reader(work, column, [text for text in texts if text not in blanks]) | blanks
     is_lenient = not work.target.is_declared and not (kind == "area" and work.options.countries)
     if is_lenient or column in work.target.summed:
         if kind == "year" and len(found) < len(texts):
@@ -51,10 +45,10 @@ def _sexes(work: Work, column: str, texts: Collection[str]) -> Translation:
     letters = {fold(text): text for text in texts}
     if {"h", "m"} <= letters.keys() and "f" not in letters:
         found |= {text: "F" for text in texts if fold(text) == "m"}
-        work.report.notes.append("H was read as male (hombre, homem) and M as female (mujer, mulher)")
+        work.note("H was read as male (hombre, homem) and M as female (mujer, mulher)")
     elif {"1", "2"} == letters.keys() - {fold(text) for text in found} and work.target.is_declared:
         found |= {letters["1"]: "M", letters["2"]: "F"}
-        work.report.notes.append("sex 1 was read as male and 2 as female, as in ISO 5218; --recode changes that")
+        work.note("sex 1 was read as male and 2 as female, as in ISO 5218; --recode changes that")
     elif {"b", "g"} <= letters.keys():
         del found[letters["b"]]
     return found
@@ -65,7 +59,7 @@ def _ages(work: Work, column: str, texts: Collection[str]) -> Translation:
     repaired = {text: age for text in texts if text not in found and (age := ages.from_date(text))}
     if repaired:
         shown = listing(f"{text} is {age}" for text, age in sorted(repaired.items()))
-        work.report.notes.append(f"ages that a spreadsheet had turned into dates were repaired: {shown}")
+        work.note(f"ages that a spreadsheet had turned into dates were repaired: {shown}")
     found |= repaired
     read = {age for age in found.values() if age}
     widened = _widened(work, column, read)
@@ -78,17 +72,17 @@ def _widened(work: Work, column: str, read: set[str]) -> dict[str, str]:
     steps, choice = ages.steps(read), work.options.ages
     if choice == "single" or (choice is None and not (work.target.is_declared or work.source.publisher)):
         return {}
-    if choice == "groups" or steps >= _SURE_STEPS or (steps > 2 and {"0", "1", "5"} <= read):
+    if choice == "groups" or steps >= _STEPS_THAT_MEAN_GROUPS or (steps > 2 and {"0", "1", "5"} <= read):
         widened = ages.widened(read)
         if widened and choice is None:
             groups = list(widened.values())
-            work.report.notes.append(
+            work.note(
                 f"{column} was read as the lower bounds of groups ({', '.join(groups[:2])} ... {groups[-1]}); "
                 "--ages single reads single years"
             )
         return widened
     if steps > 2:
-        work.report.warnings.append(f"{column} was read as single years; if it gives groups, use --ages groups")
+        work.warn(f"{column} was read as single years; if it gives groups, use --ages groups")
     return {}
 
 
@@ -108,15 +102,15 @@ def _years(work: Work, column: str, texts: Collection[str]) -> Translation:
     cut = int(bool(spans) and (shares_ends or work.source.publisher in ("un", "wittgenstein")))
     if cut:
         first, last, _ = min(spans)
-        work.report.notes.append(f"a period such as {first}-{last} was read as the years {first} to {last - 1}")
+        work.note(f"a period such as {first}-{last} was read as the years {first} to {last - 1}")
     days = {period.day for period in read.values()} - {None, (1, 1)}
     is_stock = "last_year" not in work.target.table.column_names
     if not work.target.is_declared and days - {(12, 31)}:
         return {}
     if (12, 31) in days and is_stock:
-        work.report.notes.append("31 December was read as 1 January of the next year")
+        work.note("31 December was read as 1 January of the next year")
     if days - {(12, 31)}:
-        work.report.warnings.append("the dates are not 1 January, and only their year is kept")
+        work.warn("the dates are not 1 January, and only their year is kept")
     totals: Translation = {text: ALL_YEARS for text in texts if labels.meaning("any", text) == TOTAL}
     return totals | {
         text: f"{p.first}-{p.last - cut}" if p.last - cut > p.first else str(p.first + (p.is_year_end and is_stock))
@@ -133,7 +127,7 @@ def _education(work: Work, column: str, texts: Collection[str]) -> Translation:
     else:
         found = {text: level for text, level in levels.items() if level}
     if work.target.is_declared and any(fold(text) == "ed34" for text in texts):
-        work.report.notes.append("ED3_4 was read as medium, although cohortdb counts ISCED 4 as high")
+        work.note("ED3_4 was read as medium, although cohortdb counts ISCED 4 as high")
     return found | {text: text for text in texts if fold(text) == "ed38"}
 
 
@@ -176,7 +170,7 @@ def _texts(work: Work, column: str, texts: Collection[str]) -> Translation:
         else:
             found[text] = re.sub(r"^'(?=[=+@-])", "", _tidy(text) if column in target.keys else text)
     if column in target.keys:
-        _warn_of_near_twins(work, column, {label for label in found.values() if label})
+        _warn_of_similar_labels(work, column, {label for label in found.values() if label})
     return found
 
 
@@ -185,10 +179,10 @@ def _tidy(code: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\ufeff\xad]", "", code).replace("\xa0", " "))
 
 
-def _warn_of_near_twins(work: Work, column: str, codes: set[str]) -> None:
+def _warn_of_similar_labels(work: Work, column: str, codes: set[str]) -> None:
     first: dict[str, str] = {}
     for code in sorted(codes):
-        twin = first.setdefault(labels.plain(code).rstrip(".*"), code)
-        if twin != code:
-            work.report.warnings.append(f"{column} has both {twin!r} and {code!r}; if they are the same, use --recode")
+        similar = first.setdefault(labels.plain(code).rstrip(".*"), code)
+        if similar != code:
+            work.warn(f"{column} has both {similar!r} and {code!r}; if they are the same, use --recode")
             return

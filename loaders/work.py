@@ -7,6 +7,7 @@ in the file a row stood, and an `_id`. DuckDB's rowid will not do for that: it c
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pyarrow as pa
 
@@ -15,7 +16,8 @@ from cohortdb.loaders.options import Options
 from cohortdb.loaders.source import Source
 from cohortdb.loaders.target import Target
 from cohortdb.results import LoadReport
-from cohortdb.sql import Connection, identifier, literal
+from cohortdb.sql import Connection, identifier
+from cohortdb.sql.executor import query_of
 
 
 @dataclass
@@ -37,6 +39,12 @@ class Work:
     def figure(self) -> str:
         return identifier(self.target.value or "")
 
+    def note(self, words: str) -> None:
+        self.report.notes.append(words)
+
+    def warn(self, words: str) -> None:
+        self.report.warnings.append(words)
+
     def field(self, name: str) -> str:
         """The column of the view `long` that holds one of the file's columns."""
         return f"f{self.source.fields.index(name)}"
@@ -48,11 +56,6 @@ class Work:
         shown = heading if heading and (column in (None, "value") or is_across) else column
         parts = [f"sheet {sheet!r}" if sheet else "", f"row {line}", f"column {shown!r}" if shown else ""]
         return ", ".join(filter(None, parts))
-
-    def cell_words(self) -> str:
-        """An expression that names a row by its keys."""
-        parts = [f"{literal(key + '=')} || {identifier(key)}" for key in self.target.keys]
-        return f"concat_ws(', ', {', '.join(parts) or 'null'})"
 
     def cell(self, *without: str) -> str:
         """An expression for a row's keys, apart from some, as one value."""
@@ -66,29 +69,37 @@ class Work:
             f"{scope} as scope from cells"
         )
 
-    def store(self, name: str, columns: str, rows: Sequence[Iterable[object]]) -> None:
-        """Make a small table from Python's rows. `columns` is as in `create table`."""
-        self.con.execute(f"create or replace temp table {name} ({columns})")
-        if rows:
-            arrays = [pa.array(column) for column in zip(*rows, strict=True)]
-            self.con.from_arrow(pa.table(arrays, [f"c{i}" for i in range(len(arrays))])).insert_into(name)
+    def run(self, step: str, key: str | None = None, **expressions: str | list[str]) -> list[tuple[Any, ...]]:
+        """A step's rows. It is given `$figure` and `$keys`, and if it works along a key, `$key` and `labelled`."""
+        names = {"figure": [self.target.value or ""], "keys": self.target.keys, "key": [key or ""]}
+        parts = {name: sql.names(*columns) for name, columns in names.items()}
+        parts |= {name: sql.expressions(given) for name, given in expressions.items()}
+        return sql.rows(self.con, step, bind={"labelled": self.labelled(key)} if key else None, **parts)
 
-    def drop(self, condition: str, reason: str) -> int:
-        rows: int = sql.value(self.con, f"delete from cells where {condition}")
-        self.report.count_aside(reason, rows)
-        return rows
+    def store(self, name: str, rows: Iterable[tuple[object, ...]], **types: str) -> None:
+        """Make a small table from Python's rows, given Arrow's type for each column."""
+        columns = pa.struct((column, pa.type_for_alias(kind)) for column, kind in types.items())
+        sql.store(self.con, name, pa.Table.from_struct_array(pa.array(list(rows), columns)))
 
-    def set_aside(self, verdicts: str) -> None:
-        """Move rows to `totals`. `verdicts` is a table of their `id`, `reason`, and the `detail` and its `parts`."""
-        self.con.execute(
-            "insert into totals by name select cells.*, v.reason as _reason, v.detail as _detail, v.parts as _parts "
-            f"from cells inner join {verdicts} v on cells._id = v.id;"
-            f"delete from cells where _id in (select id from {verdicts})"
-        )
+    def view(self, name: str, source: str) -> None:
+        sql.execute(self.con, f"create or replace temp view {name} as {query_of(source)}")
+
+    def first(self, relation: str, cell: str, *parameters: object) -> list[tuple[Any, ...]]:
+        """The line, the place and the expression `cell` of the row that comes first in the file, if there is one."""
+        return sql.rows(self.con, f"select _line, _place, {cell} from {relation} order by all limit 1", *parameters)
+
+    def total(self, condition: str) -> float:
+        return sql.value(self.con, f"select fsum({self.figure}) from cells where {condition}") or 0.0
+
+    def relabel(self, key: str, label: str | None, condition: str, table: str = "cells") -> int:
+        return int(sql.value(self.con, f"update {table} set {identifier(key)} = ? where {condition}", label))
+
+    def drop(self, condition: str, reason: str) -> None:
+        self.report.count_aside(reason, sql.delete(self.con, f"cells where {condition}"))
 
     def set_aside_wholes(self, key: str, parts: Sequence[tuple[int, str, str | None, str]], scoped: str = "") -> None:
         """Set aside the labels of `key` that are made of others. `parts` lists scope, whole, part and reason."""
         if parts:
-            self.store("whole_parts", "scope bigint, whole varchar, part varchar, reason varchar", parts)
+            self.store("whole_parts", parts, scope="int64", whole="string", part="string", reason="string")
             sql.run(self.con, "load/sum_parts", into="verdicts", bind={"scoped": scoped or self.labelled(key)})
-            self.set_aside("verdicts")
+            self.run("load/totals:set_aside")

@@ -25,6 +25,9 @@ from example.quantmig_appendix_b_immigration_by_destination
 cross join input.migration_schedule
 where region != 'total' and destination != 'EU_PLUS';
 
+-- Emigration is converted by steps that work in this schema.
+create schema prepared;
+
 -- The base population on which emigration is converted, by the lowest age of each group.
 create view example.base_residents as
 select geo, sex, first_age(age) as age, if(birthplace = geo, 'native', birth_group) as birth_group, n

@@ -16,13 +16,13 @@ with
         select * replace (round(n * weight / sum(weight order by geo) over (partition by sex, age)) as n) from weighted
     )
 
-select shared.*, year, 'assumed: made up for the example' as source
+select shared.*, year, $made_up as source
 from shared
 cross join range(2015, 2021) as years(year);
 
 -- Eight regions in two provinces of one country.
 insert into input.region by name
-select geo, parent, 'assumed: made up for the example' as source
+select geo, parent, $made_up as source
 from (
     select geo, parent from example.made_up_region
     union select parent, 'Madeup' from example.made_up_region
@@ -53,22 +53,17 @@ where geo = 'AT';
 
 -- 90,000 immigrants a year, at the ages of the standard schedule.
 insert into input.immigration by name
+with schedule as (select age, rogers_castro_standard(age) as weight from range(85) as ages(age))
 select
     'Madeup' as geo,
     sex,
     age::varchar as age,
-    round(
-        45000 * rogers_castro_standard(age) / sum(rogers_castro_standard(age) order by age) over (partition by sex)
-    ) as n,
-    'assumed: made up for the example' as source
-from range(85) as ages(age)
+    round(45000 * weight / sum(weight order by age) over (partition by sex)) as n,
+    $made_up as source
+from schedule
 cross join (values ('F'), ('M')) as sexes(sex);
 
 -- Emigration at the ages of the standard schedule.
-insert into input.emigration by name
-select
-    'Madeup' as geo,
-    if(age = 100, '100+', age::varchar) as age,
-    round(0.5 * rogers_castro_standard(age), 6) as rate,
-    'assumed: made up for the example' as source
+insert into input.emigration (geo, age, rate, source)
+select 'Madeup', if(age = 100, '100+', age::varchar), round(0.5 * rogers_castro_standard(age), 6), $made_up
 from range(101) as ages(age);

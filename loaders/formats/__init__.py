@@ -18,9 +18,8 @@ def read(path: Path, options: Options, expected: Collection[str], table: str) ->
     path.open("rb").close()  # so that a file that cannot be read is not taken for a fault of the temporary folder
     with files.scratch() as folder:
         content = packing.unpacked(path, folder)
-        with content.open("rb") as file:
-            start = file.read(4)
-        if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        start = packing.first_bytes(content, 4)
+        if start in (packing.ZIP, b"\xd0\xcf\x11\xe0"):
             return workbooks.read(content, options, expected, table)
         if options.sheet:
             raise InputError("it is not a workbook, so leave out --sheet.")
@@ -61,13 +60,15 @@ def _text(path: Path, encoding: str, options: Options, expected: Collection[str]
     ):
         if is_one:
             packing.refuse_too_large(path.stat().st_size, packing.MAX_BYTES_IN_MEMORY)
-            return reader(text.whole(path, encoding))
+            with text.opened(path, encoding) as file:
+                return reader(file.read())
     if eurostat.is_bulk(start):
-        with text.rows(path, encoding, "\t") as rows:
-            return eurostat.bulk(iter(rows))
+        with text.opened(path, encoding, newline="") as file:
+            return eurostat.bulk(iter(text.Rows(file, "\t")))
     if len(start) > 1_000_000 and "\n" not in start:
         raise InputError("its first line is longer than the limit of a million characters.")
     separator = options.separator or text.separator_of(start)
-    with text.rows(path, encoding, separator) as rows:
+    with text.opened(path, encoding, newline="") as file:
+        rows = text.Rows(file, separator)
         sheet = header.read_grid(rows, options, expected, rows.rest)
     return Source(f"CSV ({encoding}, separated by {separator!r})", [sheet], commas_separate=separator == ",")

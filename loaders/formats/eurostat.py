@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from cohortdb.errors import InputError
 from cohortdb.loaders.source import Row, Sheet, Source, body_of_rows, refuse_too_wide
 
+_SUFFIX = re.compile(r"\((Codes|Labels)\)$")
 _BROWSER_NAMES = {"time frequency": "freq", "unit of measure": "unit", "age definition": "agedef"}
 
 
@@ -31,13 +32,12 @@ def is_browser_sheet(grid: Sequence[Row]) -> bool:
 
 def browser_sheet(name: str, grid: Sequence[Row]) -> Sheet:
     """Fixed dimensions stand above the table, then a row for each one across, then the names of those down."""
-    last = next((i for i, row in enumerate(grid) if re.search(r"\((Codes|Labels)\)$", row[0])), None)
+    last = next((i for i, row in enumerate(grid) if _SUFFIX.search(row[0])), None)
     if last is None:
         raise InputError(f"sheet {name!r} is from the Data Browser, but has no row such as 'GEO (Labels)'.")
-    down = next((i for i, cell in enumerate(grid[last]) if not re.search(r"\((Codes|Labels)\)$", cell)), 1)
-    while last + 1 < len(grid) and re.search(r"\((Codes|Labels)\)$", grid[last + 1][0]):
+    while last + 1 < len(grid) and _SUFFIX.search(grid[last + 1][0]):
         last += 1
-        down = next((i for i, cell in enumerate(grid[last]) if not re.search(r"\((Codes|Labels)\)$", cell)), 1)
+    down = next((i for i, cell in enumerate(grid[last]) if not _SUFFIX.search(cell)), 1)
     top = max((i for i in range(last) if not any(grid[i])), default=-1) + 1
     end = next((i for i in range(last + 1, len(grid)) if not any(grid[i])), len(grid))
     layers = {_dimension(row[0]): row for row in reversed(grid[top : last + 1]) if any(row[down:])}

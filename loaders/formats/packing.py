@@ -9,6 +9,7 @@ from typing import IO
 
 from cohortdb.errors import InputError
 
+ZIP = b"PK\x03\x04"
 MAX_BYTES = 2 * 2**30
 MAX_BYTES_IN_MEMORY = 2**29
 """For workbooks, JSON-stat and PC-Axis, which are read whole."""
@@ -18,21 +19,18 @@ def unpacked(path: Path, folder: Path) -> Path:
     """The file itself, or its content in `folder` if it is gzipped or is a zip archive of one table."""
     refuse_too_large(path.stat().st_size, MAX_BYTES)
     try:
-        with path.open("rb") as file:
-            start = file.read(4)
-            if start.startswith(b"\x1f\x8b"):
-                file.seek(0)
-                with gzip.open(file) as content:
-                    _refuse_stated_size(path)
-                    path = _copy(content, folder / "gunzipped")
-        return _unzipped(path, folder) if is_zip(path) else path
+        if first_bytes(path, 2) == b"\x1f\x8b":
+            _refuse_stated_size(path)
+            with gzip.open(path) as content:
+                path = copy(content, folder / "gunzipped")
+        return _unzipped(path, folder) if first_bytes(path, 4) == ZIP else path
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, NotImplementedError, RuntimeError) as error:
         raise InputError(f"it is damaged or cut short, and cannot be unpacked ({error}). Get it again.") from None
 
 
-def is_zip(path: Path) -> bool:
+def first_bytes(path: Path, count: int) -> bytes:
     with path.open("rb") as file:
-        return file.read(4) == b"PK\x03\x04"
+        return file.read(count)
 
 
 def refuse_too_large(size: int, limit: int) -> None:
@@ -60,10 +58,10 @@ def _unzipped(path: Path, folder: Path) -> Path:
             raise InputError(f"it is an archive of {len(data)} files. Unpack it, and load the one that you want.")
         refuse_too_large(data[0].file_size, MAX_BYTES)
         with archive.open(data[0]) as content:
-            return _copy(content, folder / "unzipped")
+            return copy(content, folder / "unzipped")
 
 
-def _copy(content: IO[bytes] | gzip.GzipFile, target: Path) -> Path:
+def copy(content: IO[bytes] | gzip.GzipFile, target: Path) -> Path:
     with target.open("wb") as file:
         while block := content.read(2**22):
             refuse_too_large(file.tell() + len(block), MAX_BYTES)

@@ -1,7 +1,6 @@
 """Publishers' CSV files, which are told from ordinary ones by their headings."""
 
 import re
-from collections.abc import Callable
 from itertools import pairwise
 
 import pyarrow.compute as pc
@@ -19,9 +18,8 @@ _WITTGENSTEIN_MEASURES = {"epop", "pop", "bpop", "easfr", "asfr", "eassr", "assr
 
 def recognise(source: Source) -> None:
     """If the one sheet of an ordinary file follows a publisher's conventions, note them in `source`."""
-    readers: list[Callable[[Source, Sheet], bool]] = [_sdmx, _explorer, _wpp, _wittgenstein, _wpp_package]
     if source.publisher is None and len(source.sheets) == 1:
-        any(reader(source, source.sheets[0]) for reader in readers)
+        any(reader(source, source.sheets[0]) for reader in (_sdmx, _explorer, _wpp, _wittgenstein, _wpp_package))
 
 
 def _mark(source: Source, name: str, publisher: str, **roles: str) -> bool:

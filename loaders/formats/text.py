@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from cohortdb.errors import InputError
+from cohortdb.loaders.formats.packing import first_bytes
 from cohortdb.loaders.source import body_of_columns, body_parts
 
 _BLOCK = 2**20
@@ -26,13 +27,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1257", "cp850", "mac_roman"]
-_NONSENSE = re.compile(r"\ufffd|[a-z][\xa1-\xb3\xb5-\xbf\u0160\u0178\u017d\u0192\u201a-\u2030][a-z]")
+_MISREAD = re.compile(r"\ufffd|[a-z][\xa1-\xb3\xb5-\xbf\u0160\u0178\u017d\u0192\u201a-\u2030][a-z]")
 
 
 def encoding_of(path: Path, given: str | None) -> tuple[str, list[str]]:
     """The file's encoding, and a note if that is a guess."""
-    with path.open("rb") as file:
-        start = file.read(_BLOCK)
+    start = first_bytes(path, _BLOCK)
     if marked := next((name for mark, name in _MARKS.items() if start.startswith(mark)), None):
         return marked, []
     if given:
@@ -55,13 +55,6 @@ def start_of(path: Path, encoding: str) -> str:
         return file.read(_BLOCK)
 
 
-def whole(path: Path, encoding: str) -> str:
-    try:
-        return path.read_text(encoding=encoding)
-    except UnicodeError:
-        raise InputError(f"it is not {encoding} throughout. Name its encoding with --encoding.") from None
-
-
 def separator_of(start: str) -> str:
     """The separator that cuts the most rows into the same number of cells."""
     if declared := re.match(r'"?sep=(.)"?\n', start):
@@ -77,10 +70,10 @@ def separator_of(start: str) -> str:
 
 
 @contextmanager
-def rows(path: Path, encoding: str, separator: str) -> Iterator["Rows"]:
+def opened(path: Path, encoding: str, newline: str | None = None) -> Iterator[TextIO]:
     try:
-        with path.open(encoding=encoding, newline="") as file:
-            yield Rows(file, separator)
+        with path.open(encoding=encoding, newline=newline) as file:
+            yield file
     except UnicodeError:
         raise InputError(f"it is not {encoding} throughout. Name its encoding with --encoding.") from None
 
@@ -178,6 +171,6 @@ def _code_page(cells: list[bytes]) -> tuple[str, list[str]]:
         raise InputError("it is neither UTF-8 nor in a Latin code page. Give its --encoding: cp1251 is Cyrillic.")
     western = sample.decode("cp1252", errors="replace")
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    name = best.encoding if best and _NONSENSE.search(western) else "cp1252"
+    name = best.encoding if best and _MISREAD.search(western) else "cp1252"
     example = stray[0].decode(name, errors="replace")[:40]
     return name, [f"the text was read as {name}, which gives {example!r}; --encoding names another"]

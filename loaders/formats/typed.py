@@ -1,6 +1,5 @@
 """Sources whose columns have types: Parquet, frames, and tables of the database."""
 
-import hashlib
 from typing import Any
 
 import duckdb
@@ -8,7 +7,7 @@ import pyarrow as pa
 
 from cohortdb.errors import InputError
 from cohortdb.loaders.source import Sheet, refuse_too_wide, sheet_of_columns
-from cohortdb.sql import identifier, literal, opening
+from cohortdb.sql import digests, identifier, literal, opening
 
 
 def of_relation(relation: duckdb.DuckDBPyRelation, decimal: str | None) -> Sheet:
@@ -38,11 +37,8 @@ def of_frame(frame: Any, decimal: str | None) -> Sheet:
 
 def digest(sheet: Sheet) -> str:
     """Stands in for a file's digest: that of the headings and the cells, in order."""
-    found = hashlib.sha256(repr(sheet.names).encode())
-    for column in sheet.body.columns[2:]:
-        for start in range(0, len(column), 100_000):
-            found.update("\0".join(column.slice(start, 100_000).fill_null("").to_pylist()).encode() + b"\0")
-    return found.hexdigest()
+    parts = (column.slice(i, 100_000) for column in sheet.body.columns[2:] for i in range(0, len(column), 100_000))
+    return digests.of_value(sheet.names, *(digests.of_value("\0".join(p.fill_null("").to_pylist())) for p in parts))
 
 
 def _array(series: Any) -> pa.Array:

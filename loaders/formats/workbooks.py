@@ -20,7 +20,7 @@ _MAX_CELLS = 20_000_000
 
 
 def read(path: Path, options: Options, expected: Collection[str], table: str) -> Source:
-    if packing.is_zip(path):
+    if packing.first_bytes(path, 4) == packing.ZIP:
         _refuse_large_sheets(path)
     try:
         with path.open("rb") as file:

@@ -98,10 +98,10 @@ def finest(bands: Collection[Band]) -> list[Band]:
     return best[-1][2]
 
 
-def is_tiled(whole: Band, bands: Collection[Band]) -> bool:
-    """Whether narrower bands make up `whole` exactly."""
+def parts_of(whole: Band, bands: Collection[Band]) -> list[Band]:
+    """The narrower bands that make up `whole` exactly, if some do."""
     parts = finest([b for b in bands if b != whole and whole.holds(b)])
-    return sum(part.last - part.first + 1 for part in parts) == whole.last - whole.first + 1
+    return parts if sum(part.last - part.first + 1 for part in parts) == whole.last - whole.first + 1 else []
 
 
 def _bare(text: str) -> str:

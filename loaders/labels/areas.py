@@ -4,26 +4,9 @@ import re
 from collections.abc import Collection
 from functools import cache
 
-from cohortdb.loaders.labels import fold, plain
+from cohortdb.loaders.labels import fold, plain, spellings
 
 _EUROSTAT = {"GR": "EL", "GB": "UK"}
-_OTHER_NAMES = {
-    "EL": "GR",
-    "UK": "GB",
-    "Turkey": "TR",
-    "Russia": "RU",
-    "Republic of Korea": "KR",
-    "Dem. People's Republic of Korea": "KP",
-    "Democratic Republic of the Congo": "CD",
-    "State of Palestine": "PS",
-    "The Netherlands": "NL",
-    "Macedonia": "MK",
-    "Holy See": "VA",
-    "China, Hong Kong SAR": "HK",
-    "China, Macao SAR": "MO",
-    "China, Taiwan Province of China": "TW",
-    "Germany (until 1990 former territory of the FRG)": "DE",
-}
 _KOSOVO = ("XK", "XKX", "412", "Kosovo", "Kosovo (under UNSC res. 1244)")
 _LANGUAGES = ("de", "fr", "es", "it", "pt", "nl", "pl")
 
@@ -84,5 +67,5 @@ def _countries() -> dict[str, tuple[str, str]]:
         names = [getattr(entry, kind, entry.name) for kind in ("name", "official_name", "common_name")]
         english |= {fold(name): codes for name in (*names, *codes, entry.numeric)}
         translated |= {fold(language.gettext(name)): codes for language in languages for name in names}
-    others = {fold(name): english[fold(code)] for name, code in _OTHER_NAMES.items()}
+    others = {name: english[fold(code)] for name, code in spellings("country").items()}
     return translated | english | others | {fold(name): ("XK", "XKX") for name in _KOSOVO}
