@@ -73,8 +73,11 @@ class Step:
             wanted = {f"input.{name}" for name in model(self.options["model"]).tables}
             wanted |= {RUN + self.options[name] for name in ("within", "calibration") if name in self.options}
             consulted = objects.words_behind(objects.own_checks)
+            finds_parent = "within" in model(self.options["model"]).options and "within" not in self.options
             return lambda name: (
-                name in wanted or name == "input.user_check" or (can_be_undone(name) and is_named(name, consulted))
+                name in {*wanted, "input.user_check"}
+                or (finds_parent and name.startswith(RUN))
+                or (can_be_undone(name) and is_named(name, consulted))
             )
         if self.action == "add_check":
             return lambda name: name == "input.user_check"
