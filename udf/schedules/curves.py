@@ -4,8 +4,8 @@ Each curve takes ages and parameters, and returns its values and their derivativ
 """
 
 import numpy as np
-from numba import njit
 
+from cohortdb.udf.caching import cached
 from cohortdb.udf.schedules.observations import Floats
 
 SQUARES, LOGARITHMS, POISSON = range(3)
@@ -14,7 +14,7 @@ ELDERLY_AGE = 90.0
 """Inside a fit the elderly slope's level is its value at this age, since its value at age 0 is all but nil."""
 
 
-@njit(cache=True, error_model="numpy")
+@cached
 def heligman_pollard(ages: Floats, p: Floats) -> tuple[Floats, Floats]:
     a, b, c, d, e, f, g, h = p
     values, slopes = np.empty(len(ages)), np.zeros((8, len(ages)))
@@ -39,7 +39,7 @@ def heligman_pollard(ages: Floats, p: Floats) -> tuple[Floats, Floats]:
     return values, slopes
 
 
-@njit(cache=True, error_model="numpy")
+@cached
 def rogers_castro(ages: Floats, p: Floats) -> tuple[Floats, Floats]:
     """The parameters are c, the childhood slope's two, four for each peak and then, if any, the elderly slope's two."""
     values, slopes = np.empty(len(ages)), np.zeros((len(p), len(ages)))
@@ -66,7 +66,7 @@ def rogers_castro(ages: Floats, p: Floats) -> tuple[Floats, Floats]:
     return values, slopes
 
 
-@njit(cache=True, error_model="numpy")
+@cached
 def bounded(angles: Floats, limits: Floats) -> tuple[Floats, Floats]:
     """Parameters, and their derivatives, from free angles: a sine spans the logarithms of each one's limits."""
     lower, upper = np.log(limits[0]), np.log(limits[1])
@@ -74,7 +74,7 @@ def bounded(angles: Floats, limits: Floats) -> tuple[Floats, Floats]:
     return p, p * (upper - lower) * np.cos(angles) / 2
 
 
-@njit(cache=True, error_model="numpy")
+@cached
 def residuals(
     angles: Floats, curve: int, loss: int, limits: Floats, ages: Floats, observed: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
@@ -89,7 +89,7 @@ def residuals(
     return found, slopes
 
 
-@njit(cache=True, error_model="numpy")
+@cached
 def _residual(loss: int, fitted: float, observed: float) -> tuple[float, float]:
     """A residual, and its derivative by the fitted value. The squares of Poisson residuals sum to the deviance."""
     if loss == SQUARES:
