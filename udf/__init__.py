@@ -3,8 +3,6 @@
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -26,9 +24,10 @@ class Function:
 
 
 def catalogue() -> list[Function]:
-    """The `FUNCTIONS` of every module in functions/. Those import numba and scipy only when they are called."""
-    modules = sorted(path.stem for path in (Path(__file__).parent / "functions").glob("[!_]*.py"))
-    return [function for name in modules for function in import_module(f"{__name__}.functions.{name}").FUNCTIONS]
+    """The modules import numba and scipy only when a function is called."""
+    from cohortdb.udf.functions import lifecourse, schedules
+
+    return [*lifecourse.FUNCTIONS, *schedules.FUNCTIONS]
 
 
 @contextmanager
@@ -36,13 +35,9 @@ def registered(con: Connection, names: Container[str] | None = None) -> Iterator
     """Make the functions, or those among `names`, callable on a connection for the length of the block."""
     wanted = [function for function in catalogue() if names is None or function.name in names]
     for function in wanted:
-        con.create_function(
-            function.name,
-            function.call,
-            [duckdb.sqltype(sql_type) for _, sql_type in function.arguments],
-            duckdb.sqltype(function.returns),
-            type=duckdb.func.ARROW,
-        )
+        arguments = [duckdb.sqltype(sql_type) for _, sql_type in function.arguments]
+        returns = duckdb.sqltype(function.returns)
+        con.create_function(function.name, function.call, arguments, returns, type=duckdb.func.ARROW)
     try:
         yield
     finally:

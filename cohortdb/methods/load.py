@@ -19,6 +19,7 @@ from cohortdb.loaders.options import Options, texts
 from cohortdb.loaders.source import Sheet, Source
 from cohortdb.loaders.staging import Staged
 from cohortdb.loaders.target import table_name
+from cohortdb.methods.prepare import areas
 from cohortdb.results import LoadReport
 from cohortdb.sql import Connection, connections, files, literal, tables
 
@@ -73,6 +74,7 @@ class _Load(Task[list[LoadReport]]):
     def read(self, reader: lineage.Reader) -> None:
         if self.regions:
             reader.table("input.region")
+            areas.refuse_cycles(reader.con)
             if not (finest := sql.column(reader.con, "engine/lookups:finest_regions")):
                 raise InputError("--regions keeps the areas of input.region, which is empty. Load it first.")
             self.options = replace(self.options, regions=tuple(finest))

@@ -18,26 +18,13 @@ with
             coalesce(emigration.rate, 0) as departure,
             if(stratum.sex = 'F', coalesce(fertility.rate, 0), 0) as fertility
         from stratum
-        inner join
-            mortality
-            on (stratum.geo, stratum.trajectory, stratum.sex) = (mortality.geo, mortality.trajectory, mortality.sex)
+        inner join mortality using (geo, trajectory, sex)
+        inner join emigration using (geo, trajectory, sex, birth_group, year, age)
+        inner join fertility using (geo, trajectory, year, age)
+        where
+            mortality.year < $last_year
             and stratum.education is not distinct from mortality.education
-        inner join
-            emigration
-            on (stratum.geo, stratum.trajectory, stratum.sex, stratum.birth_group, mortality.year, mortality.age) = (
-                emigration.geo,
-                emigration.trajectory,
-                emigration.sex,
-                emigration.birth_group,
-                emigration.year,
-                emigration.age
-            )
-        inner join
-            fertility
-            on (stratum.geo, stratum.trajectory, mortality.year, mortality.age)
-            = (fertility.geo, fertility.trajectory, fertility.year, fertility.age)
             and stratum.education is not distinct from fertility.education
-        where mortality.year < $last_year
     ),
 
     half as (select *, unnest([age, age + 1]) as age_reached from completed)

@@ -1,6 +1,5 @@
 -- One year's net migrants, shared among kinds. Grain: geo, kind, age reached.
--- They follow the make-up of their cohort, or of their area and sex if the cohort is empty, or else are all of one
--- kind.
+-- They follow the make-up of their cohort, or of their area and sex if the cohort is empty, or else are of one kind.
 -- Reads: cohort.kind, cohort.net, cohort.state
 with
     net as (select * from cohort.net where year = $year),

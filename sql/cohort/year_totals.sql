@@ -1,5 +1,12 @@
--- A year's events over all rounds and kinds. Grain: year, stratum, age reached.
+-- The population at the end of the year. Grain: geo, kind, completed age.
 -- Reads: cohort.exposed, cohort.year_hazard
+create or replace table cohort.state as
+select geo, kind, least(age, $top_age) as age, exact_sum(survivors) as n
+from cohort.exposed
+group by all
+having exact_sum(survivors) > 0;
+
+-- A year's events over all rounds and kinds. Grain: year, stratum, age reached.
 with
     total as (
         select
@@ -19,3 +26,4 @@ select $year::integer as year, total.* exclude (person_years), death * person_ye
 from total
 inner join cohort.year_hazard using (stratum, age)
 where not is_closing
+;

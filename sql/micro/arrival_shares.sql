@@ -1,5 +1,10 @@
+-- Each combination of traits that the arrivals are given. Grain: kind.
+-- Reads: micro.stratum, prepared.immigration
+create table micro.arrival_kind as
+select (row_number() over (order by education, mother_education, religion, language))::integer as kind, *
+from (select distinct education, mother_education, religion, language from prepared.immigration);
+
 -- Each stratum's arrivals by kind and age, in the order in which chances fall on them. Units: the kernels' fixed point.
--- Reads: micro.arrival_kind, micro.stratum, prepared.immigration
 select stratum, kind, age, to_units(arrival.n) as units
 from prepared.immigration as arrival
 inner join micro.stratum as stratum using (year, geo, sex, birthplace)
@@ -11,3 +16,4 @@ inner join
     and arrival.language is not distinct from kind.language
 where to_units(arrival.n) > 0
 order by (stratum::bigint << 32) + kind * 256 + age
+;

@@ -2,24 +2,7 @@
 -- A cell's identity comes from its labels, so it does not depend on what other cells there are.
 -- Reads: micro.base
 select
-    md5_number_lower(
-        to_json(
-            [
-                geo,
-                sex,
-                age::varchar,
-                birthplace,
-                education,
-                mother_education,
-                age_at_arrival,
-                duration,
-                generation,
-                labour_status,
-                religion,
-                language
-            ]
-        )::varchar
-    ) as id,
+    md5_number_lower(to_json([$labels])::varchar) as id,
     actors,
     to_units(n) as weight,
     -1 as year,

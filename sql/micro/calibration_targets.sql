@@ -9,10 +9,9 @@ with
 
 select
     * replace (n * (last_year - year + 1) as n),
-    coalesce(
-        lag(last_year) over (partition by geo, component order by year, last_year) >= year, false
-    ) as overlaps_earlier,
-    1::double as factor,
+    lag(last_year, 1, -1) over (partition by geo, component order by year, last_year) >= year as overlaps_earlier,
+    concat('geo=', geo, ', year=', year, ', component=', component) as cell,
+    (n > 0)::double as factor,
     0::double as simulated,
     0::double as tolerance
 from period

@@ -1,7 +1,6 @@
 -- What weights are multiplied by to give the known population. Grain: geo, sex, age.
 -- Single ages are met where each populated one of the five-year group has actors; otherwise the group is met as a
--- whole.
--- The people of a group without actors are spread over the others, so that the total by area and sex is always met.
+-- whole. The people of a group without actors are spread over the others, so the total by area and sex is always met.
 -- Reads: micro.known, simulated
 with
     cell as (

@@ -1,7 +1,14 @@
 -- The factor on the odds of participation under which the base, with its effects, has the given rates on average.
 -- Grain: geo, sex, age; one factor for each five-year group, found by Newton's method on the log odds.
--- Reads: cell
+-- Reads: effects, people, prepared.participation
 with recursive
+    cell as (
+        select people.geo, people.sex, people.age, n, rate, coalesce(total, 0) as effect
+        from people
+        inner join prepared.participation as rates on rates.year = $year and $same_rate
+        left join effects on effects.year = $year and $same_effect
+    ),
+
     mix as (
         select geo, sex, age - age % 5 as band, rate, logit(rate) + effect as logit, exact_sum(n) as n
         from cell

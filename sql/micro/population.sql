@@ -4,7 +4,7 @@
 -- Reads: micro.stock, output.component, prepared.level
 with
     year as (
-        select year, max(counted) as counted, coalesce(min(following), year) as following
+        select year, max(counted) as counted, coalesce(min(following), year + 1) as following
         from range($first_year, $last_year + 1) as years(year)
         left join (select distinct year as counted from micro.stock) on counted <= year
         left join (select distinct year as following from micro.stock) on following > year
@@ -28,10 +28,7 @@ with
     carried as (
         select geo, sex, age - since as age_in_year_zero, n, unnest(range(since, following)) as year
         from entry
-        inner join
-            (select year as since, counted, if(year = $last_year, year + 1, following) as following from year) using (
-                since
-            )
+        inner join year on entry.since = year.year
         where is_count or since > counted
     ),
 

@@ -4,18 +4,11 @@
 with
     born as (select geo, year, age, exact_sum(n) as n from output.component where component = 'births' group by all),
 
+    female as (select * from output.population where sex = 'F'),
+
     women as (
         select geo, year, age, exact_sum(n) / 2 as n
-        from
-            (
-                select geo, year, least(age + 1, 100) as age, n
-                from output.population
-                where sex = 'F'
-                union all
-                select geo, year - 1, age, n
-                from output.population
-                where sex = 'F'
-            )
+        from (select geo, unnest([year, year - 1]) as year, unnest([least(age + 1, 100), age]) as age, n from female)
         group by all
     ),
 

@@ -1,7 +1,7 @@
 -- The areas of input.population, with the reason why a run from $year leaves one out. Grain: geo.
 -- A region is left out where an area that contains it is there too, since its people would count twice.
--- Reads: input.population, input.region
-with recursive
+-- Reads: input.population, region_ancestor
+with
     listed as (
         select geo, bool_or(year = $year) as has_base
         from input.population
@@ -9,16 +9,7 @@ with recursive
         group by geo
     ),
 
-    ancestor as (
-        select geo, parent as ancestor
-        from input.region
-        union
-        select ancestor.geo, region.parent
-        from ancestor
-        inner join input.region as region on ancestor.ancestor = region.geo
-    ),
-
-    contained as (select geo from ancestor where ancestor in (select geo from listed where has_base))
+    contained as (select geo from region_ancestor where area in (select geo from listed where has_base))
 
 select
     geo,

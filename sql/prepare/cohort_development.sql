@@ -2,9 +2,8 @@
 -- Grain: series, year, age; a year for each further span between the two given years.
 --
 -- The last given year is compared with the latest one at least five years before it, or else the first. Where a
--- cohort's
--- rate rose between them, that share of the inactive enters; where it fell, that share of the active leaves. Ages that
--- no cohort of working age has reached after one span keep their last rate.
+-- cohort's rate rose between them, that share of the inactive enters; where it fell, that share of the active leaves.
+-- Ages that no cohort of working age has reached after one span keep their last rate.
 -- Reads: single_age
 with recursive
     given_year as (select distinct series, calendar, year, last_year from single_age),

@@ -26,9 +26,7 @@ with
             age,
             coalesce(band.n, 0) as n,
             mobility.rate * coalesce(young.n, 0) as emigrants,
-            if(
-                band.n > 0, least(mobility.rate * coalesce(young.n, 0) * coalesce(schedule.share, 0) / band.n, 1), 0
-            ) as rate
+            if(band.n > 0, least(emigrants * coalesce(schedule.share, 0) / band.n, 1), 0) as rate
         from mobility
         left join young using (geo, birth_group)
         cross join (values ('F'), ('M')) as sexes(sex)
@@ -40,11 +38,7 @@ with
     given as (select geo, year, birth_group, exact_sum(rate * n) as emigrants from limited group by all)
 
 select
-    geo,
-    year,
-    sex,
-    birth_group,
-    age,
+    limited.* exclude (n, emigrants, rate),
     if(given.emigrants > 0, least(rate * limited.emigrants / given.emigrants, 10), 0) as rate
 from limited
 inner join given using (geo, year, birth_group)

@@ -1,6 +1,6 @@
 -- Where the emigrants of each area and birth group go. Grain: geo, birth_group, destination.
 -- Areas that this run does not project count as the world.
--- Reads: input.destination, matched, prepared.level
+-- Reads: input.destination, matched, prepared.level, sending
 select
     matched.geo,
     matched.birth_group,
@@ -9,6 +9,7 @@ select
     ) as destination,
     list_sum(list(listed.share order by listed.destination)) as share
 from matched
+semi join sending using (geo, birth_group)
 inner join
     input.destination as listed
     on matched.value.geo is not distinct from listed.geo

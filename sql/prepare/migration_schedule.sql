@@ -1,5 +1,5 @@
--- The shares of migrants at single ages. Grain: sex, age. A group's share is spread evenly, an open one's over five
--- years.
+-- The shares of migrants at single ages. Grain: sex, age.
+-- A group's share is spread evenly, an open one's over five years.
 -- Reads: input.migration_schedule
 with
     band as (

@@ -12,12 +12,6 @@ select
         when birthplace in (select birthplace from input.immigration)
         then 'input.immigration lists its arrivals too, so they would count twice'
     end as problem
-from
-    (
-        select birthplace
-        from input.origin_population
-        union
-        select birthplace
-        from input.origin_emigration
-    )
+from (select distinct birthplace from input.origin_population)
+full join (select distinct birthplace from input.origin_emigration) using (birthplace)
 full join (select birthplace, sum(share) as total from input.origin_destination group by all) using (birthplace)

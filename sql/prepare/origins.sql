@@ -1,19 +1,31 @@
 -- The birth group of each birthplace, seen from each area. Grain: geo, birthplace.
 -- A birthplace that input.birthplace does not list is `foreign`, unless it is itself the name of a group.
--- Reads: input.birthplace, prepared.level
+-- Reads: input.birthplace, prepared.immigration, prepared.level, prepared.population
+create table prepared.base as select count(birthplace) > 0 as has_birthplaces from prepared.population;
+
+update prepared.population set birthplace = geo where birthplace is null or birthplace = 'native';
+
+update prepared.immigration set birthplace = geo where birthplace = 'native';
+
+with
+    area as (select label as geo from prepared.level where axis = 'geo'),
+
+    place as (
+        select birthplace
+        from prepared.population
+        union
+        select birthplace
+        from prepared.immigration
+        union
+        from area
+    )
+
 select
-    area.label as geo,
-    place.label as birthplace,
-    case
-        when area.label = place.label
-        then 'native'
-        when listed.birth_group is not null
-        then listed.birth_group
-        when place.label in $groups::varchar[]
-        then place.label
-        else 'foreign'
-    end as birth_group
-from prepared.level as area
-cross join prepared.level as place
-left join input.birthplace as listed on place.label = listed.birthplace
-where area.axis = 'geo' and place.axis = 'birthplace'
+    geo,
+    birthplace,
+    if(
+        geo = birthplace, 'native', coalesce(birth_group, if(birthplace in $groups::varchar[], birthplace, 'foreign'))
+    ) as birth_group
+from area
+cross join place
+left join input.birthplace using (birthplace)

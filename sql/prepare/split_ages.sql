@@ -20,16 +20,24 @@ with
             *,
             greatest(coalesce(lower_ratio, 2 - upper_ratio, 1), 0) as lower_slope,
             greatest(coalesce(upper_ratio, 2 - lower_ratio, 1), 0) as upper_slope,
-            unnest(range(width)) as position
-        from edge
+            hermite_share((position + 1) / width, lower_slope, upper_slope)
+            - hermite_share(position / width, lower_slope, upper_slope) as share
+        from (select *, unnest(range(width)) as position from edge)
     ),
 
     open_group as (
-        select band.*, survivorship.age as single_age, survivorship.years_lived
+        select
+            band.*, survivorship.age as single_age, years_lived / list_sum(list(years_lived) over whole_group) as share
         from band
         inner join series using (series)
         inner join prepared.survivorship as survivorship using (geo, sex)
         where band.oldest is null and survivorship.age >= least(band.youngest, $top_age)
+        window
+            whole_group as (
+                partition by series, year, last_year
+                order by survivorship.age
+                rows between unbounded preceding and unbounded following
+            )
     ),
 
     split as (
@@ -37,34 +45,10 @@ with
         from band
         where width = 1
         union all
-        select
-            series,
-            calendar,
-            year,
-            last_year,
-            youngest + position,
-            value * greatest(
-                hermite_share((position + 1) / width, lower_slope, upper_slope)
-                - hermite_share(position / width, lower_slope, upper_slope),
-                0
-            )
+        select series, calendar, year, last_year, youngest + position, value * greatest(share, 0)
         from shaped
         union all
-        select
-            series,
-            calendar,
-            year,
-            last_year,
-            single_age,
-            value * (
-                years_lived / list_sum(
-                    list(years_lived) over (
-                        partition by series, year, last_year
-                        order by single_age
-                        rows between unbounded preceding and unbounded following
-                    )
-                )
-            )
+        select series, calendar, year, last_year, single_age, value * share
         from open_group
     )
 

@@ -30,12 +30,7 @@ select
     coalesce(deaths, 0) as deaths,
     coalesce(immigrants, 0) as immigrants,
     coalesce(emigrants, 0) as emigrants,
-    closing.n as population_end
+    population_end
 from opening
-inner join
-    stock as closing
-    on (opening.replicate, opening.geo, opening.sex, opening.year_end)
-    = (closing.replicate, closing.geo, closing.sex, closing.year)
-left join
-    flow
-    on (opening.replicate, opening.geo, opening.sex, opening.year) = (flow.replicate, flow.geo, flow.sex, flow.year)
+inner join (select * rename(year as year_end, n as population_end) from stock) using (replicate, geo, sex, year_end)
+left join flow using (replicate, geo, sex, year)

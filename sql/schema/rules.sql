@@ -19,6 +19,7 @@ from $relation
 -- name: first_problems
 select cell, problem, count(*) over () as problems
 from $relation
+where problem is not null
 order by all
 limit 5
 ;

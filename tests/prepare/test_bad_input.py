@@ -14,6 +14,7 @@ MISTAKES = {
         {"mortality": "geo,age,rate; A,0+,0.01; B,0-45,0.01"},
         "mortality (geo=B, year=2021, sex=M, age=46)",
     ),
+    "cycle of regions": ({"region": "geo,parent; A,B; B,A"}, "input.region (geo=A): a cycle"),
     "missing infant rate": ({"mortality": "age,rate; 1+,0.01"}, "geo=A, year=2020, sex=F, age=0"),
     "age missing in one year": (
         {"mortality": "year,age,rate; 2020,0+,0.01; 2022,0-31,0.01; 2022,33+,0.01; 2030,0+,0.01"},

@@ -22,7 +22,6 @@ def random_exponential(seed: pa.Array, replicate: pa.Array, person: pa.Array, pr
 
 def child_id(mother: pa.Array, birth_order: pa.Array) -> Any:
     """The identity of a mother's child; her first birth in the simulation has order 1."""
-
     from cohortdb.udf.lifecourse import batches
 
     out = np.empty(len(mother), np.uint64)
@@ -32,7 +31,6 @@ def child_id(mother: pa.Array, birth_order: pa.Array) -> Any:
 
 def draw_category(weights: pa.Array, chance: pa.Array) -> Any:
     """The position, from 1, that a uniform draw picks in a list of weights. NULL if they are all zero."""
-
     from cohortdb.udf.lifecourse import batches
 
     values, starts = _lists(weights)
@@ -46,7 +44,6 @@ def age_at_event(rates: pa.Array, age: pa.Array, exponential: pa.Array) -> Any:
 
     `rates` lists the rates from age 0, and the last holds for all older ages.
     """
-
     from cohortdb.udf.lifecourse import batches
 
     values, starts = _lists(rates)
@@ -56,7 +53,6 @@ def age_at_event(rates: pa.Array, age: pa.Array, exponential: pa.Array) -> Any:
 
 
 def _draw(who: tuple[pa.Array, pa.Array, pa.Array], process: pa.Array, draw: pa.Array, *, is_uniform: bool) -> Any:
-
     from cohortdb.udf.lifecourse import batches, layout
 
     numbers = pc.index_in(process, pa.array(layout.PROCESSES))
@@ -74,7 +70,6 @@ def _column(values: pa.Array) -> Any:
 
 
 def _lists(lists: pa.Array) -> tuple[Any, Any]:
-
     lengths = _column(pc.list_value_length(lists))
     if not lengths.all():
         raise InputError("The list is empty.")

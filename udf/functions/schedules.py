@@ -5,6 +5,7 @@ from functools import cache, wraps
 from importlib import import_module
 from typing import Any
 
+from cohortdb import sql
 from cohortdb.errors import CohortDBError
 from cohortdb.sql import opening
 from cohortdb.udf import Function
@@ -38,7 +39,7 @@ def _function(returns: str, **arguments: str) -> Callable[[Callable[..., Any]], 
 @cache
 def _arrow_type(sql_type: str) -> Any:
     with opening.in_memory() as con:
-        return con.sql(f"select null::{sql_type}").to_arrow_table().schema[0].type
+        return sql.arrow(con, f"select null::{sql_type}").schema[0].type
 
 
 def _module(name: str) -> Any:

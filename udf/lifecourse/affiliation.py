@@ -21,4 +21,4 @@ def change(world: World, journal: Journal, actor: Record, codes: Codes, now: flo
         actor.language = new
     lookup.note(world, journal, actor, now, at.CHANGED_RELIGION + which, actor.sex, np.uint64(new))
     actor.changes[which] += 1
-    actor.endurance[risk] = draws.exponential(world.stream, actor.id, risk, actor.changes[which])
+    actor.remaining_hazard[risk] = draws.exponential(world.stream, actor.id, risk, actor.changes[which])

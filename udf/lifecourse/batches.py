@@ -40,14 +40,14 @@ def category(weights: Floats, starts: Codes, chance: Floats, cumulated: Floats, 
 
 
 @kernel
-def age_at_event(rates: Floats, starts: Codes, age: Floats, endurance: Floats, line: Floats, out: Floats) -> None:
+def age_at_event(rates: Floats, starts: Codes, age: Floats, remaining: Floats, line: Floats, out: Floats) -> None:
     """Each row's rates by age are laid out as the line of someone born at the start of a step as long as the list."""
     for row in range(len(out)):
         count = starts[row + 1] - starts[row]
         line[0] = line[1] = 0.0
         for index in range(count):
             line[2 * index + 2] = line[2 * index + 3] = line[2 * index] + rates[starts[row] + index]
-        moment, left = hazards.wait(line, 0, 0.0, min(age[row], count), float(count), endurance[row])
+        moment, left = hazards.wait(line, 0, 0.0, min(age[row], count), float(count), remaining[row])
         if moment == hazards.NEVER:  # the last rate is that of the open age group
             moment = max(age[row], count) + left / rates[starts[row + 1] - 1]
         out[row] = moment

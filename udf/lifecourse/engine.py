@@ -2,18 +2,7 @@
 
 import numpy as np
 
-from cohortdb.udf.lifecourse import (
-    affiliation,
-    draws,
-    education,
-    entry,
-    fertility,
-    labour,
-    lookup,
-    mobility,
-    mortality,
-    origin,
-)
+from cohortdb.udf.lifecourse import affiliation, draws, education, entry, fertility, labour, lookup, mobility, origin
 from cohortdb.udf.lifecourse import layout as at
 from cohortdb.udf.lifecourse.compiling import inlined, kernel
 from cohortdb.udf.lifecourse.layout import Codes, Floats, Journal, Record, Records, World
@@ -40,14 +29,7 @@ def spawn(world: World, cells: Records, first_ordinal: int, actors: Records, cod
 
 @kernel
 def advance(
-    world: World,
-    actors: Records,
-    who: int,
-    done: int,
-    kept: int,
-    journal: Journal,
-    codes: Codes,
-    left: Floats,
+    world: World, actors: Records, who: int, done: int, kept: int, journal: Journal, codes: Codes, left: Floats
 ) -> tuple[int, int]:
     """Take actors from number `done` on through the step, until all are done or the journal is full.
 
@@ -63,7 +45,7 @@ def advance(
             now = actor.arrived - world.first
             lookup.note(world, journal, actor, now, at.ARRIVAL, actor.sex, np.uint64(actor.birthplace))
         if _live(world, journal, actor, codes, left, now):
-            _count(journal, _census_cell(world, actor, codes), actor.weight)
+            _count(journal, _tally_cell(world, actor, codes), actor.weight)
             if kept < done:
                 actors[kept] = actors[done]
             kept += 1
@@ -73,7 +55,7 @@ def advance(
 
 @inlined
 def _has_room(journal: Journal) -> bool:
-    return bool(journal.counts[0] + ROOM_FOR_ONE < len(journal.events) and journal.counts[2] < journal.census.shape[1])
+    return bool(journal.counts[0] + ROOM_FOR_ONE < len(journal.events) and journal.counts[2] < journal.cells.shape[1])
 
 
 @inlined
@@ -93,7 +75,7 @@ def _live(world: World, journal: Journal, actor: Record, codes: Codes, left: Flo
             if now >= world.years:
                 return True
         elif risk == at.MORTALITY:
-            mortality.die(world, journal, actor, now)
+            lookup.note(world, journal, actor, now, at.DEATH, actor.sex, np.uint64(0))
             return False
         elif risk != at.EMIGRATION:
             affiliation.change(world, journal, actor, codes, now, risk)
@@ -104,12 +86,8 @@ def _live(world: World, journal: Journal, actor: Record, codes: Codes, left: Flo
 @inlined
 def _describe(world: World, actor: Record, codes: Codes, now: float) -> float:
     """Set the actor's codes for the spell that begins now, and return when it ends if nothing happens."""
-    codes[at.GEO], codes[at.SEX], codes[at.RELIGION], codes[at.LANGUAGE] = (
-        actor.geo,
-        actor.sex,
-        actor.religion,
-        actor.language,
-    )
+    codes[at.GEO], codes[at.SEX] = actor.geo, actor.sex
+    codes[at.RELIGION], codes[at.LANGUAGE] = actor.religion, actor.language
     return min(origin.describe(world, actor, codes, now), education.describe(world, actor, codes, now))
 
 
@@ -117,29 +95,29 @@ def _describe(world: World, actor: Record, codes: Codes, now: float) -> float:
 def _first_event(
     world: World, actor: Record, codes: Codes, left: Floats, now: float, until: float
 ) -> tuple[int, float]:
-    """The risk that ends the spell (-1 for none) and when. The others use up endurance until then."""
+    """The risk that ends the spell (-1 for none) and when. The others use up their remaining hazard until then."""
     first = -1
     for risk in range(at.RISKS):
         if risk != at.FERTILITY and lookup.is_on(world, risk):
-            moment, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.endurance[risk])
+            moment, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.remaining_hazard[risk])
             if moment <= until:
                 first, until = risk, moment
     for risk in range(at.RISKS):
         if risk != at.FERTILITY and lookup.is_on(world, risk):
             if risk < first:  # these were measured to a later end
-                _, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.endurance[risk])
-            actor.endurance[risk] = left[risk]
+                _, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.remaining_hazard[risk])
+            actor.remaining_hazard[risk] = left[risk]
     return first, until
 
 
 @inlined
-def _census_cell(world: World, actor: Record, codes: Codes) -> int:
+def _tally_cell(world: World, actor: Record, codes: Codes) -> int:
     age = world.first + world.years - lookup.birth_year(actor) - 1
     codes[at.AGE] = min(age, world.top_age)
     if lookup.is_on(world, at.PARTICIPATION):
         labour.update(world, actor, codes)
     codes[at.AGE], codes[at.LABOUR_STATUS] = min(age, at.OLDEST_COUNTED), actor.labour_status
-    return lookup.cell(world, at.CENSUS, codes)
+    return lookup.cell(world, at.TALLY, codes, at.AXIS_COUNT)
 
 
 @inlined
@@ -147,11 +125,11 @@ def _count(journal: Journal, cell: int, weight: int) -> None:
     """Neighbours in a block are alike, so adding to a recent row leaves SQL few rows to tally."""
     slot = (np.uint64(cell) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - at.RECENT_BITS)
     row = journal.recent[slot]
-    if row < 0 or journal.census[0, row] != cell:
+    if row < 0 or journal.cells[0, row] != cell:
         row = journal.recent[slot] = journal.counts[2]
-        journal.census[0, row], journal.census[1, row] = cell, 0
+        journal.cells[0, row], journal.cells[1, row] = cell, 0
         journal.counts[2] += 1
-    journal.census[1, row] += weight
+    journal.cells[1, row] += weight
 
 
 @kernel

@@ -51,7 +51,7 @@ def begin(world: World, actor: Record, codes: Codes, now: float, is_final: bool,
     actor.births = actor.moves = actor.changes[0] = actor.changes[1] = 0
     for risk in range(at.RISKS):
         is_at_risk = lookup.is_on(world, risk) and (risk != at.FERTILITY or actor.sex == at.FEMALE)
-        actor.endurance[risk] = draws.exponential(world.stream, actor.id, risk, 0) if is_at_risk else np.inf
+        actor.remaining_hazard[risk] = draws.exponential(world.stream, actor.id, risk, 0) if is_at_risk else np.inf
     origin.settle(world, actor, codes)
     actor.medium_at = actor.high_at = actor.leaves_school_at = 0
     if (

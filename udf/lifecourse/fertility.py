@@ -11,11 +11,12 @@ def bear(world: World, journal: Journal, mother: Record, codes: Codes, now: floa
     """All of a woman's births in a spell. They do not end it, so her other risks do not depend on them."""
     ratio = 1.0
     if lookup.is_on(world, at.FERTILITY_RATIO):
-        ratio = world.values[lookup.spell_cell(world, at.FERTILITY_RATIO, codes)]
+        ratio = world.values[lookup.cell(world, at.FERTILITY_RATIO, codes, at.SPELL_AXES)]
     while True:
-        now, left = lookup.wait(world, at.FERTILITY, mother, codes, now, until, mother.endurance[at.FERTILITY] / ratio)
+        remaining = mother.remaining_hazard[at.FERTILITY] / ratio
+        now, left = lookup.wait(world, at.FERTILITY, mother, codes, now, until, remaining)
         if now == hazards.NEVER:
-            mother.endurance[at.FERTILITY] = left * ratio
+            mother.remaining_hazard[at.FERTILITY] = left * ratio
             return
         _give_birth(world, journal, mother, codes, now)
 
@@ -24,7 +25,7 @@ def bear(world: World, journal: Journal, mother: Record, codes: Codes, now: floa
 def _give_birth(world: World, journal: Journal, mother: Record, codes: Codes, now: float) -> None:
     child_id = draws.derive(mother.id, mother.births)
     mother.births += 1
-    mother.endurance[at.FERTILITY] = draws.exponential(world.stream, mother.id, at.FERTILITY, mother.births)
+    mother.remaining_hazard[at.FERTILITY] = draws.exponential(world.stream, mother.id, at.FERTILITY, mother.births)
     lookup.set_moment(world, mother, codes, now)
     is_boy = draws.uniform(world.stream, child_id, at.DRAW_SEX, 0) < lookup.value(world, at.BOY_SHARE, codes)
     sex = at.MALE if is_boy else at.FEMALE

@@ -41,9 +41,9 @@ def accumulated(values: Floats, line: int, birthday: float, moment: float) -> fl
 
 
 @inlined
-def wait(values: Floats, line: int, birthday: float, now: float, until: float, endurance: float) -> tuple[float, float]:
-    """The moment of the event, or NEVER if it is not before `until`, and the endurance left at `until`."""
-    target = endurance + (accumulated(values, line, birthday, now) if now > 0 else 0.0)
+def wait(values: Floats, line: int, birthday: float, now: float, until: float, remaining: float) -> tuple[float, float]:
+    """The moment of the event, or NEVER if it is not before `until`, and the hazard remaining at `until`."""
+    target = remaining + (accumulated(values, line, birthday, now) if now > 0 else 0.0)
     left = target - accumulated(values, line, birthday, until)
     if left >= 0 or until <= now:
         return NEVER, max(left, 0.0)

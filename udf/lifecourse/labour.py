@@ -16,14 +16,11 @@ def update(world: World, actor: Record, codes: Codes) -> None:
     if world.years > 0 or actor.labour_status == at.NO_STATUS:
         chance = lookup.value(world, at.PARTICIPATION, codes)
         if chance > 0 and lookup.is_on(world, at.PARTICIPATION_ODDS):
-            odds = lookup.value(world, at.PARTICIPATION_ODDS, codes) * lookup.value(
-                world, at.PARTICIPATION_SHIFT, codes
-            )
+            odds = lookup.value(world, at.PARTICIPATION_ODDS, codes)
+            odds *= lookup.value(world, at.PARTICIPATION_SHIFT, codes)
             chance = chance * odds / (1 - chance + chance * odds)
         is_active = draws.uniform(world.stream, actor.id, at.DRAW_PARTICIPATION, year) < chance
         actor.labour_status = at.ACTIVE if is_active else at.INACTIVE
     if lookup.is_on(world, at.EMPLOYMENT) and actor.labour_status == at.ACTIVE:
-        has_work = draws.uniform(world.stream, actor.id, at.DRAW_EMPLOYMENT, year) < lookup.value(
-            world, at.EMPLOYMENT, codes
-        )
-        actor.labour_status = at.EMPLOYED if has_work else at.UNEMPLOYED
+        draw = draws.uniform(world.stream, actor.id, at.DRAW_EMPLOYMENT, year)
+        actor.labour_status = at.EMPLOYED if draw < lookup.value(world, at.EMPLOYMENT, codes) else at.UNEMPLOYED

@@ -25,12 +25,12 @@ TABLES = (
     *("mortality", "emigration", "fertility", "religion_change", "language_change", "fertility_ratio", "boy_share"),
     *("destination", "new_religion", "new_language", "birth_group", "origin", "duration_starts", "education"),
     *("arrival_education", "graduation", "participation", "participation_odds", "participation_shift", "employment"),
-    "census",
+    "tally",
 )
 MORTALITY, EMIGRATION, FERTILITY, RELIGION_CHANGE, LANGUAGE_CHANGE, FERTILITY_RATIO, BOY_SHARE = range(7)
 DESTINATION, NEW_RELIGION, NEW_LANGUAGE, GROUP_OF, ORIGIN_OF, DURATION_STARTS, EDUCATION_OF = range(7, 14)
 ARRIVAL_EDUCATION, GRADUATION, PARTICIPATION, PARTICIPATION_ODDS, PARTICIPATION_SHIFT, EMPLOYMENT = range(14, 20)
-CENSUS = 20
+TALLY = 20
 RISKS = 5
 """The first tables are the hazards of the risks, and number them."""
 
@@ -43,15 +43,8 @@ DRAW_SEX, DRAW_DESTINATION, DRAW_NEW_RELIGION, DRAW_NEW_LANGUAGE, DRAW_EDUCATION
 DRAW_PARTICIPATION, DRAW_EMPLOYMENT, DRAW_BIRTHDAY, DRAW_ARRIVAL = range(11, 15)
 
 EVENTS = (
-    "birth",
-    "death",
-    "arrival",
-    "departure",
-    "move_out",
-    "move_in",
-    "graduation",
-    "religion_change",
-    "language_change",
+    *("birth", "death", "arrival", "departure", "move_out", "move_in"),
+    *("graduation", "religion_change", "language_change"),
 )
 BIRTH, DEATH, ARRIVAL, DEPARTURE, MOVE_OUT, MOVE_IN, GRADUATED, CHANGED_RELIGION, CHANGED_LANGUAGE = range(9)
 
@@ -89,7 +82,7 @@ ACTOR = np.dtype(
         ("weight", "i8"),
         ("born", "f8"),
         ("arrived", "f4"),  # in the present area
-        ("endurance", "f4", (RISKS,)),  # the hazard that each risk must still add up to before its next event
+        ("remaining_hazard", "f4", (RISKS,)),  # what each risk must still add up to before its next event
         ("births", "u2"),
         ("moves", "u2"),
         *_TRAITS,
@@ -158,9 +151,9 @@ class Journal(NamedTuple):
 
     events: Records
     children: Records
-    census: Codes
+    cells: Codes
     """Two rows: cells of the survivors, and their weights. A cell may stand more than once."""
     recent: Codes
-    """For each of RECENT_CELLS slots, where in `census` the last cell that fell into it stands."""
+    """For each of RECENT_CELLS slots, where in `cells` the last cell that fell into it stands."""
     counts: Codes
-    """The events, the children and the census cells written so far."""
+    """The events, the children and the cells written so far."""

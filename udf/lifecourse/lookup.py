@@ -14,32 +14,23 @@ def is_on(world: World, table: int) -> bool:
 
 
 @inlined
-def cell(world: World, table: int, codes: Codes) -> int:
-    """Where in `world.values` the described actor's cell of a table begins."""
+def cell(world: World, table: int, codes: Codes, axes: int) -> int:
+    """Where in `world.values` the described actor's cell begins, in a table that varies by so many of the axes."""
     position: int = world.offsets[table]
-    for axis in range(at.AXIS_COUNT):
-        position += world.strides[table, axis] * codes[axis]
-    return position
-
-
-@inlined
-def spell_cell(world: World, table: int, codes: Codes) -> int:
-    """The same as `cell`, for a table that varies by no more than the axes of a spell."""
-    position: int = world.offsets[table]
-    for axis in range(at.SPELL_AXES):
+    for axis in range(axes):
         position += world.strides[table, axis] * codes[axis]
     return position
 
 
 @inlined
 def value(world: World, table: int, codes: Codes) -> float:
-    return float(world.values[cell(world, table, codes)])
+    return float(world.values[cell(world, table, codes, at.AXIS_COUNT)])
 
 
 @part
 def choose(world: World, table: int, codes: Codes, chance: float) -> int:
     """A category, from a table of cumulated weights."""
-    return draws.category(world.values, cell(world, table, codes), world.widths[table], chance)
+    return draws.category(world.values, cell(world, table, codes, at.AXIS_COUNT), world.widths[table], chance)
 
 
 @inlined
@@ -49,13 +40,13 @@ def birth_year(actor: Record) -> int:
 
 @inlined
 def wait(
-    world: World, risk: int, actor: Record, codes: Codes, now: float, until: float, endurance: float
+    world: World, risk: int, actor: Record, codes: Codes, now: float, until: float, remaining: float
 ) -> tuple[float, float]:
     """`hazards.wait` on the actor's own line of a risk's table."""
     born_in = birth_year(actor)
     cohort = min(world.first - born_in - 1, world.top_age) + world.years
-    line = spell_cell(world, risk, codes) + cohort * 2 * (world.years + 2)
-    return hazards.wait(world.values, line, actor.born - born_in, now, until, endurance)
+    line = cell(world, risk, codes, at.SPELL_AXES) + cohort * 2 * (world.years + 2)
+    return hazards.wait(world.values, line, actor.born - born_in, now, until, remaining)
 
 
 @inlined

@@ -23,5 +23,5 @@ def emigrate(world: World, journal: Journal, actor: Record, codes: Codes, now: f
     lookup.note(world, journal, actor, now, at.MOVE_IN, actor.sex, came_from)
     origin.settle(world, actor, codes)
     actor.moves += 1
-    actor.endurance[at.EMIGRATION] = draws.exponential(world.stream, actor.id, at.EMIGRATION, actor.moves)
+    actor.remaining_hazard[at.EMIGRATION] = draws.exponential(world.stream, actor.id, at.EMIGRATION, actor.moves)
     return True

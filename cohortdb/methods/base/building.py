@@ -9,7 +9,7 @@ from cohortdb import checks, sql
 from cohortdb.engine import compute, inputs, lineage, routine
 from cohortdb.engine.context import Context
 from cohortdb.engine.routine import Result, Results, Task
-from cohortdb.errors import BusyError, InputError
+from cohortdb.errors import BusyError, InputError, listing
 from cohortdb.methods.base import joint, single_ages
 from cohortdb.methods.fit import imputation, relations, storage
 from cohortdb.methods.fit.commands import named_margins
@@ -135,10 +135,9 @@ def _year(work: Connection, request: Request, copies: Copies) -> int:
 
 def _keep_wanted_rows(work: Connection, request: Request, copies: Copies, year: int) -> None:
     """Leave in the copies the base year's rows, and in the population the areas that a run would project."""
-    sql.run(work, "prepare/candidate_areas", into="base_area", year=year, wanted=list(request.areas))
-    chosen = sql.column(work, "select geo from base_area where left_out is null")
+    chosen = areas.candidates(work, year, request.areas)
     if missing := sorted(set(request.areas) - set(chosen)):
-        raise InputError(f"{POPULATION} has no rows for {areas.listing(missing)} in {year}.")
+        raise InputError(f"{POPULATION} has no rows for {listing(missing)} in {year}.")
     for table in [POPULATION, *request.margins, *([request.records] if request.records else [])]:
         name, relation = copies[table]
         types = relations.types(work, relation)

@@ -7,8 +7,7 @@ from cohortdb.engine.context import Context
 from cohortdb.engine.model import Model
 from cohortdb.methods import results
 from cohortdb.methods.cohort import step
-from cohortdb.methods.prepare import demography, labour, matching
-from cohortdb.sql import Connection
+from cohortdb.methods.prepare import areas, demography, labour, matching
 
 _RATES = ("mortality", "fertility", "emigration")
 
@@ -21,10 +20,10 @@ def prepare(run: Context) -> Callable[[int], None]:
 
     def project(_: int) -> None:
         step.project(run)
-        composition = sql.text("cohort/composition")
-        results.finish(run, step_years=1, composition=composition)
+        results.finish(run, step_years=1, composition="cohort.composition")
         if has_labour:
-            results.add_labour_force(run, labour.expected_force(run, composition))
+            same = matching.same(matching.axes_of(run.con, "prepared.participation", "rate"), "people", "rates")
+            results.add_labour_force(run, sql.written(sql.text("cohort/labour_force"), {"same": same}))
 
     return project
 
@@ -32,36 +31,26 @@ def prepare(run: Context) -> Callable[[int], None]:
 def _define_step(run: Context, rates: list[str]) -> None:
     """Make the tables that `step` works on. People are told apart by birthplace or education only if a rate does so."""
     con = run.con
-    by_education = any(_varies(con, name, "education") for name in rates)
+    by_education = any("education" in sql.columns(con, f"prepared.{name}") for name in rates)
     if "participation" in rates and sql.has_rows(con, "prepared.productivity"):
         by_education = by_education or None not in demography.educations_given(run)
     by_birth_group = (
-        _varies(con, "emigration", "birth_group")
-        or sql.has_rows(con, "input.destination where birth_group is not null")
+        "birth_group" in sql.columns(con, "prepared.emigration")
+        or bool(areas.given(con, "birth_group", "input.destination"))
         or "birth_group" in run.changes.columns("destination")
     )
     if by_education:
         run.note("Assumed: in the cohort model people keep their education, and children take their mother's.")
-    educations = ["education"] if by_education else []
+    educations, bind = ["education"] if by_education else [], {}
     for name in _RATES:
         over = ["trajectory", *(["birth_group"] if name == "emigration" else educations)]
-        con.execute(f"create temp view {name} as {matching.widened(con, f'prepared.{name}', over, ['education'])}")
-    con.execute("create schema cohort")
-    sql.run(con, "cohort/birthplaces", into="cohort.birthplace", by_birth_group=by_birth_group)
-    sql.run(
-        con, "cohort/kinds", into="cohort.kind", educations=demography.educations_given(run) if by_education else [None]
-    )
-    sql.run(con, "cohort/members", into="cohort.member")
-    sql.run(con, "cohort/hazards", into="cohort.hazard", last_year=run.settings.end)
-    sql.run(con, "cohort/routes", into="cohort.route")
-    sql.run(con, "cohort/children", into="cohort.child")
+        bind[name] = matching.widened(con, f"prepared.{name}", over, ["education"])
+    levels = demography.educations_given(run) if by_education else [None]
+    sql.run(con, "cohort/kinds", by_birth_group=by_birth_group, educations=levels)
+    sql.run(con, "cohort/hazards", into="cohort.hazard", bind=bind, last_year=run.settings.end)
     sql.run(con, "cohort/base", into="cohort.state", by_education=by_education)
     sql.run(con, "cohort/arrivals", into="cohort.arrival", by_education=by_education)
     sql.run(con, "cohort/net_migrants", into="cohort.net")
-
-
-def _varies(con: Connection, name: str, axis: str) -> bool:
-    return axis in sql.column(con, f"describe prepared.{name}")
 
 
 MODEL = Model(

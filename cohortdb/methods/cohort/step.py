@@ -33,18 +33,21 @@ def project(run: Context) -> None:
     con, settings = run.con, run.settings
     areas = len(labels(con, "geo"))
     has_net_migrants = sql.has_rows(con, "cohort.net")
-    sql.run(con, "cohort/attraction", into="cohort.attraction")
     sql.run(con, "cohort/stock", into="cohort.stock", year=settings.start)
     for year in range(settings.start, settings.end):
         is_first = year == settings.start
         if has_net_migrants or is_first:
             sql.run(con, "cohort/net_flows", into="cohort.net_flow", year=year)
         _rounds(con, year, areas)
-        gather(con, "cohort/year_totals", "cohort.event", is_first, year=year)
-        sql.run(con, "cohort/survivors", into="cohort.state", top_age=run.top_age)
+        gather(con, "cohort/year_totals", "cohort.event", is_first, year=year, top_age=run.top_age)
         sql.run(con, "cohort/stock", append="cohort.stock", year=year + 1)
         run.advance(year + 1 - settings.start, settings.end - settings.start)
-    _report(run)
+    capped, persons = sql.rows(con, "cohort/results", first_year=settings.start, last_year=settings.end)[0]
+    if capped:
+        run.note(
+            f"Net out-migration was larger than the population in {capped:,} cells, and was capped: "
+            f"{persons:,.1f} emigrants fewer than asked for. See output.capped."
+        )
 
 
 def open_year(con: Connection, year: int) -> None:
@@ -69,10 +72,8 @@ def _rounds(con: Connection, year: int, areas: int) -> None:
         expose(con, number, is_closing=is_closing)
         if is_closing:
             break
-        events = (
-            sql.value(con, "select exact_sum(departures + births) from cohort.exposed where round = ?", number) or 0
-        )
-        if events == 0:
+        events = sql.value(con, "select exact_sum(departures + births) from cohort.exposed where round = ?", number)
+        if not events:
             break
         sql.run(con, "cohort/next_entrants", into="cohort.entrant", year=year, round=number, areas=areas)
         first = first or events
@@ -83,18 +84,3 @@ def _rounds(con: Connection, year: int, areas: int) -> None:
 def gather(con: Connection, step: str, table: str, is_first: bool, **parameters: Any) -> None:
     """Start `table` anew with a step's rows, or add them to it."""
     sql.run(con, step, into=table if is_first else None, append=table, **parameters)
-
-
-def _report(run: Context) -> None:
-    con, settings = run.con, run.settings
-    sql.run(con, "cohort/totals", into="cohort.total")
-    sql.run(con, "cohort/population", append="output.population")
-    sql.run(con, "cohort/components", append="output.component")
-    sql.run(con, "cohort/moves", append="output.move", first_year=settings.start, last_year=settings.end)
-    sql.run(con, "cohort/capped", append="output.capped")
-    capped, persons = con.execute("select count(*), sum(wanted - taken) from output.capped").fetchall()[0]
-    if capped:
-        run.note(
-            f"Net out-migration was larger than the population in {capped:,} cells, and was capped: "
-            f"{persons:,.1f} emigrants fewer than asked for. See output.capped."
-        )

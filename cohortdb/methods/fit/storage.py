@@ -12,6 +12,7 @@ from cohortdb import sql
 from cohortdb.engine import lineage
 from cohortdb.errors import InputError
 from cohortdb.methods.fit import relations
+from cohortdb.methods.prepare import areas
 from cohortdb.sql import Connection, identifier, literal, rules, tables
 
 Copies = Mapping[str, tuple[str, str]]
@@ -59,6 +60,7 @@ class Given:
                 raise InputError(f"{name} has a column {reserved[0]}, a name that cohortdb needs. Rename it.")
             sql.store(work, own, self._rows[name])
         sql.insert(work, "input.region", self._rows["input.region"].select(["geo", "parent"]))
+        areas.refuse_cycles(work)
         return copies
 
 

@@ -7,30 +7,16 @@ import dataclasses
 import math
 from collections.abc import Callable
 
+from cohortdb import sql
 from cohortdb.checks import Check, microsimulation
 from cohortdb.engine import compute
 from cohortdb.engine.context import Context
 from cohortdb.engine.model import Model
 from cohortdb.engine.settings import BASELINE, Settings
 from cohortdb.methods import results as shared_results
-from cohortdb.methods.micro import (
-    affiliation,
-    calibration,
-    education,
-    fertility,
-    immigration,
-    labour,
-    population,
-    results,
-    sampling,
-    sharing,
-)
-from cohortdb.methods.micro.simulation import Adjustments, Simulation, boundaries
-from cohortdb.methods.prepare import demography
-from cohortdb.methods.prepare import labour as participation
+from cohortdb.methods.micro import calibration, population, results, sharing
+from cohortdb.methods.micro.simulation import MODULES, Adjustments, Simulation, boundaries
 from cohortdb.sql import Connection
-
-_MODULES = (demography, participation, sampling, fertility, education, labour, immigration, affiliation, calibration)
 
 
 def prepare(run: Context) -> Callable[[int], None]:
@@ -38,23 +24,22 @@ def prepare(run: Context) -> Callable[[int], None]:
     given_factors = calibration.given(run)
     room = run.shared.get("memory", math.inf)
     spare = min((room - population.bytes_for(settings.actors)) / 4, sharing.MOST_BYTES)
-    memory = run.shared.setdefault("steps", sharing.Memory(spare)) if run.shared.get("scenarios", 1) > 1 else None
-    steps = len(boundaries(settings))
+    cache = run.shared.setdefault("steps", sharing.StepCache(spare)) if run.shared.get("scenarios", 1) > 1 else None
+    years = boundaries(settings)
 
     def project(replicate: int) -> None:
         adjustments = _adjustments(simulation, replicate)
         if given_factors is not None:
-            adjustments = dataclasses.replace(
-                adjustments, factors=calibration.overlaid(adjustments.factors, given_factors)
-            )
-        factors = calibration.as_rows(run, adjustments.factors) if adjustments.factors else None
-        results.record_calibration(run, factors, adjustments.targets if settings.scenario == BASELINE else None)
-        for count in simulation.counts(replicate, adjustments, memory):
+            factors = calibration.overlaid(adjustments.factors, given_factors)
+            adjustments = dataclasses.replace(adjustments, factors=factors)
+        if adjustments.factors:
+            sql.insert(run.con, "output.calibration", calibration.as_rows(run, adjustments.factors))
+        if adjustments.targets is not None and settings.scenario == BASELINE:
+            sql.insert(run.con, "output.calibration_target", adjustments.targets)
+        for count in simulation.counts(replicate, adjustments, cache):
             population.require_room(count.blocks, room, count.year)
             results.record(simulation, count)
-            run.advance(
-                (replicate - 1) * steps + boundaries(settings).index(count.year) + 1, settings.replicates * steps
-            )
+            run.advance((replicate - 1) * len(years) + years.index(count.year) + 1, settings.replicates * len(years))
         results.finish(simulation, adjustments)
 
     return project
@@ -83,7 +68,7 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
 
 
 MODEL = Model(
-    inputs=tuple(name for module in _MODULES for name in module.INPUTS),
+    inputs=tuple(name for module in MODULES for name in module.INPUTS),
     options=("areas", "replicates", "actors", "step", "by", "actors_at", "histories", "jump_off", "calibration"),
     prepare=prepare,
     checks=checks,

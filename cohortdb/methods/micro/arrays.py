@@ -1,4 +1,4 @@
-"""Prepared tables as dense arrays, and the `World` in which the kernels find them."""
+"""Prepared tables as dense arrays, and those end to end, as the kernels read them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortdb import sql
+from cohortdb.methods.prepare import areas
 from cohortdb.sql import Connection, identifier, literal
 from cohortdb.udf.lifecourse import hazards, layout
-from cohortdb.udf.lifecourse.layout import Floats, World
+from cohortdb.udf.lifecourse.layout import Codes, Floats
 
 _CONSECUTIVE = ("year", "age")
 
@@ -41,10 +42,8 @@ class Dense:
     def at(self, year: int) -> "Dense":
         if "year" not in self.axes:
             return self
-        return Dense(
-            tuple(axis for axis in self.axes if axis != "year"),
-            np.asarray(self.values.take(year, self.axes.index("year"))),
-        )
+        others = tuple(axis for axis in self.axes if axis != "year")
+        return Dense(others, np.asarray(self.values.take(year, self.axes.index("year"))))
 
     def total(self) -> "Dense":
         return Dense(self.axes[:-1], self.values.sum(axis=-1))
@@ -54,48 +53,35 @@ class Dense:
 
 
 def sizes(con: Connection) -> dict[str, int]:
-    return dict(con.execute("select axis, count(*) from prepared.level group by axis").fetchall())
+    return dict(sql.rows(con, "select axis, count(*) from prepared.level group by axis"))
 
 
 def dense(con: Connection, relation: str, value: str, *, last: str | None = None, fill: float = 0.0) -> Dense:
-    """A relation's `value` along those of its columns that are axes, `last` last. A cell without one has `fill`."""
-    size = sizes(con)
-    columns = sql.column(con, f"describe from {relation}")
+    """A step's or relation's `value` along its columns that are axes, `last` last. A cell without one has `fill`."""
+    relation = f"({sql.text(relation)})" if relation.startswith("micro/") else relation
+    size, columns = sizes(con), sql.columns(con, relation)
     axes = [axis for axis in layout.AXES if axis in columns and axis != last] + ([last] if last else [])
     position, joins = "0::bigint", ""
     for axis in axes:
         if axis in _CONSECUTIVE:
-            lowest = sql.value(con, "select label from prepared.level where axis = ? and code = 0", axis)
-            position = f"({position}) * {size[axis]} + cell.{axis} - {lowest}"
-            continue
-        name = identifier(f"{axis}_level")
-        joins += (
-            f" inner join (select code, label from prepared.level where axis = {literal(axis)}) as {name}"
-            f" on cell.{identifier(axis)}::varchar is not distinct from {name}.label"
-        )
-        position = f"({position}) * {size[axis]} + {name}.code"
-    query = (
-        f"select {position} as position, coalesce(cell.{value}::double, '{fill}') as value"
-        f" from {relation} as cell{joins}"
+            code = f"cell.{axis} - {areas.labels(con, axis)[0]}"
+        else:
+            name, level = identifier(f"{axis}_level"), f"(from prepared.level where axis = {literal(axis)})"
+            joins += f" join {level} as {name} on cell.{identifier(axis)}::varchar is not distinct from {name}.label"
+            code = f"{name}.code"
+        position = f"({position}) * {size[axis]} + {code}"
+    found = sql.arrow(
+        con, f"select {position}, coalesce(cell.{value}::double, '{fill}') from {relation} as cell{joins}"
     )
-    found = con.sql(query).fetchnumpy()
     values = np.full([size[axis] for axis in axes], fill)
-    values.reshape(-1)[found["position"]] = found["value"]
+    values.reshape(-1)[found[0].to_numpy()] = found[1].to_numpy()
     return Dense(tuple(axes), values)
 
 
-def world(
-    tables: Mapping[str, Dense],
-    census: Mapping[str, int],
-    *,
-    stream: int,
-    start_year: int,
-    first: int,
-    years: int,
-    top_age: int,
-    native_group: int,
-) -> World:
-    """The kernels' view of one step. `tables` cover its years, and `census` gives the stride of each counted axis."""
+def packed(
+    tables: Mapping[str, Dense], tally: Mapping[str, int], years: int, top_age: int
+) -> tuple[Floats, Codes, Codes, Codes]:
+    """The arrays of a `World`. `tables` cover a step's years, and `tally` gives the stride of each counted axis."""
     count = len(layout.TABLES)
     offsets, widths = np.full(count, -1, np.int64), np.ones(count, np.int64)
     strides = np.zeros((count, layout.AXIS_COUNT), np.int64)
@@ -111,20 +97,9 @@ def world(
                 widths[number] = table.values.shape[position]
         offsets[number], end = end, end + table.values.size
         parts.append(table.values.reshape(-1))
-    offsets[layout.CENSUS] = 0
-    strides[layout.CENSUS] = [census.get(axis, 0) for axis in layout.AXES]
-    return World(
-        np.concatenate(parts),
-        offsets,
-        widths,
-        strides,
-        np.uint64(stream),
-        start_year,
-        first,
-        years,
-        top_age,
-        native_group,
-    )
+    offsets[layout.TALLY] = 0
+    strides[layout.TALLY] = [tally.get(axis, 0) for axis in layout.AXES]
+    return np.concatenate(parts), offsets, widths, strides
 
 
 def _as_lines(rates: Dense, years: int, top_age: int) -> Dense:

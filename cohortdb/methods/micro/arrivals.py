@@ -19,10 +19,9 @@ class Arrivals:
     def __init__(self, run: Context) -> None:
         self._run, con = run, run.con
         sql.run(con, "micro/arrival_strata", into="micro.stratum", most=_MOST_ACTORS * run.settings.actors)
-        sql.run(con, "micro/arrival_kinds", into="micro.arrival_kind")
         immigration.prepare_traits(run)
-        self._shares = con.sql(sql.text("micro/arrival_shares")).fetchnumpy()
-        self._profiles = con.sql("select pool, units from micro.profile order by profile").fetchnumpy()
+        self._shares = sql.run(con, "micro/arrival_shares").fetchnumpy()
+        self._profiles = sql.run(con, "micro/profiles").fetchnumpy()
         self._latest: tuple[int, Records] | None = None
 
     def cells(self, replicate: int) -> Records:
@@ -34,8 +33,8 @@ class Arrivals:
     def _draw(self, replicate: int) -> Records:
         con, settings, shares, profiles = self._run.con, self._run.settings, self._shares, self._profiles
         with udf.registered(con, {"random_uniform"}):
-            chosen = {"seed": settings.seed, "replicate": replicate, "first_year": settings.start}
-            actors = con.sql(sql.text("micro/arriving_actors"), params=chosen).fetchnumpy()
+            sql.run(con, "micro/arriving_actors", seed=settings.seed, replicate=replicate, first_year=settings.start)
+            actors = con.fetchnumpy()
         cells = np.zeros(len(actors["id"]), layout.CELL)
         for name in ("id", "weight", "year", "geo", "birthplace", "sex"):
             cells[name] = actors[name]
@@ -44,7 +43,7 @@ class Arrivals:
         cells["actors"], cells["age"] = 1, shares["age"][share]
         pairs, pair_of = np.unique((shares["kind"][share].astype(np.int64) << 32) + profile, return_inverse=True)
         con.register("drawn", pa.table({"kind": pairs >> 32, "profile": pairs & 0xFFFFFFFF}))
-        for name, codes in con.sql(sql.text("micro/arrival_traits")).fetchnumpy().items():
+        for name, codes in sql.run(con, "micro/arrival_traits").fetchnumpy().items():
             cells[name] = codes[pair_of]
         con.unregister("drawn")
         return cells

@@ -9,10 +9,10 @@ from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.engine.model import Parent
 from cohortdb.engine.settings import Settings
-from cohortdb.errors import ConvergenceError, InputError
+from cohortdb.errors import ConvergenceError, InputError, listing
 from cohortdb.methods.micro import arrays
 from cohortdb.methods.micro.arrays import Dense
-from cohortdb.methods.micro.census import Census
+from cohortdb.methods.micro.tallies import Tally
 from cohortdb.methods.prepare import areas, counts, rates
 from cohortdb.sql import Connection, rules
 from cohortdb.udf.lifecourse import layout
@@ -24,6 +24,7 @@ Factors = Mapping[str, Dense]
 """By component, along geo and year. A component without factors is left out."""
 
 _MOST_PASSES = 40
+_TARGET = ("geo", "year", "last_year", "component", "n", "tolerance")
 
 
 def parent(con: Connection, settings: Settings) -> Parent | None:
@@ -61,12 +62,10 @@ def has_targets(run: Context) -> bool:
         return False
     areas.drop_other_areas(run, "observed")
     sql.run(con, "micro/calibration_targets", into="micro.target", first_year=settings.start, last_year=settings.end)
-    if sql.value(con, "select (select count(*) from input.observed) > (select count(*) from micro.target)"):
+    if sql.count(con, "input.observed") > sql.count(con, "micro.target"):
         run.note("input.observed: periods that do not lie wholly within the run's years are not used.")
-    named = "concat('geo=', geo, ', year=', year, ', component=', component)"
-    rules.refuse_rows(
-        con, "micro.target where overlaps_earlier", named, "this period overlaps an earlier one", "input.observed"
-    )
+    problem = "this period overlaps an earlier one"
+    rules.refuse_rows(con, "micro.target where overlaps_earlier", "cell", problem, "input.observed")
     return sql.has_rows(con, "micro.target")
 
 
@@ -76,58 +75,42 @@ def calibrate(run: Context, simulate: Callable[[Factors, int], None]) -> tuple[F
     `simulate(factors, year)` fills `tallied_event` up to that year. It makes the same draws each time, so the totals
     follow the factors closely.
     """
-    con, settings = run.con, run.settings
-    con.execute("update micro.target set factor = if(n > 0, 1, 0)")
-    until = sql.value(con, "select max(last_year) + 1 from micro.target")
+    con, start, end = run.con, run.settings.start, run.settings.end
+    until = max(sql.distinct(con, "micro.target", "last_year")) + 1
     for number in range(_MOST_PASSES):
-        sql.run(con, "micro/calibration_factors", into="factor", first_year=settings.start, last_year=settings.end)
+        power = 1.0 if number <= 8 else 0.5
+        sql.run(con, "micro/calibration_factors", into="factor", first_year=start, last_year=end, power=power)
         factors = _factors(con, "factor")
         simulate(factors, until)
-        sql.run(con, "micro/calibration_gaps", into="micro.target", first_year=settings.start)
-        named = "concat('geo=', geo, ', year=', year, ', component=', component)"
+        cell, simulated, n, is_missed = sql.rows(con, "micro/calibration_gaps", first_year=start)[0]
         problem = "the simulation has no such events to scale. Check the rates, or use more actors"
-        rules.refuse_rows(con, "micro.target where n > 0 and simulated = 0", named, problem, "input.observed")
+        rules.refuse_rows(con, "micro.target where n > 0 and simulated = 0", "cell", problem, "input.observed")
         # The first pass is always corrected: a total that is near by chance would keep the bias of its rates.
-        if number and not sql.has_rows(con, "micro.target where abs(simulated - n) > tolerance"):
-            return factors, sql.arrow(con, "select geo, year, last_year, component, n, tolerance from micro.target")
-        power = 1.0 if number < 8 else 0.5
-        con.execute(
-            "update micro.target set factor = least(factor * pow(n / simulated, ?), 100) where simulated > 0", [power]
-        )
-    worst = con.execute(
-        f"select {named}, simulated, n from micro.target order by abs(simulated - n) / tolerance desc"
-    ).fetchall()[0]
+        if number and not is_missed:
+            return factors, sql.read(con, "micro.target").select(_TARGET)
     raise ConvergenceError(
-        f"Calibration did not converge in {_MOST_PASSES} passes: ({worst[0]}) has {worst[1]:,.0f} for {worst[2]:,.0f}."
+        f"Calibration did not converge in {_MOST_PASSES} passes: ({cell}) has {simulated:,.0f} for {n:,.0f}."
     )
 
 
 def as_rows(run: Context, factors: Factors) -> pa.Table:
     geos, years = areas.labels(run.con, "geo"), np.arange(run.settings.start, run.settings.end + 1)
+    cells = {"geo": np.repeat(geos, len(years)), "year": np.tile(years, len(geos))}
     return pa.concat_tables(
-        pa.table(
-            {
-                "geo": np.repeat(geos, len(years)),
-                "year": np.tile(years, len(geos)),
-                "component": [component] * values.values.size,
-                "factor": values.over(["geo", "year"]).reshape(-1),
-            }
-        )
-        for component, values in factors.items()
+        pa.table(cells | {"component": [name] * own.values.size, "factor": own.over(["geo", "year"]).reshape(-1)})
+        for name, own in factors.items()
     )
 
 
 def prepare_jump_off(run: Context, year: int) -> None:
     counts.population(run, year, into="micro.known")
-    missing = f"({areas.levels('geo')} except select geo from micro.known)"
-    rules.refuse_rows(
-        run.con, missing, f"'geo=' || geo || ', year={year}'", "the jump-off needs a population", "input.population"
-    )
+    if missing := areas.lacking(run.con, "geo", "micro.known"):
+        raise InputError(f"input.population (geo={listing(missing)}, year={year}): the jump-off needs a population.")
 
 
-def reweight(run: Context, census: Census, blocks: Sequence[Records], year: int) -> None:
+def reweight(run: Context, tally: Tally, blocks: Sequence[Records], year: int) -> None:
     """Scale the actors' weights to the known population by area, sex and age."""
-    sql.run(run.con, "micro/jump_off_factors", into="factor", bind={"simulated": census.by(["geo", "sex", "age"])})
+    sql.run(run.con, "micro/jump_off_factors", into="factor", bind={"simulated": tally.by(["geo", "sex", "age"])})
     empty = "(select geo, sex from micro.known where n > 0 except select geo, sex from factor where factor > 0)"
     problem = f"no actor is left in {year} to stand for these people. Use more actors"
     rules.refuse_rows(run.con, empty, "concat('geo=', geo, ', sex=', sex)", problem, "input.population")
@@ -138,7 +121,6 @@ def reweight(run: Context, census: Census, blocks: Sequence[Records], year: int)
 
 
 def _factors(con: Connection, relation: str) -> Factors:
-    used = sql.column(con, f"select distinct component from {relation} where factor != 1 order by 1")
-    return {
-        name: arrays.dense(con, f"(from {relation} where component = '{name}')", "factor", fill=1.0) for name in used
-    }
+    used = areas.given(con, "component", f"(from {relation} where factor != 1)")
+    rows = {name: f"(from {relation} where component = '{name}')" for name in used}
+    return {name: arrays.dense(con, own, "factor", fill=1.0) for name, own in rows.items()}

@@ -6,8 +6,9 @@ from itertools import pairwise
 from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError
+from cohortdb.methods.micro import arrays
 from cohortdb.methods.prepare import areas
-from cohortdb.sql import Connection, identifier, rules
+from cohortdb.sql import Connection, literal, rules
 from cohortdb.udf.lifecourse import layout
 
 SHOWN = (
@@ -25,14 +26,14 @@ class Dimensions:
     shown: tuple[str, ...]
     """Those for which the user has data, in the order of SHOWN."""
     counted: tuple[str, ...]
-    """The axes of the census: those shown, and those that the model itself needs."""
+    """The axes of the tally: those shown, and those that the model itself needs."""
     duration_starts: tuple[int, ...]
     """Where each class of duration begins; empty if the time of arrival plays no part."""
 
 
 def define(run: Context, has_labour: bool) -> Dimensions:
     con = run.con
-    shown = {"birthplace", "birth_group"} if sql.value(con, "from prepared.has_birthplaces") else set()
+    shown = {"birthplace", "birth_group"} if sql.has_rows(con, "prepared.base", has_birthplaces=True) else set()
     starts = _define_arrival(run)
     if shown and starts:
         shown |= {"generation", "duration", "age_at_arrival"}
@@ -42,7 +43,7 @@ def define(run: Context, has_labour: bool) -> Dimensions:
     if has_labour:
         shown.add("labour_status")
     _define_origins(con)
-    for axis, size in con.execute("select axis, count(*) from prepared.level group by axis").fetchall():
+    for axis, size in arrays.sizes(con).items():
         if size > _LARGEST_CODE.get(axis, size):
             raise InputError(
                 f"The microsimulation can tell apart {_LARGEST_CODE[axis]:,} values of {axis}, not {size:,}."
@@ -56,33 +57,23 @@ def define(run: Context, has_labour: bool) -> Dimensions:
     return Dimensions(tuple(name for name in SHOWN if name in shown), counted, starts)
 
 
-def names(con: Connection, relation: str, column: str) -> bool:
-    """Whether any row of a relation gives a column."""
-    return sql.has_rows(con, f"{relation} where {identifier(column)} is not null")
-
-
 def to_duration_classes(con: Connection, relation: str) -> None:
     """Replace each row that names a duration by one for each class that it covers."""
-    if names(con, relation, "duration"):
-        con.execute(
-            f"create or replace table {relation} as select listed.* replace (class.label as duration)"
-            f" from {relation} as listed left join prepared.level as class on class.axis = 'duration'"
-            " and first_age(class.label) >= first_age(listed.duration)"
-            " and first_age(class.label) <= coalesce(last_age(listed.duration), 999)"
-        )
+    if areas.given(con, "duration", relation):
+        sql.run(con, "micro/lookups:duration_classes", into=relation, listed=sql.table(*relation.split(".")))
 
 
 def _define_arrival(run: Context) -> tuple[int, ...]:
     """Durations are classed so that no table's label cuts through a class."""
     con = run.con
-    given = [name for name in ("duration", "age_at_arrival", "generation") if names(con, "prepared.population", name)]
-    is_used = any(
-        names(con, f"input.{table}", name) or name in run.changes.columns(table)
+    in_base = (areas.given(con, name, "prepared.population") for name in ("duration", "age_at_arrival", "generation"))
+    is_used = any(in_base) or any(
+        areas.given(con, name, f"input.{table}") or name in run.changes.columns(table)
         for table in _WITH_DURATION
         for name in ("duration", "generation")
     )
-    labels = " union ".join(f"select duration from input.{table}" for table in _WITH_DURATION)
-    bounds = sql.column(con, f"select unnest([first_age(duration), last_age(duration) + 1]) from ({labels})")
+    labels = areas.given(con, "duration", *(f"input.{table}" for table in _WITH_DURATION))
+    bounds = sql.column(con, "micro/lookups:duration_bounds", labels=labels)
     starts = sorted({*_DURATION_GROUPS, *bounds} - {None})
     classes = [f"{low}-{high - 1}" if high > low + 1 else str(low) for low, high in pairwise(starts)]
     areas.define(con, "duration", [*classes, f"{starts[-1]}+", None])
@@ -90,9 +81,9 @@ def _define_arrival(run: Context) -> tuple[int, ...]:
     oldest = 5 * layout.OLDEST_ARRIVAL_GROUP
     areas.define(con, "age_at_arrival", [*(f"{low}-{low + 4}" for low in range(0, oldest, 5)), f"{oldest}+", None])
     unknown = "prepared.population where birthplace != geo and duration is null and age_at_arrival is null"
-    if (given or is_used) and sql.has_rows(con, unknown):
+    if is_used and sql.has_rows(con, unknown):
         run.note("Assumed: where the base gives no duration, arrival is spread evenly over life so far.")
-    return tuple(starts) if given or is_used else ()
+    return tuple(starts) if is_used else ()
 
 
 def _define_education(con: Connection) -> set[str]:
@@ -101,46 +92,43 @@ def _define_education(con: Connection) -> set[str]:
     areas.define(con, "student", ["false", "true"])
     is_drawn = sql.has_rows(con, "input.education_logit")
     shown = set()
-    if is_drawn or _is_given(con, "education") or sql.has_rows(con, "input.immigrant_education_logit"):
+    if is_drawn or _held(con, "education") or sql.has_rows(con, "input.immigrant_education_logit"):
         shown = {"education", *(["final_education", "student"] if sql.has_rows(con, "input.graduation") else [])}
-    return shown | ({"mother_education"} if is_drawn or _is_given(con, "mother_education") else set())
+    return shown | ({"mother_education"} if is_drawn or _held(con, "mother_education") else set())
 
 
 def _define_affiliation(con: Connection, name: str) -> bool:
     """The levels are those that someone has or can change to. Rates may not name others."""
-    held = sql.column(
-        con,
-        f"select {name} from prepared.population union select {name} from prepared.immigration"
-        f" union select category from input.immigrant_share where dimension = '{name}'",
-    )
-    is_on = any(level is not None for level in held)
-    new = sql.column(con, f"select distinct new_{name} from input.{name}_change") if is_on else []
+    held = _held(con, name)
+    levels = sorted({*held, *areas.given(con, f"new_{name}", f"input.{name}_change")}) if held else []
     for axis in (name, f"new_{name}"):
-        areas.define(con, axis, [*sorted({*held, *new} - {None}), None])
-    for table in (f"input.{name}_change", "input.education_logit") if is_on else ():
-        unknown = f"{table} where {name} not in (from ({areas.levels(name)}) where {name} is not null)"
-        rules.refuse_rows(con, unknown, f"'{name}=' || {name}", "nobody has this code", table)
-    return is_on
+        areas.define(con, axis, [*levels, None])
+    if held:
+        _refuse_unknown(con, name, levels, f"input.{name}_change", "input.education_logit")
+    return bool(held)
 
 
 def _define_origins(con: Connection) -> None:
     """An origin is a birth group together with the birthplace, if a table of coefficients names that."""
-    named = " union ".join(f"select birthplace from input.{table}" for table in _WITH_ORIGIN)
-    known = f"{areas.levels('birthplace')} union select birthplace from input.birthplace"
-    for table in _WITH_ORIGIN:
-        unknown = f"input.{table} where birthplace not in ({known})"
-        rules.refuse_rows(con, unknown, "'birthplace=' || birthplace", "nobody has this code", f"input.{table}")
-    sql.run(con, "micro/origins", into="prepared.origin_class", bind={"named": named})
-    areas.define(con, "origin", sql.column(con, "select distinct origin from prepared.origin_class order by 1"))
+    tables = [f"input.{table}" for table in _WITH_ORIGIN]
+    _refuse_unknown(con, "birthplace", areas.given(con, "birthplace", "prepared.origin", "input.birthplace"), *tables)
+    sql.run(con, "micro/lookups:origins", into="prepared.origin_class", named=areas.given(con, "birthplace", *tables))
+    areas.define(con, "origin", areas.given(con, "origin", "prepared.origin_class"))
 
 
-def _is_given(con: Connection, name: str) -> bool:
-    has_shares = sql.value(con, "select exists (from input.immigrant_share where dimension = ?)", name)
-    return has_shares or names(con, "prepared.population", name) or names(con, "prepared.immigration", name)
+def _refuse_unknown(con: Connection, name: str, known: list[str], *tables: str) -> None:
+    for table in tables:
+        unknown = f"{table} where {name} not in {literal(known)}"
+        rules.refuse_rows(con, unknown, f"'{name}=' || {name}", "nobody has this code", table)
+
+
+def _held(con: Connection, name: str) -> set[str]:
+    """The levels of a trait that the base or the arrivals have."""
+    shares = sql.distinct(con, "input.immigrant_share", "category", dimension=name)
+    return {*shares, *areas.given(con, name, "prepared.population", "prepared.immigration")}
 
 
 def education_is_known(con: Connection) -> bool:
     """Whether every actor has a level of education: drawn, given, or for arrivals copied from the base."""
-    return sql.has_rows(con, "input.education_logit") or not sql.has_rows(
-        con, "prepared.population where education is null and n > 0"
-    )
+    is_drawn = sql.has_rows(con, "input.education_logit")
+    return is_drawn or not sql.has_rows(con, "prepared.population where education is null and n > 0")

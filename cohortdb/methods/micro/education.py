@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.checks.projection import SHARES
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError
-from cohortdb.methods.micro import arrays, dimensions, effects
+from cohortdb.methods.micro import arrays, effects
 from cohortdb.methods.micro.arrays import Dense
 from cohortdb.methods.prepare import areas, matching, rates, terms
 from cohortdb.sql import rules
@@ -26,7 +26,7 @@ def prepare(run: Context) -> dict[str, Dense]:
         found["arrival_education"] = _arrival_education(run)
     if sql.has_rows(con, "input.graduation"):
         found["graduation"] = _graduation(run)
-    if "education" not in found and dimensions.names(con, "prepared.population", "education"):
+    if "education" not in found and areas.given(con, "education", "prepared.population"):
         run.note("Assumed: children take their mother's education, since input.education_logit is empty.")
     return found
 
@@ -34,14 +34,13 @@ def prepare(run: Context) -> dict[str, Dense]:
 def _final_education(run: Context) -> Dense:
     con = run.con
     for name in ("religion", "language"):
-        if len(areas.labels(con, name)) == 1 and sql.value(
-            con, f"delete from prepared.education_logit where {name} is not null"
-        ):
+        if len(areas.labels(con, name)) == 1 and (levels := areas.given(con, name, "prepared.education_logit")):
+            sql.delete(con, "prepared.education_logit", **{name: levels})
             run.note(f"input.education_logit: the terms for {name} are not used, since nobody's {name} is given.")
     axes = effects.add_up(run, "education_logit", "coefficient", apart=("at_least", "term"))
-    _by_cohort(run, "at_least")
-    missing = f"(from ({matching.grid(axes)}) as cell cross join (values ('medium'), ('high')) as levels(at_least)"
-    missing += f" anti join summed on {matching.same(axes, 'cell', 'summed')} and levels.at_least = summed.at_least)"
+    sql.run(con, "micro/cohort_logits", into="logit", outcome=sql.names("at_least"))
+    cells = f"(from {matching.grid(axes)}, (values ('medium'), ('high')) as levels(at_least)) as cell"
+    missing = f"{cells} anti join summed on {matching.same(['at_least', *axes], 'cell', 'summed')}"
     problem = "no row matches this cell. Add an intercept, with NULL keys"
     rules.refuse_rows(con, missing, matching.cell_name(["at_least", *axes]), problem, "input.education_logit")
     sql.run(con, "micro/education_chances", into="chance", cap=_cap(run))
@@ -54,25 +53,13 @@ def _final_education(run: Context) -> Dense:
 
 def _arrival_education(run: Context) -> Dense:
     effects.add_up(run, "immigrant_education_logit", "coefficient", apart=("education", "term"))
-    _by_cohort(run, "education")
-    odds = "(select * exclude (outcome, logit), outcome, exp(least(logit, 300)) as odds from logit)"
-    return arrays.dense(run.con, odds, "odds", last="outcome", fill=1.0).cumulated()
-
-
-def _by_cohort(run: Context, outcome: str) -> None:
-    """Make the table `logit` from `summed`, with the cohort trends worked out."""
-    sql.run(
-        run.con,
-        "micro/cohort_logits",
-        into="logit",
-        bind={"trend": f"select * rename ({outcome} as outcome) from summed"},
-    )
+    sql.run(run.con, "micro/cohort_logits", into="logit", outcome=sql.names("education"))
+    return arrays.dense(run.con, "micro/lookups:odds", "odds", last="outcome", fill=1.0).cumulated()
 
 
 def _cap(run: Context) -> float:
-    given = sql.value(
-        run.con, "select coalesce(try_cast(value as double), -1) from input.setting where name = 'education_cap'"
-    )
+    query = "select coalesce(try_cast(value as double), -1) from input.setting where name = 'education_cap'"
+    given = sql.value(run.con, query)
     if given is not None and not 0 <= given <= 1:
         raise InputError("input.setting (name=education_cap): value must be a number from 0 to 1.")
     return _CAP if given is None else float(given)
@@ -86,9 +73,9 @@ def _graduation(run: Context) -> Dense:
     outside = f"prepared.graduation where share > 0 and age not between {ages}"
     problem = f"the age of graduation must be between {ages}"
     rules.refuse_rows(con, outside, matching.cell_name(["education", "age"]), problem, "input.graduation")
-    axes = [axis for axis in sql.column(con, "describe prepared.graduation") if axis not in ("age", "share")]
-    known = "prepared.graduation where education is not null"
-    empty = f"(select {', '.join(axes)} from {known} group by all having abs(sum(share) - 1) > {SHARES})"
+    axes = matching.axes_of(con, "prepared.graduation", "age", "share")
+    totals = f"(select {sql.names(*axes)}, sum(share) as total from prepared.graduation group by all)"
+    empty = f"{totals} where education is not null and abs(total - 1) > {SHARES}"
     problem = "the shares over the ages of graduation must sum to 1"
     rules.refuse_rows(con, empty, matching.cell_name(axes), problem, "input.graduation")
     by_age = "(select * rename (age as graduation_age) from prepared.graduation)"

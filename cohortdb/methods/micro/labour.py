@@ -6,7 +6,7 @@ from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.methods.micro import arrays, dimensions, effects
 from cohortdb.methods.micro.arrays import Dense
-from cohortdb.methods.micro.census import Census
+from cohortdb.methods.micro.tallies import Tally
 from cohortdb.methods.prepare import labour, matching, rates, terms
 from cohortdb.sql import rules
 
@@ -20,8 +20,8 @@ def prepare(run: Context) -> dict[str, Dense]:
     found = {"participation": arrays.dense(con, "prepared.participation", "rate")}
     if terms.prepare(run, "participation_effect"):
         effects.add_up(run, "participation_effect", "coefficient")
-        con.execute("create table micro.participation_effect as select *, exp(total) as odds from summed")
-        found["participation_odds"] = arrays.dense(con, "micro.participation_effect", "odds", fill=1.0)
+        sql.run(con, "micro/lookups:ratios", into="micro.participation_effect")
+        found["participation_odds"] = arrays.dense(con, "micro.participation_effect", "ratio", fill=1.0)
         found["participation_shift"] = Dense((), np.array(1.0))
     if sql.has_rows(con, "input.employment"):
         found["employment"] = _employment(run)
@@ -37,22 +37,15 @@ def keeps_level(run: Context) -> bool:
     return basis == "population" and sql.has_rows(run.con, "input.participation_effect")
 
 
-def shift(run: Context, census: Census) -> Dense:
+def shift(run: Context, tally: Tally) -> Dense:
     """What the odds are multiplied by so that, with their effects, the base has the given rates on average."""
     con, start = run.con, run.settings.start
-    effect_axes = [
-        axis for axis in sql.column(con, "describe micro.participation_effect") if axis not in ("total", "odds", "year")
-    ]
-    rate_axes = [axis for axis in sql.column(con, "describe prepared.participation") if axis not in ("rate", "year")]
-    first_effects = f"(from ({matching.widened(con, 'micro.participation_effect', ['year'])}) where year = {start})"
-    cells = (
-        "select people.geo, people.sex, people.age, n, rate, coalesce(total, 0) as effect"
-        f" from ({census.by([*rate_axes, *effect_axes])}) as people"
-        f" inner join (from prepared.participation where year = {start}) as rates"
-        f" on {matching.same(rate_axes, 'people', 'rates')}"
-        f" left join {first_effects} as effects on {matching.same(effect_axes, 'people', 'effects')}"
-    )
-    sql.run(con, "micro/participation_shift", into="shift", bind={"cell": cells})
+    effect_axes = matching.axes_of(con, "micro.participation_effect", "total", "ratio", "year")
+    rate_axes = matching.axes_of(con, "prepared.participation", "rate", "year")
+    by_year = matching.widened(con, "micro.participation_effect", ["year"])
+    bind = {"people": tally.by([*rate_axes, *effect_axes]), "effects": by_year}
+    rate, effect = matching.same(rate_axes, "people", "rates"), matching.same(effect_axes, "people", "effects")
+    sql.run(con, "micro/participation_shift", into="shift", bind=bind, year=start, same_rate=rate, same_effect=effect)
     return arrays.dense(con, "shift", "odds", fill=1.0)
 
 
@@ -60,7 +53,7 @@ def _employment(run: Context) -> Dense:
     con = run.con
     dimensions.to_duration_classes(con, "input.employment")
     rates.prepare(run, "employment", always=("geo",))
-    axes = [axis for axis in sql.column(con, "describe prepared.employment") if axis != "rate"]
+    axes = matching.axes_of(con, "prepared.employment", "rate")
     missing = "prepared.employment where rate is null"
     if "age" in axes:
         missing += f" and age between {labour.YOUNGEST} and {labour.OLDEST}"

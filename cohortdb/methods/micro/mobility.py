@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.methods.micro import arrays
 from cohortdb.methods.micro.arrays import Dense
-from cohortdb.methods.micro.census import Census
 from cohortdb.methods.micro.dimensions import Dimensions
+from cohortdb.methods.micro.tallies import Tally
 from cohortdb.methods.prepare import areas, volumes
 from cohortdb.sql import rules
 
@@ -29,14 +28,10 @@ def prepare(run: Context, dims: Dimensions) -> dict[str, Dense]:
     return found
 
 
-def is_recomputed(run: Context) -> bool:
-    return sql.has_rows(run.con, "input.mobility")
-
-
-def recompute(run: Context, given: Dense, census: Census, first: int, years: int) -> Dense:
+def recompute(run: Context, given: Dense, tally: Tally, first: int, years: int) -> Dense:
     """The `given` emigration rates, with those of a step's years converted on the population at its start."""
     first_year = run.settings.start + first
-    residents, is_changed = census.by(["geo", "sex", "age", "birth_group"]), bool(run.changes.columns("emigration"))
+    residents, is_changed = tally.by(["geo", "sex", "age", "birth_group"]), bool(run.changes.columns("emigration"))
     volumes.convert(run, residents, first_year, first_year + years - 1, single_ages=is_changed)
     run.changes.apply(run.con, "emigration", "converted")
     converted = arrays.dense(run.con, "converted", "rate", fill=np.nan)

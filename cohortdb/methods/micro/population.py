@@ -23,7 +23,7 @@ _THREAD = threading.local()
 class Wave:
     """What some blocks of actors gave in a step."""
 
-    census: list[pa.RecordBatch] = field(default_factory=list)
+    cells: list[pa.RecordBatch] = field(default_factory=list)
     """The survivors' cells and their weights."""
     events: list[pa.RecordBatch] = field(default_factory=list)
 
@@ -38,9 +38,8 @@ def require_room(blocks: Sequence[Records], room: float, year: int) -> None:
     actors = sum(map(len, blocks))
     if bytes_for(actors) > room:
         raise InputError(
-            f"By {year} there are {actors:,} actors, who need about"
-            f" {bytes_for(actors) / 1e9:,.1f} GB: more memory than "
-            "the run may use. Use fewer actors and more replicates, or give it more memory."
+            f"By {year} there are {actors:,} actors, who need about {bytes_for(actors) / 1e9:,.1f} GB: more memory "
+            "than the run may use. Use fewer actors and more replicates, or give it more memory."
         )
 
 
@@ -74,12 +73,12 @@ def advance(
             batch, waiting = waiting[:_BLOCKS_PER_WAVE], waiting[_BLOCKS_PER_WAVE:]
             for kept, gave, born in pool.map(partial(_advance_block, world), batch):
                 survivors += [kept] if len(kept) else []
-                wave.census += gave.census
+                wave.cells += gave.cells
                 wave.events += gave.events
                 children += born
             if not waiting:
                 waiting, children = [(block, engine.NEWBORN) for block in _regrouped(children)], []
-            if len(wave.census) >= _BLOCKS_PER_WAVE or not waiting:
+            if len(wave.cells) >= _BLOCKS_PER_WAVE or not waiting:
                 tally(wave)
                 wave = Wave()
     return survivors
@@ -99,11 +98,10 @@ def _advance_block(world: World, task: tuple[Records, int]) -> tuple[Records, Wa
             raise InputError(
                 f"An actor has over {engine.ROOM_FOR_ONE:,} events in one step. Some rate is far too high."
             )
-        gave.events.append(
-            pa.record_batch({name: journal.events[name][:events].copy() for name in layout.EVENT.fields or ()})
-        )
-        gave.census.append(pa.record_batch(list(journal.census[:, :cells].copy()), ["cell", "weight"]))
-        children.append(_copy(journal.children[:born]))
+        fields = layout.EVENT.fields or ()
+        gave.events.append(pa.record_batch({name: journal.events[name][:events].copy() for name in fields}))
+        gave.cells.append(pa.record_batch(list(journal.cells[:, :cells].copy()), ["cell", "weight"]))
+        children.append(joined([journal.children[:born]]))
     actors.resize(kept, refcheck=False)  # gives back the memory; nobody holds a view of a block
     return actors, gave, children
 
@@ -115,7 +113,7 @@ def _journal() -> Journal:
         _THREAD.journal = Journal(
             events=np.empty(room, layout.EVENT),
             children=np.empty(room, layout.ACTOR),
-            census=np.empty((2, BLOCK), np.int64),
+            cells=np.empty((2, BLOCK), np.int64),
             recent=np.empty(layout.RECENT_CELLS, np.int64),
             counts=np.empty(3, np.int64),
         )
@@ -140,12 +138,8 @@ def joined(parts: Sequence[Records]) -> Records:
     return whole
 
 
-def _copy(records: Records) -> Records:
-    return joined([records])
-
-
 def copied(blocks: Sequence[Records]) -> list[Records]:
-    return [_copy(block) for block in blocks]
+    return [joined([block]) for block in blocks]
 
 
 def _codes() -> Codes:

@@ -10,6 +10,11 @@ from cohortdb.udf.lifecourse import layout
 from cohortdb.udf.lifecourse.layout import Records
 
 INPUTS = ("sampling_rule",)
+_KEYS = (
+    *("geo", "sex", "age", "birthplace", "education", "mother_education"),
+    *("age_at_arrival", "duration", "generation", "labour_status", "religion", "language"),
+)
+"""Of a cell of the population. Their order is part of every actor's identity, and so of every result."""
 
 
 def actors_per_cell(con: Connection, population: str, actors: int, into: str) -> None:
@@ -17,19 +22,18 @@ def actors_per_cell(con: Connection, population: str, actors: int, into: str) ->
 
     They follow input.sampling_rule, and add up to `actors` unless there are more cells than that.
     """
-    sql.run(con, "micro/sampling_rules", into="sampling_rule")
-    sql.run(con, "micro/actors_per_cell", into=into, bind={"base": population}, actors=actors)
+    sql.run(con, "micro/actors_per_cell", into=into, bind={"base": population}, actors=actors, keys=sql.names(*_KEYS))
 
 
 def base_cells(run: Context) -> Records:
     con, wanted = run.con, run.settings.actors
-    actors_per_cell(con, "from prepared.population", wanted, "micro.base")
+    actors_per_cell(con, "prepared.population", wanted, "micro.base")
     made = sql.value(con, "select sum(actors) from micro.base")
     if not made:
         raise InputError(f"input.population has nobody in {run.settings.start}, so there is nothing to simulate.")
     if made > wanted:
         run.note(f"The base has {made:,} actors, not {wanted:,}: every populated cell needs one.")
-    found = con.sql(sql.text("micro/base_cells")).fetchnumpy()
+    found = sql.run(con, "micro/base_cells", labels=sql.expressions(f"{key}::varchar" for key in _KEYS)).fetchnumpy()
     cells = np.zeros(len(found["id"]), layout.CELL)
     for name, values in found.items():
         cells[name] = values

@@ -1,7 +1,7 @@
 """A prepared scenario, and the loop that takes its actors through the steps."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 
@@ -19,6 +19,7 @@ from cohortdb.methods.micro import (
     dimensions,
     education,
     fertility,
+    immigration,
     labour,
     mobility,
     population,
@@ -27,11 +28,13 @@ from cohortdb.methods.micro import (
 )
 from cohortdb.methods.micro.arrays import Dense
 from cohortdb.methods.micro.arrivals import Arrivals
-from cohortdb.methods.micro.census import Census, Tally
+from cohortdb.methods.micro.tallies import PartialSums, Tally
 from cohortdb.methods.prepare import areas, demography
 from cohortdb.methods.prepare import labour as participation
 from cohortdb.udf.lifecourse import engine
 from cohortdb.udf.lifecourse.layout import Records, World
+
+MODULES = (demography, participation, sampling, fertility, education, labour, immigration, affiliation, calibration)
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,11 @@ class Adjustments:
 
 @dataclass(frozen=True)
 class Count:
-    """The state on 1 January of a year. The census holds its tally."""
+    """The state on 1 January of a year. `Simulation.tally` is that of the latest count."""
 
     year: int
     blocks: list[Records]
-    tally: Tally
+    sums: PartialSums
     is_reweighted: bool = False
 
 
@@ -84,35 +87,34 @@ class Simulation:
         self._arrivals = Arrivals(run)
         if settings.jump_off:
             calibration.prepare_jump_off(run, settings.jump_off)
-        self.census = Census(run, self.dims)
+        self.tally = Tally(run, self.dims)
         self._native_group = areas.labels(con, "birth_group").index("native")
 
     def adjust(self, replicate: int) -> Adjustments:
         """Fit the contrasts to the base's actors, and calibrate."""
         run, fitted = self.run, Adjustments()
-        has_ratios, keeps_level = (
-            "fertility_ratio" in self.tables,
-            "participation" in self.tables and labour.keeps_level(run),
-        )
+        has_ratios = "fertility_ratio" in self.tables
+        keeps_level = "participation" in self.tables and labour.keeps_level(run)
         if has_ratios or keeps_level:
             next(self.counts(replicate, fitted))
-            contrast = fertility.contrast(run, self.census) if has_ratios else None
-            fitted = Adjustments(contrast, labour.shift(run, self.census) if keeps_level else None)
+            contrast = fertility.contrast(run, self.tally) if has_ratios else None
+            fitted = Adjustments(contrast, labour.shift(run, self.tally) if keeps_level else None)
         if sql.has_rows(run.con, "input.calibration") or not calibration.has_targets(run):
             return fitted
 
         def simulate(factors: calibration.Factors, until: int) -> None:
-            trial = Adjustments(fitted.contrast, fitted.participation_shift, factors)
-            next(count for count in self.counts(replicate, trial) if count.year >= until)
+            next(count for count in self.counts(replicate, replace(fitted, factors=factors)) if count.year >= until)
 
         return Adjustments(fitted.contrast, fitted.participation_shift, *calibration.calibrate(run, simulate))
 
-    def counts(self, replicate: int, adjustments: Adjustments, memory: sharing.Memory | None = None) -> Iterator[Count]:
+    def counts(
+        self, replicate: int, adjustments: Adjustments, cache: sharing.StepCache | None = None
+    ) -> Iterator[Count]:
         """Simulate, yielding the base and the end of each step; at a jump-off, before and after reweighting."""
         run, start = self.run, self.run.settings.start
         world = partial(self._world, replicate, adjustments)
-        self.census.restart()
-        stepper = _Stepper(self.census, run.threads, memory)
+        self.tally.restart()
+        stepper = _Stepper(self.tally, run.threads, cache)
         yield Count(start, *stepper.step(world(0, 0), self.base))
         arrivals = self._arrivals.cells(replicate)
         for first_year, last_year in pairwise(boundaries(run.settings)):
@@ -120,85 +122,74 @@ class Simulation:
             low, high = np.searchsorted(arrivals["year"], [first, last])
             yield Count(last_year, *stepper.step(world(first, last - first), arrivals[low:high]))
             if last_year == run.settings.jump_off:
-                stepper.change(lambda blocks: calibration.reweight(run, self.census, blocks, last_year))  # noqa: B023
+                calibration.reweight(run, self.tally, stepper.for_editing(), last_year)
                 yield Count(last_year, *stepper.step(world(last, 0), arrivals[:0]), is_reweighted=True)
 
     def _world(self, replicate: int, adjustments: Adjustments, first: int, years: int) -> World:
         run, tables = self.run, dict(self.tables)
         if adjustments.participation_shift and "participation_shift" in tables:
             tables["participation_shift"] = adjustments.participation_shift
-        if years and mobility.is_recomputed(run):
-            tables["emigration"] = mobility.recompute(run, tables["emigration"], self.census, first, years)
+        if years and sql.has_rows(run.con, "input.mobility"):
+            tables["emigration"] = mobility.recompute(run, tables["emigration"], self.tally, first, years)
         span = max(years, 1)
         tables = {
             name: table.at(first + years) if name in labour.TABLES else table.during(first, span)
             for name, table in tables.items()
         }
-        factors: Mapping[str, Dense] = {
-            name: factor.during(first, span) for name, factor in adjustments.factors.items()
-        }
+        factors = {name: factor.during(first, span) for name, factor in adjustments.factors.items()}
         tables["mortality"] = tables["mortality"].times(factors.get("deaths"))
         tables["fertility"] = tables["fertility"].times(adjustments.contrast).times(factors.get("births"))
         tables["emigration"], tables["destination"] = mobility.with_entry_factors(
             tables["emigration"].times(factors.get("emigrants")), tables["destination"], factors.get("moves_in")
         )
-        return arrays.world(
-            tables,
-            self.census.strides,
-            stream=int(engine.stream_of(run.settings.seed, replicate)),
-            start_year=run.settings.start,
-            first=first,
-            years=years,
-            top_age=run.top_age,
-            native_group=self._native_group,
-        )
+        packed = arrays.packed(tables, self.tally.strides, years, run.top_age)
+        stream = np.uint64(engine.stream_of(run.settings.seed, replicate))
+        return World(*packed, stream, run.settings.start, first, years, run.top_age, self._native_group)
 
     def _educations(self) -> list[str | None]:
         """The levels of education at which someone can be."""
         con = self.run.con
         levels: set[str | None] = set(demography.educations_given(self.run)) - {None}
-        if any(
-            sql.has_rows(con, f"input.{name}")
-            for name in (*education.INPUTS, "immigrant_share where dimension = 'education'")
-        ):
+        has_shares = sql.has_rows(con, "input.immigrant_share", dimension="education")
+        if has_shares or any(sql.has_rows(con, f"input.{name}") for name in education.INPUTS):
             levels = {"low", "medium", "high"}
         return [*levels, *([] if dimensions.education_is_known(con) else [None])]
 
 
 class _Stepper:
-    """Holds the actors between steps, and takes a step from memory if an earlier scenario has made it."""
+    """Holds the actors between steps, and takes a step from the cache if an earlier scenario has made it."""
 
-    def __init__(self, census: Census, threads: int, memory: sharing.Memory | None) -> None:
-        self.census, self.threads, self.memory = census, threads, memory
+    def __init__(self, tally: Tally, threads: int, cache: sharing.StepCache | None) -> None:
+        self.tally, self.threads, self.cache = tally, threads, cache
         self.blocks: list[Records] = []
-        self.is_borrowed = False
-        self.key = b""
+        self.is_shared = False
+        self.key = ""
 
-    def step(self, world: World, entering: Records) -> tuple[list[Records], Tally]:
-        if self.memory:
+    def step(self, world: World, entering: Records) -> tuple[list[Records], PartialSums]:
+        if self.cache:
             self.key = sharing.fingerprint(self.key, world, entering)
-        if self.memory and (known := self.memory.steps.get(self.key)):
-            self.blocks, self.is_borrowed, tally = known.blocks, True, known.tally
+        if self.cache and (known := self.cache.steps.get(self.key)):
+            self.blocks, self.is_shared, sums = known.blocks, True, known.sums
         else:
-            tally = self._simulate(world, entering)
-            if self.memory:
-                self.memory.keep(self.key, world.first + world.years, self.blocks, tally)
-        self.census.take(tally)
-        return self.blocks, tally
+            sums = self._simulate(world, entering)
+            if self.cache:
+                self.cache.keep(self.key, world.first + world.years, self.blocks, sums)
+        self.tally.take(sums)
+        return self.blocks, sums
 
-    def change(self, edit: Callable[[list[Records]], None]) -> None:
-        """Edit the actors between steps. No later step is shared."""
-        edit(self._own_blocks())
-        self.memory = None
+    def for_editing(self) -> list[Records]:
+        """The actors, to be changed between steps. No later step is shared."""
+        self.cache = None
+        return self._own_blocks()
 
-    def _simulate(self, world: World, entering: Records) -> Tally:
-        new, tally = population.spawn(world, entering, self.threads), Tally()
+    def _simulate(self, world: World, entering: Records) -> PartialSums:
+        new, sums = population.spawn(world, entering, self.threads), PartialSums()
         residents, arrivals = (self._own_blocks(), new) if world.years else (self._own_blocks() + new, [])
         self.blocks = []
-        self.blocks = population.advance(world, residents, arrivals, self.threads, partial(self.census.add, tally))
-        return tally
+        self.blocks = population.advance(world, residents, arrivals, self.threads, partial(self.tally.add, sums))
+        return sums
 
     def _own_blocks(self) -> list[Records]:
-        if self.is_borrowed:
-            self.blocks, self.is_borrowed = population.copied(self.blocks), False
+        if self.is_shared:
+            self.blocks, self.is_shared = population.copied(self.blocks), False
         return self.blocks

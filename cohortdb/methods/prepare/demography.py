@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.methods.prepare import areas, counts, matching, migration, rates
-from cohortdb.sql import identifier, literal, rules, tables
+from cohortdb.sql import literal, rules, tables
 
 INPUTS = (
     *("population", "region", "mortality", "fertility", "sex_ratio"),
@@ -27,17 +27,16 @@ def prepare(run: Context) -> None:
     sql.run(con, "prepare/survivorship", into="prepared.survivorship", year=run.settings.start, top_age=run.top_age)
     run.changes.apply(con, "mortality", "prepared.mortality")
     counts.population(run, run.settings.start)
-    if gaps := sql.column(con, sql.text("prepare/population_gaps")):
-        run.note(f"input.population lists no row for some ages, which are taken to be empty: {areas.listing(gaps)}.")
-    _close_oldest_mothers(run)
+    if gaps := sql.column(con, "prepare/population_gaps"):
+        run.note(f"input.population lists no row for some ages, which are taken to be empty: {listing(gaps)}.")
+    if sql.value(con, "prepare/lookups:close_oldest_mothers"):
+        run.note("Assumed: the open age group of input.fertility ends after five years.")
     no_fertility = not sql.has_rows(con, "input.fertility")
     if no_fertility:
         run.note("input.fertility is empty, so nobody is born.")
     rates.prepare(run, "fertility", unlisted_is_zero=True, default=0 if no_fertility else None)
     rates.prepare(run, "sex_ratio", default=_SEX_RATIO)
-    if sql.has_rows(con, f"({areas.levels('geo')} except select geo from input.sex_ratio)") and not sql.has_rows(
-        con, "input.sex_ratio where geo is null"
-    ):
+    if areas.lacking(con, "geo", "input.sex_ratio") and not sql.has_rows(con, "input.sex_ratio", geo=None):
         run.note(f"Assumed: {_SEX_RATIO} boys per girl, where input.sex_ratio has no row.")
     migration.prepare(run)
 
@@ -47,15 +46,15 @@ def require_rates(run: Context, educations: Sequence[str | None], names: Sequenc
     con = run.con
     is_mapped = False
     for name in ("mortality", "fertility", "emigration", *names):
-        table, columns = tables.inputs()[name], sql.column(con, f"describe prepared.{name}")
-        missing = f"select * from prepared.{name} where {table.value} is null"
+        table, columns = tables.inputs()[name], sql.columns(con, f"prepared.{name}")
+        missing = f"prepared.{name} where {table.value} is null"
         if "education" in columns:
             if not any(educations):
                 run.note(f"{table.name}: rates and changes by education have no effect, since nobody's is given.")
-            missing += f" and coalesce(education, '') in ({', '.join(literal(level or '') for level in educations)})"
+            missing += f" and coalesce(education, '') in {literal([level or '' for level in educations])}"
         if "birth_group" in columns:
-            missing += f" and birth_group in ({sql.text('prepare/occurring_birth_groups')})"
-        if not sql.has_rows(con, f"({missing})"):
+            missing += f" and birth_group in ({sql.text('prepare/lookups:birth_groups')})"
+        if not sql.has_rows(con, missing):
             continue
         if not is_mapped:
             sql.run(con, "prepare/populated_cells", into="populated", last_year=run.settings.end, top_age=run.top_age)
@@ -63,10 +62,10 @@ def require_rates(run: Context, educations: Sequence[str | None], names: Sequenc
         at_risk = "populated" if "sex" in columns else "(from populated where sex = 'F')"
         keys = [column for column in columns if column != table.value]
         shared = ", ".join(key for key in keys if key in ("geo", "year", "sex", "age"))
-        others = ", ".join(identifier(key) for key in keys if key != "year")
-        first = f"select min(year) as year, {others} from ({missing}) semi join {at_risk} using ({shared}) group by all"
+        cells = f"(from {missing}) semi join {at_risk} using ({shared})"
+        first = f"(select * exclude (year, {table.value}), min(year) as year from {cells} group by all)"
         problem = "people can be in this cell, but it has no rate. Add a row; a key left out means 'for all'"
-        rules.refuse_rows(con, f"({first})", matching.cell_name(keys), problem, table.name)
+        rules.refuse_rows(con, first, matching.cell_name(keys), problem, table.name)
 
 
 def educations_given(run: Context) -> list[str | None]:
@@ -75,21 +74,9 @@ def educations_given(run: Context) -> list[str | None]:
     return sql.column(run.con, " union ".join(given)) or [None]
 
 
-def _close_oldest_mothers(run: Context) -> None:
-    """A rate for `45+` is that of the few women just past 45, and would not hold for all older ones."""
-    closed = "first_age(age) || '-' || (first_age(age) + 4)"
-    if sql.value(
-        run.con, f"update input.fertility set age = {closed} where last_age(age) is null and first_age(age) >= 40"
-    ):
-        run.note("Assumed: the open age group of input.fertility ends after five years.")
-
-
 def _define_trajectories(run: Context) -> None:
     """Every table that has trajectories must have the same ones, or rows for all."""
-    found = {
-        name: sql.column(run.con, f"select distinct trajectory from input.{name} order by 1")
-        for name in _WITH_TRAJECTORIES
-    }
+    found = {name: sql.distinct(run.con, f"input.{name}", "trajectory") for name in _WITH_TRAJECTORIES}
     every = sorted({number for numbers in found.values() for number in numbers if number is not None})
     for name, numbers in found.items():
         if numbers and None not in numbers and numbers != every:

@@ -11,8 +11,7 @@ from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.engine.model import Parent
 from cohortdb.engine.settings import BASELINE, Settings
-from cohortdb.errors import InputError
-from cohortdb.methods.prepare.areas import listing
+from cohortdb.errors import InputError, listing
 from cohortdb.sql import Connection, rules
 
 ROUNDING = 3.0

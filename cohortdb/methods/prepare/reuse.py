@@ -4,26 +4,23 @@ from collections.abc import Callable, Hashable
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.sql import digests
 
 
-def once(run: Context, name: str, options: Hashable, make: Callable[[], None]) -> None:
-    """Make `prepared.NAME`, which may depend on `input.NAME`, `prepared.level`, the settings and `options`."""
+def once(run: Context, name: str, options: Hashable, make: Callable[[], None], *reads: str) -> None:
+    """Make `prepared.NAME`, which may depend on `input.NAME`, `prepared.level`, the settings, `options` and `reads`."""
     con = run.con
     if run.shared.get("scenarios", 1) == 1:
         make()
         return
-    contents = (
-        sql.value(con, f"select sum(hash(t)::hugeint) from {table} t") for table in (f"input.{name}", "prepared.level")
-    )
+    contents = (digests.of_rows(con, table) for table in (f"input.{name}", "prepared.level", *reads))
     key, known = (name, options, *contents), run.shared.setdefault("prepared", {})
     if key not in known:
         noted = len(run.notes)
         make()
-        known[key] = (sql.arrow(con, f"from prepared.{name}"), run.notes[noted:])
+        known[key] = (sql.read(con, f"prepared.{name}"), run.notes[noted:])
         return
     rows, notes = known[key]
-    con.register("reused", rows)
-    con.execute(f"create or replace table prepared.{name} as from reused")
-    con.unregister("reused")
+    sql.store(con, f"prepared.{name}", rows)
     for note in notes:
         run.note(note)

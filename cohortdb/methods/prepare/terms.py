@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError
 from cohortdb.methods.prepare import areas, years
-from cohortdb.sql import identifier, tables
+from cohortdb.sql import tables
 
 
 def prepare(run: Context, name: str) -> bool:
@@ -13,7 +13,7 @@ def prepare(run: Context, name: str) -> bool:
     If the table has years, each row is repeated or interpolated for every year of the run. NULL keys stay.
     """
     con, table = run.con, tables.inputs()[name]
-    has_rows = sql.has_rows(con, table.name)
+    rows, has_rows = table.name, sql.has_rows(con, table.name)
     if has_rows and "geo" in table.keys:
         areas.drop_other_areas(run, name)
     if has_rows and "year" in table.keys:
@@ -21,11 +21,8 @@ def prepare(run: Context, name: str) -> bool:
         years.number_series(run, table, keys, keys, table.name)
         sql.run(con, "prepare/flat_ages", into="single_age", top_age=run.top_age)
         years.fill(run, table, keys, unlisted_is_zero=False)
-        columns = ", ".join(map(identifier, keys))
-        rows = f"select {columns}, year, value as {table.value} from filled inner join series using (series)"
-    else:
-        rows = f"from {table.name}"
-    con.execute(f"create or replace table prepared.{name} as {rows}")
+        rows = years.keyed(table, keys, "filled")
+    sql.copy(con, rows, f"prepared.{name}")
     run.changes.apply(con, name, f"prepared.{name}")
     return has_rows
 

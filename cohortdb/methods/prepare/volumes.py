@@ -14,8 +14,7 @@ def add_derived_arrivals(run: Context) -> None:
     names = ("origin_population", "origin_emigration", "origin_destination")
     if not any(sql.has_rows(con, f"input.{name}") for name in names):
         return
-    sql.run(con, "prepare/origin_problems", into="problem", tolerance=SHARES)
-    rules.refuse(con, "from problem where problem is not null", "input.origin_emigration")
+    rules.refuse(con, "prepare/origin_problems", "input.origin_emigration", tolerance=SHARES)
     areas.drop_other_areas(run, "origin_destination", holds_people=True)
     for name in names:
         terms.prepare(run, name)
@@ -31,37 +30,33 @@ def add_derived_emigration(run: Context) -> None:
             run.note("input.mobility_convergence is not used, since input.mobility is empty.")
         return
     rates.prepare(run, "mobility", always=("geo", "year", "birth_group"), change=False)
-    con.execute("delete from prepared.mobility where geo not in (select geo from prepared.mobility where rate >= 0)")
-    occurring = (
-        f"prepared.mobility where rate is null and birth_group in ({sql.text('prepare/occurring_birth_groups')})"
-    )
+    mobile = areas.given(con, "geo", "(from prepared.mobility where rate >= 0)")
+    sql.delete(con, "prepared.mobility", geo=sorted(set(areas.labels(con, "geo")) - set(mobile)))
+    missing = f"prepared.mobility where rate is null and birth_group in ({sql.text('prepare/lookups:birth_groups')})"
     named = "concat('geo=', geo, ', birth_group=', birth_group)"
-    rules.refuse_rows(con, occurring, named, "people can be in this group, but it has no rate", "input.mobility")
+    rules.refuse_rows(con, missing, named, "people can be in this group, but it has no rate", "input.mobility")
     terms.prepare(run, "mobility_convergence")
     sql.run(con, "prepare/converged_mobility", into="prepared.mobility")
     run.changes.apply(con, "mobility", "prepared.mobility")
     _prepare_schedule(run)
-    con.execute(
-        "create table prepared.converted_area as select distinct geo from prepared.mobility as mobility"
-        " where not exists (from input.emigration where coalesce(geo = mobility.geo, true))"
-    )
-    if sql.has_rows(con, "(select geo from prepared.mobility except from prepared.converted_area)"):
+    with_rates = sql.distinct(con, "input.emigration", "geo")
+    converted = [] if None in with_rates else [geo for geo in mobile if geo not in with_rates]
+    if converted != mobile:
         used, unused = ("mobility", "emigration") if run.settings.model == "micro" else ("emigration", "mobility")
         run.note(f"Where an area has both, this model uses input.{used}: the rows of input.{unused} have no effect.")
         if unused == "mobility" and run.changes.columns("mobility") | run.changes.columns("mobility_convergence"):
             run.note("The scenario's changes to mobility have no effect on those areas. Change emigration instead.")
-    if sql.has_rows(con, "prepared.converted_area"):
-        axes = [axis for axis in sql.column(con, "describe prepared.emigration") if axis != "rate"]
+    if converted:
         base = "from prepared.population inner join prepared.origin using (geo, birthplace)"
         convert(run, base, run.settings.start, run.settings.end)
-        con.execute("delete from converted where geo not in (from prepared.converted_area)")
         if run.settings.model != "micro":
             run.note(
                 "input.mobility is converted to rates per person-year once, on the base. A birth group with nobody "
                 "aged 20-34 there does not emigrate."
             )
-        con.execute("delete from prepared.emigration where geo in (select geo from converted)")
-        con.execute(f"insert into prepared.emigration by name {matching.widened(con, 'converted', axes)}")
+        rows = matching.widened(con, "converted", matching.axes_of(con, "prepared.emigration", "rate"))
+        sql.delete(con, "prepared.emigration", geo=converted)
+        sql.insert(con, "prepared.emigration", sql.read(con, f"({rows})", geo=converted))
 
 
 def convert(run: Context, residents: str, first_year: int, last_year: int, *, single_ages: bool = True) -> None:
@@ -69,13 +64,10 @@ def convert(run: Context, residents: str, first_year: int, last_year: int, *, si
 
     Without `single_ages`, a five-year group has one row, at its lowest age.
     """
-    bind = {
-        "resident": residents,
-        "mobility": f"from prepared.mobility where year between {first_year} and {last_year}",
-    }
-    sql.run(run.con, "prepare/converted_mobility", into="converted", bind=bind)
+    mobility = f"from prepared.mobility where year between {first_year} and {last_year}"
+    sql.run(run.con, "prepare/converted_mobility", into="converted", bind={"resident": residents, "mobility": mobility})
     if single_ages:
-        sql.run(run.con, "prepare/converted_ages", into="converted", top_age=run.top_age)
+        sql.run(run.con, "prepare/lookups:converted_ages", into="converted", top_age=run.top_age)
 
 
 def _prepare_schedule(run: Context) -> None:

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.methods.prepare import matching
 from cohortdb.sql import identifier, literal, rules, tables
+
+_YEAR_AND_AGE = "'year=' || nullif(year, -1), 'age=' || age"
 
 
 def number_series(
@@ -14,42 +17,33 @@ def number_series(
 
     Series that agree on `calendar` share their given years: what one of those years does not list is not interpolated.
     """
-    optional = {"year": "null::integer", "last_year": "null::integer", "age": "null::varchar", "layer": "0"}
-    present = sql.column(run.con, f"describe from {relation}")
-    absent = "".join(f", {value} as {name}" for name, value in optional.items() if name not in present)
-    rows = f"(select *, age is not null as has_age from (select *{absent} from {relation}))"
-    columns = [*map(identifier, keys), "has_age", "layer"]
-    every, shared = ", ".join(columns), ", ".join([*map(identifier, calendar), "has_age", "layer"])
-    run.con.execute(
-        f"create or replace table series as select (row_number() over (order by {every}))::integer as series,"
-        f" (dense_rank() over (order by {shared}))::integer as calendar, * from (select distinct {every} from {rows})"
-    )
-    same = " and ".join(f"listed.{column} is not distinct from series.{column}" for column in columns)
-    run.con.execute(
-        "create or replace table given as select series, calendar, coalesce(year, -1) as year,"
-        f" coalesce(last_year, year, -1) as last_year, age, {table.value} as value"
-        f" from {rows} as listed inner join series on {same}"
-    )
-    sql.run(run.con, "prepare/age_bounds", into="age_bound")
+    every, shared = [*keys, "has_age", "layer"], sql.names(*calendar, "has_age", "layer")
+    same, value = matching.same(every, "listed", "series"), sql.names(table.value)
+    bind = {"input_row": relation}
+    sql.run(run.con, "prepare/series", bind=bind, keys=sql.names(*every), calendar=shared, same=same, value=value)
 
 
 def fill(run: Context, table: tables.Table, keys: Sequence[str], *, unlisted_is_zero: bool) -> None:
     """Make `filled(series, year, age, value, is_dated)` from `single_age`, for every year of the run."""
-    con, settings = run.con, run.settings
-    sql.run(con, "prepare/year_weights", into="year_weight", first_year=settings.start, last_year=settings.end)
-    sql.run(con, "prepare/filled_years", into="filled", unlisted_is_zero=unlisted_is_zero)
-    overlap = "select series, year, age from filled where is_covered_twice"
-    refuse_series(run, table, keys, overlap, "several rows cover this cell, because age groups or periods overlap")
-    before, after = sql.run(con, "prepare/held_years", last_year=settings.end).fetchall()[0]
+    start, end = run.settings.start, run.settings.end
+    held = sql.rows(run.con, "prepare/filled_years", first_year=start, last_year=end, unlisted_is_zero=unlisted_is_zero)
+    problem = "several rows cover this cell, because age groups or periods overlap"
+    refuse_series(run, table, keys, "filled", "is_covered_twice", problem)
+    before, after = held[0]
     if before is not None:
         run.note(f"{table.name}: values are held constant before their first year (as late as {before}).")
     if after is not None:
         run.note(f"{table.name}: values are held constant after their last year (as early as {after}).")
 
 
-def refuse_series(run: Context, table: tables.Table, keys: Sequence[str], cells: str, problem: str) -> None:
-    """Raise an InputError if the query `cells` (series, year, age) has rows."""
-    named = ", ".join(f"{literal(key + '=')} || {identifier(key)}" for key in (*keys, "year", "age"))
-    rules.refuse_rows(
-        run.con, f"({cells}) join series using (series)", f"concat_ws(', ', {named})", problem, table.name
-    )
+def keyed(table: tables.Table, keys: Sequence[str], rows: str) -> str:
+    """A relation of `filled` or `single_age`, with the keys of each series and the columns of `table`."""
+    columns = sql.names(*keys, "year", *(["age"] if "age" in table.keys else []))
+    return f"(select {columns}, value as {table.value} from {rows} inner join series using (series))"
+
+
+def refuse_series(run: Context, table: tables.Table, keys: Sequence[str], cells: str, flag: str, problem: str) -> None:
+    """Raise an InputError if a row of the table `cells` (series, year, age) has its column `flag` set."""
+    parts = [f"{literal(key + '=')} || {identifier(key)}" for key in keys]
+    named = f"concat_ws(', ', {', '.join([*parts, _YEAR_AND_AGE])})"
+    rules.refuse_rows(run.con, f"{cells} join series using (series) where {flag}", named, problem, table.name)

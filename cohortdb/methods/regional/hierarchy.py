@@ -3,7 +3,7 @@
 from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.prepare import nesting
+from cohortdb.methods.prepare import areas, nesting
 from cohortdb.methods.regional import record
 from cohortdb.sql import rules
 
@@ -12,9 +12,8 @@ def prepare(run: Context) -> list[str]:
     """Make `region`, `area`, `ancestor`, `observed` and `matrix`, and return the countries."""
     con, start = run.con, run.settings.start
     national = nesting.parent_areas(con)
+    areas.refuse_cycles(con)
     sql.run(con, "regional/areas/hierarchy", countries=national, chosen=list(run.settings.areas))
-    cycles = "regional.ancestor where geo = ancestor and steps > 0"
-    rules.refuse_rows(con, cycles, "'geo=' || geo", "this area is a part of itself", "input.region")
     run.changes.apply(con, "region_crosswalk", "input.region_crosswalk")
     sql.run(con, "regional/areas/observed", start=start)
     sql.run(con, "regional/areas/regions", into="regional.region", start=start)

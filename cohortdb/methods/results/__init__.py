@@ -26,26 +26,20 @@ def finish(run: Context, step_years: int, composition: str, adjust: Callable[[],
         rates = matching.widened(con, f"prepared.{name}", ["trajectory"])
         if name == "fertility":
             rates = f"select *, 'F' as sex from ({rates})"
-        if "education" in sql.column(con, f"describe prepared.{name}"):
+        if "education" in sql.columns(con, f"prepared.{name}"):
             sql.run(con, "results/mean_rates", into=f"mean_{name}", bind={"rate": rates, "composition": composition})
         else:
-            con.execute(f"create or replace table mean_{name} as select *, trajectory as replicate from ({rates})")
+            sql.copy(con, f"(select *, trajectory as replicate from ({rates}))", f"mean_{name}")
     if adjust:
         adjust()
-    sql.run(con, "results/life_expectancy", append="output.indicator", top_age=run.top_age)
-    sql.run(con, "results/total_fertility", append="output.indicator")
+    sql.run(con, "results/period_indicators", top_age=run.top_age)
     sql.run(con, "results/age_dependency", append="output.indicator")
 
 
 def add_labour_force(run: Context, force: str) -> None:
     """Add its indicators, from a query of `active` and `inactive` persons by replicate, geo, year and education."""
-    sql.run(
-        run.con,
-        "results/labour_force",
-        append="output.indicator",
-        bind={"labour": force},
-        first_year=run.settings.start,
-    )
+    start = run.settings.start
+    sql.run(run.con, "results/labour_force", append="output.indicator", bind={"labour": force}, first_year=start)
 
 
 def system_checks(con: Connection, settings: Settings) -> list[Check]:

@@ -2,7 +2,7 @@
 -- Reads: input.region
 create schema regional;
 
--- Each area with itself and all that contain it. Grain: geo, steps up. A cycle ends after 32 steps.
+-- Each area with itself and all that contain it. Grain: geo, steps up.
 create table regional.ancestor as
 with recursive
     upward as (
@@ -13,7 +13,7 @@ with recursive
         select upward.geo, region.parent, steps + 1
         from upward
         inner join input.region as region on upward.ancestor = region.geo
-        where region.parent is not null and steps < 32
+        where region.parent is not null
     )
 from upward;
 

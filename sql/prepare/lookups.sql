@@ -1,0 +1,35 @@
+-- Small look-ups and edits in the preparation of a run.
+-- Reads: converted, input.destination, input.fertility, prepared.immigration, prepared.mobility, prepared.origin
+-- Reads: prepared.population, sending
+-- name: close_oldest_mothers
+-- A rate for `45+` is that of the few women just past 45, and would not hold for all older ones.
+update input.fertility set age = first_age(age) || '-' || (first_age(age) + 4)
+where last_age(age) is null and first_age(age) >= 40;
+
+-- name: unchanged_arrivals
+create table prepared.unchanged_arrivals as select exact_sum(n) as n from prepared.immigration;
+update prepared.immigration set birthplace = 'world' where birthplace is null;
+
+-- name: later_senders
+-- A group that the base lacks may emigrate later.
+select distinct geo, birth_group
+from prepared.mobility
+anti join sending using (geo, birth_group)
+where rate > 0
+;
+
+-- name: converted_ages
+select * replace (unnest(range(age, if(age = 100, $top_age + 1, age + 5)))::integer as age)
+from converted
+;
+
+-- name: birth_groups
+-- The birth groups that someone can belong to: all of them if people move between areas.
+select birth_group
+from prepared.origin
+where
+    birth_group = 'native'
+    or exists (from input.destination where destination != 'world' and share > 0)
+    or (geo, birthplace) in (select (geo, birthplace) from prepared.population)
+    or (geo, birthplace) in (select (geo, birthplace) from prepared.immigration)
+;
