@@ -17,16 +17,10 @@ with
             *,
             least($year - earlier, age + 0.5) as elapsed,
             if(earlier = later, 0, elapsed / (elapsed + later - $year)) as later_weight,
-            least(age + later - $year, 100) as later_age
+            least(age + later - $year, 100) as later_age,
+            if(later_age < 100, 1, n / nullif(exact_sum(n) over (partition by geo, sex, later_age), 0)) as part_of_later
         from background.parent_base
         inner join background.base_date using (geo)
-    ),
-
-    followed as (
-        select
-            *,
-            if(later_age < 100, 1, n / nullif(exact_sum(n) over (partition by geo, sex, later_age), 0)) as part_of_later
-        from cohort
     ),
 
     weighted as (
@@ -37,11 +31,11 @@ with
             on (cohort.geo, cohort.sex, earlier) = (counted.geo, counted.sex, counted.year)
             and cohort.age = least(counted.age + $year - counted.year, 100)
         union all
-        select followed.geo, followed.sex, followed.age, background, later_weight * part_of_later * counted.n
-        from followed
+        select cohort.geo, cohort.sex, cohort.age, background, later_weight * part_of_later * counted.n
+        from cohort
         inner join
             counted
-            on (followed.geo, followed.sex, later, later_age) = (counted.geo, counted.sex, counted.year, counted.age)
+            on (cohort.geo, cohort.sex, later, later_age) = (counted.geo, counted.sex, counted.year, counted.age)
     )
 
 select geo, sex, age, background, exact_sum(n) as n

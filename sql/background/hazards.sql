@@ -4,13 +4,7 @@
 -- Reads: cohort.member, prepared.national_cohort
 with
     exposed as (
-        select
-            year,
-            stratum,
-            age,
-            if(age = 0, 0, entering) as present,
-            if(age = 0, entering, 0) + immigrants - emigrants as entered,
-            deaths
+        select *, if(age = 0, 0, entering) as present, if(age = 0, entering, 0) + immigrants - emigrants as entered
         from prepared.national_cohort
         inner join (select distinct geo, sex, stratum from cohort.member) using (geo, sex)
     )

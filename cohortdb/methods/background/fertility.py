@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
@@ -10,9 +11,7 @@ from cohortdb.errors import ConvergenceError, InputError, listing
 from cohortdb.methods.background import groups
 from cohortdb.methods.prepare import areas
 from cohortdb.sql import rules
-
-if TYPE_CHECKING:
-    from cohortdb.udf.schedules.observations import Floats
+from cohortdb.udf.schedules.observations import Floats
 
 _TOLERANCE = 1e-8
 _TABLE = "input.background_fertility"
@@ -49,10 +48,8 @@ def require_converged(run: Context) -> None:
         )
 
 
-def schedules(mean_ages: Sequence[float], assumed: Mapping[str, float]) -> list["Floats"]:
+def schedules(mean_ages: Sequence[float], assumed: Mapping[str, float]) -> list[Floats]:
     """For each mean age at childbirth, the share of total fertility at the ages reached 0 to 100."""
-    import numpy as np
-
     width = assumed["first_age"], assumed["peak_to_half"]
     return [_schedule(peak, *width) for peak in np.interp(mean_ages, *_peaks_by_mean_age(*width))]
 
@@ -100,17 +97,13 @@ def _converge(run: Context, assumed: Mapping[str, float]) -> None:
 
 
 @cache
-def _peaks_by_mean_age(first_age: float, peak_to_half: float) -> tuple["Floats", "Floats"]:
-    import numpy as np
-
+def _peaks_by_mean_age(first_age: float, peak_to_half: float) -> tuple[Floats, Floats]:
     peaks = np.linspace(15, 44, 291)
     return np.array([_schedule(peak, first_age, peak_to_half) @ np.arange(101) for peak in peaks]), peaks
 
 
-def _schedule(peak: float, first_age: float, peak_to_half: float) -> "Floats":
+def _schedule(peak: float, first_age: float, peak_to_half: float) -> Floats:
     """Those who reach an age in the year live it between the exact ages one below and one above."""
-    import numpy as np
-
     from cohortdb.udf.schedules import quadratic_spline
 
     shape = {"R": 1, "alpha": first_age, "P": peak, "H": peak + peak_to_half}

@@ -8,7 +8,7 @@ import numpy as np
 from cohortdb import sql
 from cohortdb.errors import ConvergenceError, InputError
 from cohortdb.methods.fit import rounding, sweeps, totals
-from cohortdb.methods.fit.margins import Margin, match, require_cells
+from cohortdb.methods.fit.margins import Floats, Margin, match, require_cells
 from cohortdb.sql import Connection
 
 TOLERANCE = 1e-10
@@ -73,6 +73,21 @@ def ipf(
         _store_residuals(con, matched, residuals)
     sql.run(con, "fit/scaling:result", into=into)
     return Fit(outcome.sweeps, tuple(notes))
+
+
+def rake(con: Connection, table: str, targets: Sequence[Floats], *, tolerance: float, max_sweeps: int) -> float:
+    """Scale the `n` of `table` to margins that may contradict each other, of which the later prevail.
+
+    The column row_K numbers a cell's target in margin K from 1, or is 0 for none. The cells of a zero target must be
+    zero. Returns the most by which a sum still moves between sweeps, which is below `tolerance` on convergence.
+    """
+    margins = [Margin(table, position, []) for position in range(len(targets))]
+    for margin, target in zip(margins, targets, strict=True):
+        margin.target, margin.fit = target, np.zeros(len(target), np.int64)
+    sql.run(con, "fit/scaling:matched_cells", cells=sql.table(*table.split(".")))
+    change = sweeps.repeat(con, margins, tolerance, max_sweeps)
+    sql.run(con, "fit/scaling:result", into=table)
+    return change
 
 
 def measure(con: Connection, table: str, margins: Mapping[str, str], *, into: str) -> None:

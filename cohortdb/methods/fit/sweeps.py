@@ -50,6 +50,28 @@ def iterate(con: Connection, margins: Sequence[Margin], bounded: bool, tolerance
     return outcome
 
 
+def repeat(con: Connection, margins: Sequence[Margin], tolerance: float, max_sweeps: int) -> float:
+    """Sweep until the sums that a sweep finds are within `tolerance` of the last one's, and make ipf_fitted.
+
+    Returns the most by which a sum moved in the last sweep.
+    """
+    sweeper = _Sweeper(con, margins, bounded=False)
+    logs, last, change = np.zeros(len(sweeper.fit)), np.full(len(sweeper.fit), np.inf), np.inf
+    for _ in range(max_sweeps):
+        # Margins that conflict drive their factors apart for ever, so these are moved into the cells in time.
+        if sweeper.overflows(2 * logs):
+            sweeper.store(logs)
+            sql.copy(con, "ipf_fitted", "ipf_positive")
+            logs = 0 * logs
+        start, logs = logs, sweeper.sweep(logs, in_full=True)
+        found = sweeper.weight * np.exp(start - logs)
+        change, last = 0.0 if len(margins) == 1 else float(abs(found - last).max()), found
+        if change < tolerance:
+            break
+    sweeper.store(logs)
+    return change
+
+
 class _Sweeper:
     """Works on the logarithms of all margins' factors, end to end in one vector."""
 
@@ -68,16 +90,19 @@ class _Sweeper:
         self.weight = np.concatenate([margin.target for margin in margins])
         self._stored = np.full(len(self.fit), np.nan)
 
-    def sweep(self, start: Floats) -> Floats:
-        """Scale to each margin in turn."""
+    def sweep(self, start: Floats, in_full: bool = False) -> Floats:
+        """Scale to each margin in turn. `in_full` repeats a pass in which a cell reached the limit of a term."""
         logs = start.copy()
         for margin, part in zip(self._margins, self._parts, strict=True):
-            self._set_factors(logs)
             own = margin.parameters | {"per_target": sql.expressions(f"{margin.factors}.per_target")}
-            found = sql.run(self._con, "fit/scaling:pass", **own, **self._cells).fetchnumpy()
-            units = np.full(len(margin.target) + 1, float(_UNIT))
-            units[found["id"]] = found["units"]
-            logs[part] -= np.log(np.maximum(units[1:], 1) / _UNIT)
+            while True:
+                self._set_factors(logs)
+                found = sql.run(self._con, "fit/scaling:pass", **own, **self._cells).fetchnumpy()
+                units = np.full(len(margin.target) + 1, float(_UNIT))
+                units[found["id"]] = found["units"]
+                logs[part] -= np.log(np.maximum(units[1:], 1) / _UNIT)
+                if not in_full or units.max() < 2**62:
+                    break
         return logs
 
     def error(self, step: Floats) -> Floats:

@@ -9,14 +9,7 @@ from cohortdb.methods.regional import gravity, raking, record, rounding
 from cohortdb.methods.regional.record import BASE_YEARS
 from cohortdb.sql import rules, tables
 
-_EXPECTED = {
-    "births": "births",
-    "deaths": "deaths",
-    "immigration": "international",
-    "emigration": "international",
-    "internal_out": "internal",
-    "internal_in": "internal",
-}
+_VITAL, _INTERNAL = ("births", "deaths"), ("internal_out", "internal_in")
 
 
 def prepare(run: Context) -> list[str]:
@@ -36,7 +29,7 @@ def prepare(run: Context) -> list[str]:
     if gravity.add_margins(run):
         _find_base_years(run)
     sql.run(con, "regional/history/cohorts:from_population", into="regional.cohort", start=start)
-    for measure in _EXPECTED:
+    for measure in (*_VITAL, "immigration", "emigration", *_INTERNAL):
         _fit_events(run, measure)
         if measure == "births":
             sql.run(con, "regional/history/cohorts:newborn")
@@ -82,10 +75,11 @@ def _fit_events(run: Context, measure: str) -> None:
     if not record.having(run, measure):
         sql.copy(con, "regional.population limit 0", table)
         return
-    name = f"regional_{measure}" if measure in ("births", "deaths") else "regional_migration"
+    name = f"regional_{measure}" if measure in _VITAL else "regional_migration"
     origin = f"input.{name}" if measure in name else f"The counts of {measure}"
     raking.choose_targets(con, measure, origin)
-    sql.run(con, f"regional/history/expected:{_EXPECTED[measure]}", into="regional.expected", start=run.settings.start)
+    kind = measure if measure in _VITAL else "internal" if measure in _INTERNAL else "international"
+    sql.run(con, f"regional/history/expected:{kind}", into="regional.expected", start=run.settings.start)
     sql.run(con, "regional/history/seed")
     raking.fit(con, origin)
     sql.run(con, "regional/history/age_reached", into=table, measure=measure)

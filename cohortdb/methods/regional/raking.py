@@ -4,8 +4,11 @@ Unlike `cohortdb fit`, this takes a cell that a margin does not list to be zero,
 published ones do: the fit has converged when a sweep ends where the last one did, with the coarsest margin met.
 """
 
+import numpy as np
+
 from cohortdb import sql
 from cohortdb.errors import ConvergenceError
+from cohortdb.methods.fit import ipf
 from cohortdb.sql import Connection, rules
 
 TOLERANCE = 0.01
@@ -22,26 +25,12 @@ def choose_targets(con: Connection, measure: str, origin: str) -> None:
 
 def fit(con: Connection, origin: str) -> None:
     """Scale `fit(geo, year, sex, age, n)`, which holds the seed, to `target`."""
-    margins = sql.column(con, "select distinct margin from regional.target order by 1")
-    for margin in margins:
-        sql.run(con, "regional/history/match", into="regional.fit", margin=margin)
-        con.execute(f"alter table regional.fit rename column target to target_{margin}")
-        con.execute(f"create or replace table factor_{margin} as select 0 as target, 0.0 as found where false")
-    for sweep in range(_SWEEPS):
-        change = max(_scale(con, margin) for margin in margins)
-        if len(margins) == 1 or (sweep and change < _PERSONS):
-            return
-    raise ConvergenceError(
-        f"The fit of {origin} did not converge in {_SWEEPS:,} sweeps: a total still moves by {change:.3g} persons. "
-        "The regions' counts and those of larger areas may leave no table that meets both."
-    )
-
-
-def _scale(con: Connection, margin: int) -> float:
-    """Meet one margin, and return the most by which one of its sums has moved since the sweep before."""
-    members = f"select target_{margin} as target, n from regional.fit"
-    con.execute(f"create or replace table last_factor as from factor_{margin}")
-    sql.run(con, "regional/history/factors", into=f"factor_{margin}", bind={"fit_member": members})
-    con.execute(f"update regional.fit set n = n * factor from factor_{margin} where target_{margin} = target")
-    moved = f"select max(abs(new.found - old.found)) from factor_{margin} as new join last_factor as old using (target)"
-    return float(sql.value(con, moved) or 0)
+    listed = sql.column(con, "select list(n order by target) from regional.target group by margin order by margin")
+    for margin in range(len(listed)):
+        sql.run(con, "regional/history/match", into="regional.fit", margin=margin, row=sql.names(f"row_{margin}"))
+    change = ipf.rake(con, "regional.fit", list(map(np.array, listed)), tolerance=_PERSONS, max_sweeps=_SWEEPS)
+    if not change < _PERSONS:
+        raise ConvergenceError(
+            f"The fit of {origin} did not converge in {_SWEEPS:,} sweeps: a total still moves by {change:.3g} persons. "
+            "The regions' counts and those of larger areas may leave no table that meets both."
+        )

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Collection
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import ConvergenceError, InputError
 from cohortdb.methods.regional import record
+from cohortdb.udf.schedules.observations import Floats
 
-Floats = NDArray[np.float64]
 Curve = Callable[[Floats, Floats, Floats], Floats]
 """From ages, rates and exposures to smoothed rates."""
 _OLDEST_MOVER = 90
@@ -47,8 +46,6 @@ def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) ->
 
     A region whose events are too few for the curve takes its country's pattern, at the level of its own events.
     """
-    import pyarrow as pa
-
     con = run.con
     sql.copy(con, "regional.pooled", into)
     sql.delete(con, into, country=sorted(countries))
@@ -61,9 +58,8 @@ def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) ->
         except (ConvergenceError, InputError):
             smoothed = national * (rates @ exposure) / (national @ exposure or 1)
             failed.add(geo)
-        keys = {"country": country, "geo": geo, "sex": sex}
-        rows += [keys | {"age": age, "rate": rate} for age, rate in zip(ages, smoothed, strict=True)]
+        rows += [(country, geo, sex, age, rate) for age, rate in zip(ages, smoothed, strict=True)]
     if rows:
-        sql.insert(con, into, pa.Table.from_pylist(rows))
+        sql.insert(con, into, dict(zip(("country", "geo", "sex", "age", "rate"), zip(*rows, strict=True), strict=True)))
     subject = curve.__name__.replace("_", "-")
     record.fallback(run, failed, f"no curve fits the events, so {subject} follows the national age pattern")

@@ -10,19 +10,18 @@ with
         group by all
     ),
 
-    containing as (select * from regional.ancestor where ancestor in (select geo from regional.area)),
-
     pooled as (
         select ancestor, sex, age, exact_sum(deaths) / nullif(exact_sum(at_risk), 0) as probability
         from own
-        inner join containing using (geo)
+        inner join regional.ancestor using (geo)
+        where ancestor in (select geo from regional.area)
         group by all
         having probability > 0 and probability < 1
     ),
 
     nearest as (
         select geo, sex, age, arg_min(probability, steps) as probability
-        from containing
+        from regional.ancestor
         inner join pooled using (ancestor)
         where geo in (select geo from own)
         group by all

@@ -7,13 +7,13 @@ with
         select *, to_persons(sum(to_units(n)) over (partition by geo, sex order by age)) as so_far from regional.base
     ),
 
-    edge as (
-        select country, sex, age, bool_and(abs(so_far - round(so_far)) < 0.02) as is_end from cumulated group by all
-    ),
-
     block as (
-        select *, coalesce(max(if(is_end, age + 1, 0)) over younger, 0) as first_age
-        from edge
+        select
+            country, sex, age,
+            bool_and(abs(so_far - round(so_far)) < 0.02) as is_end,
+            coalesce(max(if(is_end, age + 1, 0)) over younger, 0) as first_age
+        from cumulated
+        group by country, sex, age
         window younger as (partition by country, sex order by age rows between unbounded preceding and 1 preceding)
     ),
 

@@ -29,9 +29,7 @@ with
 
     listed as (
         select
-            given.country,
-            given.measure,
-            given.year,
+            given.*,
             coalesce(bool_or(has_age), false) as has_age,
             min(region.geo) filter (covered.geo is null) as first_missing
         from (select distinct country, measure, year from regional.total where depth > 0) as given

@@ -5,7 +5,6 @@ with
     mother as (
         select
             place,
-            age,
             sum(births) as births,
             max(fertility) as ante,
             sum(entering + population_end) filter (not is_male) / 2 as exposure
