@@ -201,7 +201,7 @@ def _labelled(sheet: Sheet, free: dict[int, str], names: Sequence[str]) -> dict[
     """The columns headed by a year, a sex or an age, or by two of them."""
     down = {labels.heading("column", name) for name in names}
     found = {i: read for i, name in free.items() if (read := _labels(name)) and not down & set(read)}
-    kinds = {kind for read in found.values() for kind in read}
+    kinds = list(dict.fromkeys(kind for read in found.values() for kind in read))
     is_long = len(found) == 1 and any(labels.heading("figure", n) and not labels.meaning("any", n) for n in names)
     if is_long or not any(holds_figures(sheet.sample(position, 200)) for position in found):
         return {}
