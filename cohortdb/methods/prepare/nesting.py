@@ -28,13 +28,16 @@ def parent(con: Connection, settings: Settings) -> Parent | None:
     Without `within`, the parent is the loaded projection, or if there is none the only baseline cohort run that covers
     the years.
     """
-    done = "from meta.run where status = 'done'"
-    runs = sql.column(con, f"select run {done} order by run")
+    finished = sql.records(con, "select run, model, scenario, start_year, end_year from meta.run where status = 'done'")
+    runs = {row["run"]: row for row in sorted(finished, key=lambda row: row["run"])}
     name = settings.within
     if name is None and sql.has_rows(con, "input.national_projection"):
         return None
-    covering = f"select run {done} and model = 'cohort' and scenario = ? and start_year <= ? and end_year >= ?"
-    if name is None and len(found := sql.column(con, covering, BASELINE, settings.start, settings.end)) == 1:
+    covering = [
+        run for run, row in runs.items() if row["start_year"] <= settings.start and row["end_year"] >= settings.end
+    ]
+    found = [run for run in covering if (runs[run]["model"], runs[run]["scenario"]) == ("cohort", BASELINE)]
+    if name is None and len(found) == 1:
         name = found[0]
     if name is None:
         choice = f"The runs are: {listing(runs)}." if runs else "There is no run yet: make one with --model cohort."
@@ -44,15 +47,13 @@ def parent(con: Connection, settings: Settings) -> Parent | None:
         )
     if name not in runs:
         raise InputError(f"There is no finished run named {name}. The runs are: {listing(runs) or 'none'}.")
-    first, last, scenario = con.execute(f"select start_year, end_year, scenario {done} and run = ?", [name]).fetchall()[
-        0
-    ]
-    if settings.start < first or settings.end > last:
+    first, last, scenario = (runs[name][column] for column in ("start_year", "end_year", "scenario"))
+    if name not in covering:
         raise InputError(
             f"The run {name} covers {first} to {last}, so {settings.start} to {settings.end} cannot be nested in it."
         )
     # If an area is not in the run, all are read, so that the error can list them.
-    held = sql.column(con, "select distinct geo from output.balance where run = ?", name)
+    held = sql.distinct(con, "output.balance", "geo", run=name)
     areas = list(settings.areas) if set(settings.areas) <= set(held) else []
     marks = {"source": _RUN + name, "flag": _SCENARIO + scenario, "areas": areas}
     parameters = {"run": name, "first_year": settings.start, "last_year": settings.end, **marks}
