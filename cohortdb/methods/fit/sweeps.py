@@ -94,7 +94,7 @@ class _Sweeper:
         """Scale to each margin in turn. `in_full` repeats a pass in which a cell reached the limit of a term."""
         logs = start.copy()
         for margin, part in zip(self._margins, self._parts, strict=True):
-            own = margin.parameters | {"per_target": sql.expressions(f"{margin.factors}.per_target")}
+            own: dict[str, Any] = margin.parameters | {"per_target": sql.expressions(f"{margin.factors}.per_target")}
             while True:
                 self._set_factors(logs)
                 found = sql.run(self._con, "fit/scaling:pass", **own, **self._cells).fetchnumpy()
