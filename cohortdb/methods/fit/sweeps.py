@@ -95,13 +95,13 @@ class _Sweeper:
         logs = start.copy()
         for margin, part in zip(self._margins, self._parts, strict=True):
             own: dict[str, Any] = margin.parameters | {"per_target": sql.expressions(f"{margin.factors}.per_target")}
-            while True:
+            for _ in range(100 if in_full else 1):
                 self._set_factors(logs)
                 found = sql.run(self._con, "fit/scaling:pass", **own, **self._cells).fetchnumpy()
                 units = np.full(len(margin.target) + 1, float(_UNIT))
                 units[found["id"]] = found["units"]
                 logs[part] -= np.log(np.maximum(units[1:], 1) / _UNIT)
-                if not in_full or units.max() < 2**62:
+                if units.max() < 2**62:
                     break
         return logs
 
