@@ -1,5 +1,6 @@
 -- The labels of a margin that hold each value of one of the seed's dimensions: the same label, an age band, or an
 -- ancestor in input.region. Grain: seed_value, label. A value straddles a band that holds only some of its ages.
+-- With $exact, only the same label holds it.
 -- Reads: input.region
 with recursive
     seed_labels as (select $value as seed_value, $label as label from (select distinct $value from $fine)),

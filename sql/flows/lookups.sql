@@ -1,6 +1,6 @@
 -- What the steps of the flow matrices ask for their refusals and notes.
--- Reads: calendar, design, exposure, input.flow_component, input.flow_profile, output.flow, output.flow_component
--- Reads: place, predicted, profile, regression_case, total
+-- Reads: area, calendar, design, exposure, input.flow_component, input.flow_profile, margin, named_place, output.flow
+-- Reads: output.flow_component, place, predicted, profile, regression_case, total
 -- name: overlapping_periods
 select $cell as cell, 'another row covers some of these years; keep one' as problem
 from $given
@@ -44,6 +44,23 @@ from regression_case
 semi join design using (model)
 where observed = 0
 group by model
+;
+
+-- name: unlisted_areas
+from named_place
+where is_area(geo) and geo not in (from area)
+;
+
+-- name: raised_totals
+select geo || ' ' || direction
+from margin
+where wants_system and initial_system = harmonised_part
+;
+
+-- name: unused_totals
+select geo || ' ' || direction
+from total
+where has_unused
 ;
 
 -- name: unknown_areas

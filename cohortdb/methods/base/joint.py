@@ -49,7 +49,8 @@ def fit(evidence: Evidence, run: Context, table: str, named: Mapping[str, str], 
     for name, relation in named.items():
         if _cuts_age_groups(con, relation):
             require_sound(con, "base_seed", f"the tables before {name}", run.settings.start)
-            single_ages.relabel(run, "base_seed")
+            single_ages.prepare(run, "base_seed")
+            sql.run(con, "base/cells:by_single_age", into="base_seed", top_age=run.top_age)
             evidence.notes.append(f"{name} has finer ages, so the population is by single ages.")
         _split_cells(con, relation)
     evidence.fit("base_seed", named, into="base_fitted", governing=governing, seed_name="the population")

@@ -29,9 +29,3 @@ def prepare(run: Context, cells: str) -> None:
     has_open_group = sql.has_rows(con, f"(select distinct age from {cells}) where {is_split}")
     if has_open_group and sql.has_rows(con, "prepared.mortality", rate=None):
         run.note("Assumed: where input.mortality has no rates, an open age group is split as if nobody died.")
-
-
-def relabel(run: Context, cells: str) -> None:
-    """Split a table of cells into single ages."""
-    prepare(run, cells)
-    sql.run(run.con, "base/cells:by_single_age", into=cells, top_age=run.top_age)

@@ -11,8 +11,6 @@ from cohortdb.methods.fit.evidence import Evidence
 from cohortdb.results import ImputationLevel
 from cohortdb.sql import Connection, identifier
 
-MINIMUM_SAMPLE = 10
-
 
 def impute(
     evidence: Evidence,
@@ -22,7 +20,7 @@ def impute(
     order: Sequence[str],
     *,
     into: str,
-    minimum: int = MINIMUM_SAMPLE,
+    minimum: int,
     weight: str | None = None,
     sample: str | None = None,
 ) -> None:
@@ -50,11 +48,9 @@ def impute(
         persons=sql.expressions(persons),
         is_missing=sql.expressions(f"{identifier(variable)} is null" if own_type else "true"),
         order=sql.names(*order),
-        keys=sql.expressions(f"{identifier(column)} as key_{k}" for k, column in enumerate(order)),
+        keys=relations.numbered("key", sql.names(*order)),
         donors=sql.table(donors[1]),
-        labels=sql.expressions(
-            f"{label} as label_{k}" for k, label in enumerate(relations.labels(con, donors[1], shared))
-        ),
+        labels=relations.numbered("label", relations.labels(con, donors[1], shared)),
         variable=sql.names(variable),
         weight=sql.expressions(weights),
         sample=sql.expressions(respondents),

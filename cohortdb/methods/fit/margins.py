@@ -83,10 +83,13 @@ def match(
         notes += summed_over(con, relation, name, own, shared)
         for column in by:
             relations.column_named(column, shared, name)
-        margins.append(Margin(name, position, shared))
-        _find_members(con, margins[-1], relation, by)
-        _refuse_mismatches(con, margins[-1], by)
-        _read_targets(con, margins[-1])
+        margin = Margin(name, position, shared)
+        _find_members(con, margin, relation, by)
+        _refuse_mismatches(con, margin, by)
+        found = sql.run(con, "fit/matching:targets", **margin.parameters).fetchnumpy()
+        margin.target, margin.fit = np.array(found["target"], np.float64), np.array(found["fit"], np.int64)
+        margin.uncovered = sql.count(con, f"ipf_cell where {margin.key} = 0 and n > 0")
+        margins.append(margin)
     free = [f"{m.name} has no row for {m.uncovered:,} cells of the seed" for m in margins if m.uncovered]
     return margins, notes + [f"{words}, and leaves them free." for words in free]
 
@@ -103,10 +106,8 @@ def match_labels(
     text = sql.expressions(relations.labels(con, fine[0], [fine[1]]))
     is_age = dimension.lower() in _AGE_COLUMNS
     sql.run(con, "fit/match_labels", into=into, value=value, label=text, exact=exact, is_age=is_age, **sides)
-    return (
-        into,
-        f"{into}.seed_value is not distinct from fine.{value} and {into}.label is not distinct from coarse.{label}",
-    )
+    holds = f"{into}.seed_value is not distinct from fine.{value} and {into}.label is not distinct from coarse.{label}"
+    return into, holds
 
 
 def joining(matches: Sequence[tuple[str, str]]) -> dict[str, Any]:
@@ -137,7 +138,7 @@ def _find_members(con: Connection, margin: Margin, relation: str, by: Sequence[s
         into=margin.targets,
         margin=Parts([relation]),
         labels=sql.names(*names),
-        labelled=sql.expressions(map("{} as {}".format, relations.labels(con, relation, margin.dimensions), names)),
+        labelled=relations.numbered("label", relations.labels(con, relation, margin.dimensions)),
         cell=sql.expressions(relations.cell_name(margin.dimensions, names)),
     )
     matches = [
@@ -155,9 +156,3 @@ def _refuse_mismatches(con: Connection, margin: Margin, by: Sequence[str]) -> No
     if by:
         left_out = f"ipf_seed where n > 0 and ipf_fit not in (select fit from ipf_cell where {margin.key} > 0)"
         rules.refuse_rows(con, left_out, relations.cell_name(by), "no row, but the seed has this fit", margin.name)
-
-
-def _read_targets(con: Connection, margin: Margin) -> None:
-    found = sql.run(con, "fit/matching:targets", **margin.parameters).fetchnumpy()
-    margin.target, margin.fit = np.array(found["target"], np.float64), np.array(found["fit"], np.int64)
-    margin.uncovered = sql.count(con, f"ipf_cell where {margin.key} = 0 and n > 0")

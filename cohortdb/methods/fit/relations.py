@@ -43,6 +43,10 @@ def labels(con: Connection, relation: str, columns: Iterable[str]) -> list[str]:
     return [rf"regexp_replace({text}, '\.0+$', '')" if kind.startswith(_FRACTIONAL) else text for text, kind in texts]
 
 
+def numbered(prefix: str, expressions: Iterable[str]) -> Parts:
+    return sql.expressions(f"{expression} as {prefix}_{k}" for k, expression in enumerate(expressions))
+
+
 def all_of(conditions: Iterable[str]) -> Parts:
     return sql.expressions(" and ".join(conditions) or "true")
 

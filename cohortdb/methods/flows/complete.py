@@ -8,15 +8,20 @@ from cohortdb.methods.flows import inputs, regression
 from cohortdb.sql import Connection, rules
 
 _SIDES = {"emigration": "origin", "immigration": "destination"}
+_AREA_NOTES = {
+    "Counted as world, since input.flow_area does not list them": "flows/lookups:unlisted_areas",
+    "No flow names these areas, so all their flows are estimated": "from area except from named_place",
+}
+_TOTAL_NOTES = {
+    "Predicted totals raised to the sum of their harmonised flows": "flows/lookups:raised_totals",
+    "Known totals not used, since harmonised flows or other totals settle them": "flows/lookups:unused_totals",
+}
 
 
 def compute(con: Connection) -> list[str]:
     notes = _lay_out_matrix(con) + _find_totals(con)
     if sql.has_rows(con, "cell", is_inside=True, n=None):
         notes += _estimate_missing_flows(con)
-    else:
-        for table in ("expected", "estimate"):
-            sql.copy(con, "(select origin, destination, year, n from cell limit 0)", table)
     sql.run(con, "flows/complete/inside", append="output.flow")
     sql.run(con, "flows/complete/outside", append="output.flow", bind={"matrix": "output.flow", "side": "flows/sides"})
     rules.refuse(con, "flows/lookups:negative_flows", "input.flow_total")
@@ -45,11 +50,7 @@ def _lay_out_matrix(con: Connection) -> list[str]:
             "A matrix needs two areas or more, and some flows of theirs. Load input.reported_flow or "
             "input.known_flow, and check the codes in input.flow_area."
         )
-    queries = {
-        "Counted as world, since input.flow_area does not list them": "from named_place where is_area(geo) except from area",
-        "No flow names these areas, so all their flows are estimated": "from area except from named_place",
-    }
-    return inputs.notes(con, queries)
+    return inputs.notes(con, _AREA_NOTES)
 
 
 def _find_totals(con: Connection) -> list[str]:
@@ -57,17 +58,10 @@ def _find_totals(con: Connection) -> list[str]:
     sql.run(con, "flows/sides", into="cell_side", bind={"matrix": "cell"})
     sql.run(con, "flows/complete/total", into="total")
     rules.refuse(con, "flows/lookups:totals_below_their_flows", "input.flow_total")
-    sql.execute(con, "create table predicted (model text, origin text, destination text, year int, predicted double)")
     notes = regression.predict(con, pairs=False)
     sql.run(con, "flows/complete/margin", into="margin")
     rules.refuse(con, "flows/complete/bad_margins", "The totals")
-    unused = "select geo || ' ' || direction from total where has_unused"
-    raised = "select geo || ' ' || direction from margin where wants_system and initial_system = harmonised_part"
-    queries = {
-        "Predicted totals raised to the sum of their harmonised flows": raised,
-        "Known totals not used, since harmonised flows or other totals settle them": unused,
-    }
-    return notes + inputs.notes(con, queries)
+    return notes + inputs.notes(con, _TOTAL_NOTES)
 
 
 def _estimate_missing_flows(con: Connection) -> list[str]:

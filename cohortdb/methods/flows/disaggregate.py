@@ -44,10 +44,8 @@ def checks(con: Connection) -> list[Check]:
 def _read_inputs(con: Connection) -> None:
     sql.run(con, "flows/calendar", into="calendar", bind={"dated": "output.flow"})
     sql.copy(con, "(select distinct unnest([origin, destination]) as geo from output.flow)", "place")
-    sql.run(
-        con, "flows/disaggregate/given", into="profile", bind={"listed": "select *, n as value from input.flow_profile"}
-    )
-    sql.run(con, "flows/disaggregate/given", into="supplied", bind={"listed": "input.flow_component"})
+    for table, name, value in [("profile", "flow_profile", "n"), ("supplied", "flow_component", "value")]:
+        sql.run(con, "flows/disaggregate/given", into=table, listed=sql.table("input", name), value=sql.names(value))
     sql.run(con, "flows/disaggregate/level", into="level")
     rules.refuse(con, "flows/disaggregate/bad_components", "input.flow_component")
     rules.refuse(con, "flows/disaggregate/bad_levels", _INPUTS)

@@ -11,4 +11,9 @@ create or replace table named_place as select distinct unnest([origin, destinati
 create or replace table area as
 select geo from input.flow_area where is_area(geo)
 union
-select geo from named_place where is_area(geo) and not exists (from input.flow_area)
+select geo from named_place where is_area(geo) and not exists (from input.flow_area);
+
+-- These stay empty if nothing is missing.
+create or replace table predicted (model text, origin text, destination text, year integer, predicted double);
+create or replace table expected (origin text, destination text, year integer, n double);
+create or replace table estimate as from expected

@@ -3,12 +3,8 @@
 -- Reads: margin, side
 with summed as (select geo, direction, partner, year, sum(n order by n) as n from side group by all)
 select
-    geo,
-    year,
+    summed.*,
     last_year,
-    direction,
-    partner,
-    n,
     case
         when if(partner = 'system', harmonised_system, harmonised_world) is not null
         then 'harmonised'

@@ -27,14 +27,9 @@ with
         group by all
     )
 select
-    component,
-    direction,
-    geo,
+    available.* exclude (year, value, basis, series),
     nearest.year,
     last_year,
-    sex,
-    age,
-    citizenship,
     avg(value order by calendar_year) as value,
     if(bool_or(available.year <> calendar_year), 'nearest_year', min(available.basis)) as basis
 from nearest

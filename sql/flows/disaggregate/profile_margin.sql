@@ -32,13 +32,8 @@ with
         left join level as sexes on sexes.letter = if('S' in kept, 'S', '')
         left join level as ages on ages.letter = if('A' in kept, 'A', '')
         left join level as citizenships on citizenships.letter = if('C' in kept, 'C', '')
-    )
-select * exclude (letters, n), coalesce(max(n), 0) as n
-from
-    (
-        from cells
-        union all by name
-        from summed
-        semi join chosen using (kept, letters, direction, geo, year)
-    )
-group by all
+    ),
+    figures as (select (kept, letters, direction, geo, year, sex, age, citizenship) as cell, n from summed)
+select cells.* exclude (letters), coalesce(n, 0) as n
+from cells
+left join figures on cell is not distinct from (kept, letters, direction, geo, year, sex, age, citizenship)

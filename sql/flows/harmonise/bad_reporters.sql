@@ -10,15 +10,11 @@ select
         then 'only an area can report ' || direction || '; check reported_by'
         when own.largest = 0
         then
-            'it reports only zeros for its '
-            || direction
-            || ' that partners report too (special cases aside), '
+            format('it reports only zeros for its {} that partners report too (special cases aside), ', direction)
             || 'and no factor can scale a zero; leave these reports out, and the partners'' are used'
         when partners.largest = 0
         then
-            'its partners report only zeros for its '
-            || direction
-            || ' (special cases aside), '
+            format('its partners report only zeros for its {} (special cases aside), ', direction)
             || 'so its factor would be zero; leave out one side''s reports'
     end as problem
 from unknown

@@ -4,13 +4,7 @@
 -- Reads: calendar, input.population, output.flow_total
 with
     groups as (
-        select
-            geo,
-            year,
-            sex,
-            least(first_age(age), 100) as youngest,
-            least(coalesce(last_age(age), 100), 100) as oldest,
-            n
+        select *, least(first_age(age), 100) as youngest, least(coalesce(last_age(age), 100), 100) as oldest
         from (select geo, year, sex, age, sum(n order by n) as n from input.population group by all)
     ),
     single as (
