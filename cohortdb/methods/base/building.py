@@ -18,7 +18,7 @@ from cohortdb.methods.fit.storage import Copies
 from cohortdb.methods.micro import sampling
 from cohortdb.methods.prepare import areas
 from cohortdb.results import BaseResult
-from cohortdb.sql import Connection, connections, literal, tables
+from cohortdb.sql import Connection, connections, tables
 
 POPULATION, RULES, ACTORS = "input.population", "input.sampling_rule", "output.base_actor"
 _INPUTS = ("population", "mortality", "scenario", "sampling_rule")
@@ -45,7 +45,7 @@ class Request:
 
 
 def build(database: Path, request: Request) -> BaseResult:
-    _require_sense(request)
+    _check_request(request)
     return routine.carry_out(database, _Building(request))
 
 
@@ -99,7 +99,7 @@ class _Building(Task[BaseResult]):
         return f"{POPULATION} {self._year} was not written.\n{super().failure(failed, docs)}"
 
 
-def _require_sense(request: Request) -> None:
+def _check_request(request: Request) -> None:
     for column in [*request.anew, *request.impute]:
         if column not in joint.KEYS or column in joint.REQUIRED:
             optional = ", ".join(key for key in joint.KEYS if key not in joint.REQUIRED)
@@ -142,12 +142,12 @@ def _keep_wanted_rows(work: Connection, request: Request, copies: Copies, year: 
         name, relation = copies[table]
         types = relations.types(work, relation)
         if "year" in types:
-            work.execute(
-                f"delete from {relation} where try_cast(year as integer) is distinct from ? and year is not null",
-                [year],
-            )
+            other_years = "try_cast(year as integer) is distinct from ? and year is not null"
+            sql.execute(work, f"delete from {relation} where {other_years}", [year])
         if "geo" in types and (request.areas or name == POPULATION):
-            work.execute(f"delete from {relation} where geo::varchar not in (select unnest(?::varchar[]))", [chosen])
+            sql.execute(
+                work, f"delete from {relation} where geo::varchar not in (select unnest(?::varchar[]))", [chosen]
+            )
         if not sql.has_rows(work, relation) and (table in request.reads or not (request.margins or request.records)):
             raise InputError(f"{name} has no rows for {year}{' and these areas' if request.areas else ''}.")
 
@@ -165,18 +165,18 @@ def _make_joint(evidence: Evidence, run: Context, request: Request, copies: Copi
         joint.cells(work, relation, start, "base_joint", request.anew, request.weight)
     else:
         start = next(iter(ready))
-        work.execute(f"create table base_joint as from {ready[start]}")
+        sql.copy(work, ready[start], "base_joint")
     if request.margins:
-        ruling = [copies[table][0] for table in request.governing]
-        joint.fit(evidence, run, "base_joint", ready, ruling)
-    joint.require_sound(work, "base_joint", "the base population" if request.margins else start, run.settings.start)
+        governing = [copies[table][0] for table in request.governing]
+        joint.fit(evidence, run, "base_joint", ready, governing)
+    joint.enforce_rules(work, "base_joint", "the base population" if request.margins else start, run.settings.start)
     for variable, (donors, order) in request.impute.items():
         table = ("the population", "base_joint")
         known = relations.filled_dimensions(work, "base_joint")
         order = [relations.column_named(column, known, table[0]) for column in order]
         imputation.impute(evidence, table, copies[donors], variable, order, into="base_joint", minimum=request.minimum)
         joint.cells(work, "base_joint", donors, "base_joint")
-        joint.require_sound(work, "base_joint", f"imputed from {copies[donors][0]}", run.settings.start)
+        joint.enforce_rules(work, "base_joint", f"imputed from {copies[donors][0]}", run.settings.start)
 
 
 def _make_actors(evidence: Evidence, run: Context, wanted: int | None) -> None:
@@ -190,7 +190,7 @@ def _make_actors(evidence: Evidence, run: Context, wanted: int | None) -> None:
         wanted = sql.value(work, "select coalesce(round(1 / max(scale)), 1)::bigint from base_cell")
         sampling.actors_per_cell(work, "from prepared.population", wanted, "base_cell")
     sql.run(work, "base/actors", append=ACTORS, keys=sql.names(*joint.KEYS))
-    if (made := sql.value(work, f"select count(*) from {ACTORS}")) > wanted:
+    if (made := sql.count(work, ACTORS)) > wanted:
         evidence.notes.append(f"There are {made:,} actors, not {wanted:,}: every populated cell needs one.")
     evidence.checks.append(checks.Check.from_file("base/actors_add_up", 1e-6, top_age=run.top_age))
 
@@ -209,10 +209,9 @@ def _source(work: Connection, request: Request, copies: Copies) -> str:
 
 def _replace_population(con: Connection, work: Connection, year: int, source: str) -> None:
     """Put the joint population in the place of the year's rows for its areas, and keep those."""
-    geos = ", ".join(map(literal, sql.column(work, "select distinct geo from base_joint")))
-    old = f"from {POPULATION} where year = {year} and geo in ({geos})"
     if sorted(relations.types(con, POPULATION)) != sorted(tables.declared()[POPULATION].column_names):
         raise InputError(f"{POPULATION} no longer has just its own columns. Restore them, so that nothing is lost.")
-    con.execute(f"insert into meta.replaced_population by name select *, ? as replaced_at {old}", [sql.now()])
-    con.execute(f"delete {old}")
+    geos = sql.distinct(work, "base_joint", "geo")
+    sql.insert(con, "meta.replaced_population", sql.read(con, POPULATION, year=year, geo=geos), replaced_at=sql.now())
+    sql.delete(con, POPULATION, year=year, geo=geos)
     sql.insert(con, POPULATION, sql.arrow(work, "from base_joint order by all"), year=year, source=source)

@@ -33,7 +33,7 @@ def margin(con: Connection, relation: str, name: str, into: str, without: Sequen
     return margins.summed_over(con, relation, name, own, [column for column in own if column.lower() in KEYS])
 
 
-def require_sound(con: Connection, relation: str, name: str, year: int) -> None:
+def enforce_rules(con: Connection, relation: str, name: str, year: int) -> None:
     """Hold a table of cells to the rules of input.population."""
     present = relations.filled_dimensions(con, relation)
     if missing := [key for key in REQUIRED if key not in present]:
@@ -48,7 +48,7 @@ def fit(evidence: Evidence, run: Context, table: str, named: Mapping[str, str], 
     sql.copy(con, table, "base_seed")
     for name, relation in named.items():
         if _cuts_age_groups(con, relation):
-            require_sound(con, "base_seed", f"the tables before {name}", run.settings.start)
+            enforce_rules(con, "base_seed", f"the tables before {name}", run.settings.start)
             single_ages.prepare(run, "base_seed")
             sql.run(con, "base/cells:by_single_age", into="base_seed", top_age=run.top_age)
             evidence.notes.append(f"{name} has finer ages, so the population is by single ages.")
@@ -72,5 +72,5 @@ def _split_cells(con: Connection, margin: str) -> None:
         return
     matches = [margins.match_labels(con, key, ("base_seed", key), (margin, key), f"base_label_{key}") for key in shared]
     columns = relations.with_columns(con, "base_seed", "seed", {key: f"offered.{key}" for key in new})
-    parameters = margins.joining(matches) | {"margin": sql.table(margin), "new": sql.names(*new), "columns": columns}
-    sql.run(con, "base/possible_cells", into="base_seed", **parameters)
+    joins = dict(margins.joining(matches), margin=sql.table(margin))
+    sql.run(con, "base/possible_cells", into="base_seed", new=sql.names(*new), columns=columns, **joins)

@@ -3,9 +3,9 @@
 from collections import deque
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from cohortdb.methods.fit.margins import Floats, Integers
+
 _MEMORY = 8
 _LONGEST_EXTRAPOLATION = 3.0
 _RIDGE = 1e-10
@@ -18,7 +18,7 @@ class Anderson:
     An extrapolation after which the step is longer is taken back, so a fit falls back on plain sweeps.
     """
 
-    def __init__(self, fit: NDArray[np.int64], weight: Floats) -> None:
+    def __init__(self, fit: Integers, weight: Floats) -> None:
         self._fit, self._weight, self._fits = fit, weight, int(fit.max()) + 1
         self._changes: deque[tuple[Floats, Floats]] = deque(maxlen=_MEMORY)
         self._last: tuple[Floats, Floats] | None = None

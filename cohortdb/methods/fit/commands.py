@@ -25,8 +25,8 @@ def fit(database: Path, keep_work: Path | None = None, **settings: Any) -> FitRe
 
     def make(evidence: Evidence, copies: Copies) -> str:
         (name, relation), named = copies[seed], named_margins(copies, margins)
-        ruling = list(named_margins(copies, governing))
-        evidence.fit(relation, named, into=_MADE, governing=ruling, seed_name=name, **options)
+        governors = list(named_margins(copies, governing))
+        evidence.fit(relation, named, into=_MADE, governing=governors, seed_name=name, **options)
         origin = f"fitted to {', '.join(named)}"
         if relations.types(evidence.con, _MADE).get("source") == "VARCHAR":
             sql.execute(evidence.con, f"update {_MADE} set source = concat_ws('; ', source, ?)", [origin])
@@ -45,8 +45,8 @@ def reweight(database: Path, **settings: Any) -> FitResult:
 
     def make(evidence: Evidence, copies: Copies) -> str:
         name, relation = copies[records]
-        named, ruling = [named_margins(copies, step) for step in steps], list(named_margins(copies, governing))
-        reweighting.reweight(evidence, relation, name, named, into=_MADE, governing=ruling, **options)
+        named, governors = [named_margins(copies, step) for step in steps], list(named_margins(copies, governing))
+        reweighting.reweight(evidence, relation, name, named, into=_MADE, governing=governors, **options)
         return f"{name}, reweighted to {', then '.join(' and '.join(step) for step in named)}"
 
     read = [records, *(margin for step in steps for margin in step), *governing]

@@ -72,9 +72,9 @@ def _match_levels(con: Connection, order: Sequence[str]) -> None:
         for k, column in enumerate(order)
     ]
     for level in range(len(order) + 1):
-        parameters = margins.joining(matches[:level]) | {"labels": sql.names(*(f"label_{k}" for k in range(level)))}
+        labels, joins = sql.names(*(f"label_{k}" for k in range(level))), margins.joining(matches[:level])
         into = None if level else "donor_match"
-        sql.run(con, "fit/donor_match", into=into, append="donor_match", level=level, **parameters)
+        sql.run(con, "fit/donor_match", into=into, append="donor_match", level=level, labels=labels, **joins)
 
 
 def _report(evidence: Evidence, variable: str, order: Sequence[str]) -> None:

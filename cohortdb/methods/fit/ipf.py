@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -126,7 +127,7 @@ def _empty_zero_targets(con: Connection, margins: Sequence[Margin], bounded: boo
 
 def _store_residuals(con: Connection, margins: Sequence[Margin], table: str, cells: str = "ipf_fitted") -> None:
     for margin in margins:
-        parameters = margin.parameters | {"margin": margin.name, "cells": sql.table(cells)}
+        parameters: dict[str, Any] = margin.parameters | {"margin": margin.name, "cells": sql.table(cells)}
         sql.run(con, "fit/scaling:residuals", into=None if margin.position else table, append=table, **parameters)
 
 

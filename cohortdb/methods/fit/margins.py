@@ -33,23 +33,13 @@ class Margin:
     uncovered: int = 0
     """How many cells with a positive seed have no row in this margin."""
 
-    @property
-    def targets(self) -> str:
-        return f"ipf_target_{self.position}"
-
-    @property
-    def factors(self) -> str:
-        return f"ipf_factor_{self.position}"
-
-    @property
-    def key(self) -> str:
+    def __post_init__(self) -> None:
+        self.targets, self.factors = f"ipf_target_{self.position}", f"ipf_factor_{self.position}"
+        self.key = f"row_{self.position}"
         """The column of ipf_cell that holds the number of this margin's row."""
-        return f"row_{self.position}"
-
-    @property
-    def parameters(self) -> dict[str, Any]:
+        self.parameters: dict[str, Any] = {"targets": sql.table(self.targets), "key": sql.names(self.key)}
         """For the steps that work on one margin."""
-        return {"targets": sql.table(self.targets), "key": sql.names(self.key)}
+        self.parameters["per_target"] = sql.expressions(f"{self.factors}.per_target")
 
     def label(self, dimension: str) -> str:
         """The column of `targets` that holds a dimension's label."""

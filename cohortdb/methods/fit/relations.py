@@ -10,10 +10,6 @@ _NO_DIMENSIONS = ("n", "source", "flag")
 _FRACTIONAL = ("DOUBLE", "FLOAT", "DECIMAL")
 
 
-def columns(con: Connection, relation: str) -> list[str]:
-    return sql.columns(con, relation)
-
-
 def types(con: Connection, relation: str) -> dict[str, str]:
     """The type of each column, by its name in lower case."""
     return {name.lower(): kind for name, kind in sql.types(con, relation).items()}

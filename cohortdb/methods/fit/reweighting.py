@@ -49,7 +49,8 @@ def reweight(
             **options,
         )
         sql.run(con, "fit/reweighting:spread", append="meta.fit_weight", step=number)
-    _note_misses(evidence, {margin: relation for margin, relation in margins.items() if margin not in steps[-1]})
+    if earlier := {margin: relation for margin, relation in margins.items() if margin not in steps[-1]}:
+        _note_misses(evidence, earlier)
     columns = relations.with_columns(con, records, "old", {column: "weighted.n"})
     sql.run(con, "fit/reweighting:result", into=into, columns=columns, **source)
 
@@ -65,8 +66,6 @@ def _bounds(lower: float | None, upper: float | None) -> tuple[float, float] | N
 
 def _note_misses(evidence: Evidence, earlier: Mapping[str, str]) -> None:
     """A later step moves the weights off the margins of an earlier one."""
-    if not earlier:
-        return
     ipf.measure(evidence.con, "weighted", earlier, into="final_residual")
     for margin, miss in sql.rows(evidence.con, "fit/reweighting:largest_misses"):
         if miss > 1e-6:

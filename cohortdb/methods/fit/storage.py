@@ -3,15 +3,13 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import duckdb
 
 from cohortdb import sql
 from cohortdb.engine import lineage
 from cohortdb.errors import InputError
-from cohortdb.methods.fit import relations
 from cohortdb.methods.prepare import areas
 from cohortdb.sql import Connection, identifier, literal, rules, tables
 
@@ -20,11 +18,9 @@ Copies = Mapping[str, tuple[str, str]]
 _SEARCHED = ("input", "main")
 _PART = r'"(?:[^"]|"")+"|[^."]+'
 _RESERVED = "rowid|ipf_(id|fit|record|lowest|highest)"
-_DETAILS = ("meta.fit_residual", "meta.fit_weight")
 
 
-@dataclass(frozen=True)
-class Name:
+class Name(NamedTuple):
     schema: str
     table: str
 
@@ -36,28 +32,20 @@ class Name:
         return f"{identifier(self.schema)}.{identifier(self.table)}"
 
 
-def find(con: Connection, given: str) -> Name:
-    """The table or view that a user means. A bare name is looked for in input, then in main."""
-    if found := _existing(con, given):
-        return found
-    raise InputError(f"There is no table {given}{'' if _parse(given)[0] else ' in the schemas input and main'}.")
-
-
 class Given:
     """Tables of the user's, with the regions, on their way to a working database."""
 
     def __init__(self, reader: lineage.Reader, given: Iterable[str]) -> None:
-        self.names = {text: str(find(reader.con, text)) for text in given}
+        self.names = {text: _find(reader.con, text) for text in given}
         self._rows = {name: reader.table(name) for name in [*self.names.values(), "input.region"]}
         self.sources = dict(reader.sources)
 
     def install(self, work: Connection) -> Copies:
         copies = {text: (name, f"given_{place}") for place, (text, name) in enumerate(self.names.items())}
         for name, own in copies.values():
-            if reserved := [
-                column for column in self._rows[name].column_names if re.fullmatch(_RESERVED, column, re.I)
-            ]:
-                raise InputError(f"{name} has a column {reserved[0]}, a name that cohortdb needs. Rename it.")
+            for column in self._rows[name].column_names:
+                if re.fullmatch(_RESERVED, column, re.I):
+                    raise InputError(f"{name} has a column {column}, a name that cohortdb needs. Rename it.")
             sql.store(work, own, self._rows[name])
         sql.insert(work, "input.region", self._rows["input.region"].select(["geo", "parent"]))
         areas.refuse_cycles(work)
@@ -74,14 +62,12 @@ def destination(con: Connection, given: str, replace: bool, read: Iterable[str] 
         if not matching:
             raise InputError(f"Cannot write {given}: choose a schema that exists, other than meta.")
         return Name(matching[0], table)
-    is_view = sql.value(
-        con, "select count(*) from duckdb_views() where schema_name = ? and view_name = ?", *vars(found).values()
-    )
+    is_view = sql.has_rows(con, "duckdb_views()", schema_name=found.schema, view_name=found.table)
     if is_view or found.schema == "meta" or (found.schema != "input" and str(found) in tables.declared()):
         raise InputError(f"Cannot write {found}, which is {'a view' if is_view else 'kept by cohortdb'}.")
-    is_ours = sql.value(con, "select count(*) from meta.fit where table_name = ?", str(found))
-    is_precious = not is_ours or str(found) in read or str(found) in tables.declared()
-    if is_precious and not replace and sql.has_rows(con, found.sql):
+    is_ours = sql.has_rows(con, "meta.fit", table_name=str(found))
+    needs_consent = not is_ours or str(found) in read or str(found) in tables.declared()
+    if needs_consent and not replace and sql.has_rows(con, found.sql):
         raise InputError(f"{found} has rows already. Choose another name, or pass --replace to lose them.")
     return found
 
@@ -91,32 +77,29 @@ def conform(work: Connection, relation: str, name: Name, origin: str) -> None:
     table = tables.declared().get(str(name))
     if table is None:
         return
-    if others := [c for c in relations.columns(work, relation) if c.lower() not in table.column_names]:
+    if others := [c for c in sql.columns(work, relation) if c.lower() not in table.column_names]:
         raise InputError(f"{name} has no column {', '.join(others)}. Write the result to a table of its own.")
     try:
-        work.execute(f"delete from {name}; insert into {name} by name from {relation}")
+        sql.execute(work, f"delete from {name}; insert into {name} by name from {relation}")
     except duckdb.ConversionException as error:
         raise InputError(f"The result does not suit {name}: {str(error).splitlines()[0]}") from None
     rules.enforce(work, table)
-    work.execute(
-        f"create or replace table {relation} as select * replace (coalesce(source, ?) as source) from {name}", [origin]
-    )
+    sourced = f"select * replace (coalesce(source, {literal(origin)}) as source) from {name}"
+    sql.copy(work, f"({sourced})", relation)
 
 
 def write(con: Connection, work: Connection, relation: str, name: Name, origin: str) -> int:
     """Store a table of the working database under `name`, and return its number of rows."""
-    rows: Any = work.sql(f"from {relation}").to_arrow_table()
+    rows = sql.read(work, relation)
     if str(name) in tables.declared():
-        con.execute(f"delete from {name.sql}")
+        sql.delete(con, name.sql)
         sql.insert(con, name.sql, rows)
         return int(rows.num_rows)
-    con.register("made", rows)
-    con.execute(f"create or replace table {name.sql} as from made")
-    con.unregister("made")
-    con.execute(f"comment on table {name.sql} is {literal(f'{origin}. See meta.fit.')}")
+    sql.store(con, name.sql, rows)
+    sql.execute(con, f"comment on table {name.sql} is {literal(f'{origin}. See meta.fit.')}")
     for column in rows.column_names:
         comment = tables.shared_comments().get(column, "As in the table from which this one was made.")
-        con.execute(f"comment on column {name.sql}.{identifier(column)} is {literal(comment)}")
+        sql.execute(con, f"comment on column {name.sql}.{identifier(column)} is {literal(comment)}")
     return int(rows.num_rows)
 
 
@@ -124,13 +107,20 @@ def record(
     con: Connection, work: Connection, name: str, command: str, settings: Mapping[str, object], notes: Sequence[str]
 ) -> None:
     """Say how a table was made, in place of what was said before."""
-    for table in ("meta.fit", *_DETAILS):
-        con.execute(f"delete from {table} where table_name = ?", [name])
-    made_at = sql.now()
-    con.execute("insert into meta.fit values (?, ?, ?, ?, ?)", [name, command, json.dumps(settings), notes, made_at])
-    for table in _DETAILS:
-        rows = work.sql(f"select * exclude (table_name) from {table}").to_arrow_table()
-        sql.insert(con, table, rows, table_name=name)
+    sql.delete(con, "meta.fit", table_name=name)
+    sql.execute(
+        con, "insert into meta.fit values (?, ?, ?, ?, ?)", [name, command, json.dumps(settings), notes, sql.now()]
+    )
+    for table in ("meta.fit_residual", "meta.fit_weight"):
+        sql.delete(con, table, table_name=name)
+        sql.insert(con, table, sql.read(work, table).drop_columns("table_name"), table_name=name)
+
+
+def _find(con: Connection, given: str) -> str:
+    """The table or view that a user means. A bare name is looked for in input, then in main."""
+    if found := _existing(con, given):
+        return str(found)
+    raise InputError(f"There is no table {given}{'' if _parse(given)[0] else ' in the schemas input and main'}.")
 
 
 def _parse(given: str) -> tuple[str | None, str]:
@@ -143,11 +133,7 @@ def _parse(given: str) -> tuple[str | None, str]:
 
 def _existing(con: Connection, given: str) -> Name | None:
     schema, table = _parse(given)
-    query = (
-        "select table_schema, table_name from information_schema.tables "
-        "where table_catalog = current_database() and lower(table_schema) = lower(?) and lower(table_name) = lower(?)"
-    )
     for candidate in [schema] if schema else _SEARCHED:
-        if found := con.execute(query, [candidate, table]).fetchall():
+        if found := sql.rows(con, "engine/lookups:table", name=f"{candidate}.{table}"):
             return Name(*found[0])
     return None

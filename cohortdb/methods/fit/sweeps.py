@@ -94,10 +94,9 @@ class _Sweeper:
         """Scale to each margin in turn. `in_full` repeats a pass in which a cell reached the limit of a term."""
         logs = start.copy()
         for margin, part in zip(self._margins, self._parts, strict=True):
-            own: dict[str, Any] = margin.parameters | {"per_target": sql.expressions(f"{margin.factors}.per_target")}
             for _ in range(100 if in_full else 1):
                 self._set_factors(logs)
-                found = sql.run(self._con, "fit/scaling:pass", **own, **self._cells).fetchnumpy()
+                found = sql.run(self._con, "fit/scaling:pass", **margin.parameters, **self._cells).fetchnumpy()
                 units = np.full(len(margin.target) + 1, float(_UNIT))
                 units[found["id"]] = found["units"]
                 logs[part] -= np.log(np.maximum(units[1:], 1) / _UNIT)

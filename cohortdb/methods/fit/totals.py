@@ -126,11 +126,10 @@ def _side(con: Connection, margin: Margin, other: Margin, block: Integers, block
 def _linked_dimensions(con: Connection, first: Margin, second: Margin) -> Iterator[tuple[str, str]]:
     """The dimensions that two margins share, and those of which one nests in the other, as counties in provinces."""
     for ours, theirs in product(first.dimensions, second.dimensions):
-        if ours == theirs:
+        may_nest = ours not in second.dimensions or theirs not in first.dimensions
+        columns = {"ours": sql.names(ours), "theirs": sql.names(theirs)}
+        if ours == theirs or (may_nest and sql.value(con, "fit/lookups:nests", **columns)):
             yield ours, theirs
-        elif ours not in second.dimensions or theirs not in first.dimensions:
-            if sql.value(con, "fit/lookups:nests", ours=sql.names(ours), theirs=sql.names(theirs)):
-                yield ours, theirs
 
 
 def _common_categories(

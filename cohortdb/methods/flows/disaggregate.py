@@ -17,7 +17,10 @@ _NOTES = {
 
 
 def compute(con: Connection) -> list[str]:
-    _read_inputs(con)
+    sql.run(con, "flows/calendar", into="calendar", bind={"dated": "output.flow"})
+    sql.run(con, "flows/disaggregate/given")
+    rules.refuse(con, "flows/disaggregate/bad_components", "input.flow_component")
+    rules.refuse(con, "flows/disaggregate/bad_levels", _INPUTS)
     for table in ("profile_margin", "observed"):
         sql.run(con, f"flows/disaggregate/{table}", into=table)
     sql.run(con, "flows/disaggregate/flow_component", append="output.flow_component")
@@ -39,16 +42,6 @@ def checks(con: Connection) -> list[Check]:
         Check.from_file("flows/age_sex_adds_up", 1e-9),
         *([Check.from_file("flows/citizenship_adds_up", 1e-9)] if _has_citizenship(con) else []),
     ]
-
-
-def _read_inputs(con: Connection) -> None:
-    sql.run(con, "flows/calendar", into="calendar", bind={"dated": "output.flow"})
-    sql.copy(con, "(select distinct unnest([origin, destination]) as geo from output.flow)", "place")
-    for table, name, value in [("profile", "flow_profile", "n"), ("supplied", "flow_component", "value")]:
-        sql.run(con, "flows/disaggregate/given", into=table, listed=sql.table("input", name), value=sql.names(value))
-    sql.run(con, "flows/disaggregate/level", into="level")
-    rules.refuse(con, "flows/disaggregate/bad_components", "input.flow_component")
-    rules.refuse(con, "flows/disaggregate/bad_levels", _INPUTS)
 
 
 def _has_citizenship(con: Connection) -> bool:

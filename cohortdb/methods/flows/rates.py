@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.errors import InputError, listing
 from cohortdb.methods.flows import inputs
-from cohortdb.sql import Connection, rules, tables
+from cohortdb.sql import Connection, literal, rules, tables
 
 TABLES = ("input.emigration", "input.destination", "input.immigration")
 _SOURCE = "output.flow, by cohortdb flows"
@@ -19,8 +19,8 @@ _NOTES = {
 
 def compute(con: Connection, year: int | None = None) -> list[str]:
     _choose_matrix(con, year)
-    for table in ("exposure", "schedule", "move"):
-        sql.run(con, f"flows/rates/{table}", into=table)
+    sql.run(con, "flows/rates/exposure", into="exposure")
+    sql.run(con, "flows/rates/move")
     rules.refuse(con, "flows/rates/unusable", "The rates")
     has_sex, has_age = sql.rows(con, "select count(sex) > 0, count(age) > 0 from matrix")[0]
     sql.run(con, "flows/rates/emigration", append="input.emigration", has_sex=has_sex)
@@ -43,17 +43,14 @@ def checks(con: Connection) -> list[Check]:
 
 def publish(work: Connection, con: Connection, replace: bool) -> list[str]:
     """Put the new rows in place of this step's earlier ones and, if allowed, of the user's own for the same areas."""
-    areas = sql.column(work, "select distinct geo from output.flow_total")
-    in_matrix = "geo in (select unnest($areas))"
+    areas = sql.distinct(work, "output.flow_total", "geo")
+    is_ours = f"ends_with(coalesce(source, ''), {literal(_SOURCE)})"
     for table in TABLES:
-        ours = {"areas": areas, "source": _SOURCE}
-        own = f"select distinct geo from {table} where {in_matrix} and not ends_with(coalesce(source, ''), $source)"
-        if not replace and (clashes := sorted(geo for (geo,) in con.execute(own, ours).fetchall())):
+        if not replace and (clashes := sql.distinct(con, f"(from {table} where not {is_ours})", "geo", geo=areas)):
             raise InputError(f"{table} has rows of your own for {listing(clashes)}. To overwrite them, add --replace.")
-        con.execute(f"delete from {table} where {in_matrix} or ends_with(source, $source)", ours)
+        sql.execute(con, f"delete from {table} where geo in (select unnest(?)) or {is_ours}", [areas])
         sql.insert(con, table, sql.arrow(work, f"from {table} order by all"))
-    net = con.execute(f"select distinct geo from input.net_migration where {in_matrix} order by geo", {"areas": areas})
-    clashes = [geo for (geo,) in net.fetchall()]
+    clashes = sql.distinct(con, "input.net_migration", "geo", geo=areas)
     return [f"Before a run, delete the rows of input.net_migration for {listing(clashes)}."] if clashes else []
 
 

@@ -2,10 +2,7 @@
 -- Grain: origin, destination, year. Persons per year.
 -- Reads: cell, estimate, expected, output.flow_regression
 select
-    origin,
-    destination,
-    year,
-    last_year,
+    cell.* exclude (n, basis, is_inside),
     coalesce(cell.n, estimate.n) as n,
     if(cell.n is null, 'estimated', 'harmonised') as status,
     coalesce(

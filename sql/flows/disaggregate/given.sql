@@ -1,8 +1,29 @@
--- The rows of $listed for the areas of the matrix, by calendar year and with one spelling of each age group.
--- Grain: direction, geo, year, sex, age, citizenship.
--- Reads: place
+-- The profiles and the supplied components for the places of the matrix, by calendar year and with one spelling of
+-- each age group. Grain: direction, geo, year, sex, age, citizenship.
+-- Reads: input.flow_component, input.flow_profile, output.flow
+create or replace table place as select distinct unnest([origin, destination]) as geo from output.flow;
+
+create or replace table figure as
 select
-    * exclude (last_year) replace (unnest(years_of(year, last_year)) as year, plain_age(age) as age),
-    concat(if(age is null, '', 'A'), if(sex is null, '', 'S'), if(citizenship is null, '', 'C')) as letters
-from (select direction, geo, year, last_year, sex, age, citizenship, $value as value from $listed)
-where geo is null or geo in (from place)
+    direction,
+    geo,
+    unnest(years_of(year, last_year)) as year,
+    sex,
+    plain_age(age) as age,
+    citizenship,
+    coalesce(n, value) as value,
+    concat(if(age is null, '', 'A'), if(sex is null, '', 'S'), if(citizenship is null, '', 'C')) as letters,
+    n is not null as is_profile
+from (from input.flow_profile union all by name from input.flow_component)
+where geo is null or geo in (from place);
+
+create or replace table profile as select * exclude (is_profile) from figure where is_profile;
+create or replace table supplied as select * exclude (is_profile) from figure where not is_profile;
+
+-- The age groups, sexes and groups of citizenship that the data have. Grain: letter (A, S or C), level.
+create or replace table level as
+select 'A' as letter, age as level from figure where age is not null
+union
+select 'S', unnest(['F', 'M']) from (select distinct sex from figure where sex is not null)
+union
+select 'C', citizenship from figure where not is_unknown(citizenship)

@@ -10,16 +10,11 @@ from (select distinct geo, direction from report);
 -- equations 6 and 7, which leaves them linear.
 -- Grain: own, partner (positions of factors). Persons per year.
 create or replace table term as
-with
-    compared as (
-        select immigration.position as immigration, emigration.position as emigration, receiving, sending
-        from pooled
-        inner join unknown as immigration on (immigration.geo, immigration.direction) = (destination, 'immigration')
-        inner join unknown as emigration on (emigration.geo, emigration.direction) = (origin, 'emigration')
-        where special is null
-    )
-select immigration as own, emigration as partner, receiving as n
-from compared
-union all
-select emigration, immigration, sending
-from compared
+select
+    unnest([immigration.position, emigration.position]) as own,
+    unnest([emigration.position, immigration.position]) as partner,
+    unnest([receiving, sending]) as n
+from pooled
+inner join unknown as immigration on (immigration.geo, immigration.direction) = (destination, 'immigration')
+inner join unknown as emigration on (emigration.geo, emigration.direction) = (origin, 'emigration')
+where special is null
