@@ -52,7 +52,7 @@ select margin, cell, target, fitted
 from (select *, abs(residual) / target as miss from ipf_missed where target > 0)
 qualify miss > $tolerance or miss = max(miss) over ()
 order by round(miss, 12) desc, margin, cell
-limit $shown
+limit 6
 ;
 
 -- name: largest_residuals

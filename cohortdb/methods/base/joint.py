@@ -72,5 +72,5 @@ def _split_cells(con: Connection, margin: str) -> None:
         return
     matches = [margins.match_labels(con, key, ("base_seed", key), (margin, key), f"base_label_{key}") for key in shared]
     columns = relations.with_columns(con, "base_seed", "seed", {key: f"offered.{key}" for key in new})
-    joins = dict(margins.joining(matches), margin=sql.table(margin))
-    sql.run(con, "base/possible_cells", into="base_seed", new=sql.names(*new), columns=columns, **joins)
+    joins, own = margins.joining(matches), sql.table(margin)
+    sql.run(con, "base/possible_cells", into="base_seed", margin=own, new=sql.names(*new), columns=columns, **joins)

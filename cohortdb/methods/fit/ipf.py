@@ -14,7 +14,6 @@ from cohortdb.sql import Connection
 
 TOLERANCE = 1e-10
 MAX_SWEEPS = 2000
-_WORST_SHOWN = 6
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ def _failure(
     con: Connection, margins: Sequence[Margin], outcome: sweeps.Outcome, bounded: bool, tolerance: float
 ) -> str:
     _store_residuals(con, margins, "ipf_missed")
-    worst = sql.rows(con, "fit/lookups:worst_cells", tolerance=tolerance / 10, shown=_WORST_SHOWN)
+    worst = sql.rows(con, "fit/lookups:worst_cells", tolerance=tolerance / 10)
     cause = "the bounds and the zeros of the seed" if bounded else "the zeros of the seed"
     advice = "It was still improving: allow more sweeps, or a wider tolerance."
     if outcome.failure == "stalled":

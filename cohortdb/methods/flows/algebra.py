@@ -3,17 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
-from scipy.sparse.csgraph import connected_components
 
 Array = NDArray[np.float64]
 
 _COLLINEAR = 1e-9
 """The smallest singular value, as a share of the largest, at which columns of length 1 count as independent."""
-
-
-def parts(reports: Array) -> NDArray[np.int32]:
-    """A label for each factor, the same for those that chains of positive reports tie together in both directions."""
-    return connected_components(reports > 0, directed=True, connection="strong")[1]
 
 
 def factors(reports: Array, reference: int) -> Array:

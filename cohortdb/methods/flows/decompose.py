@@ -37,7 +37,8 @@ class Decomposition(Task[FlowResult]):
         self._name, self._target = self.table or "output.flow", self.into.removeprefix("main.")
         if "." in self._target:
             raise InputError(f"The components go into a table of your own: give {self.into} a name without a schema.")
-        found = [name for name in sql.column(reader.con, "engine/lookups:tables") if self._is_meant(name)]
+        names = sql.column(reader.con, "engine/lookups:tables")
+        found = [name for name in names if self._name.lower() in (name, name.partition(".")[2])]
         if len(found) != 1:
             choices = " or ".join(sorted(found))
             raise InputError(f"Say which table you mean: {choices}." if found else f"There is no table {self._name}.")
@@ -60,9 +61,6 @@ class Decomposition(Task[FlowResult]):
             raise InputError(f"{self.into} exists already. It is a view: choose another name.") from None
         results[0].made_from = lineage.as_left(con, self._sources, [name])
         return FlowResult(steps=("decompose",), rows={str(self.into): self._components.num_rows})
-
-    def _is_meant(self, name: str) -> bool:
-        return self._name.lower() in (name, name.partition(".")[2])
 
 
 def _decompose(con: Connection, relation: str, name: str, wanted: Sequence[str]) -> None:

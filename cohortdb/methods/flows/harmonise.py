@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
+from scipy.sparse.csgraph import connected_components
 
 from cohortdb import sql
 from cohortdb.checks import Check
@@ -63,7 +64,8 @@ def _solve(con: Connection, reference: int) -> None:
     terms = sql.read(con, "term")
     reports = np.zeros((len(unknowns), len(unknowns)))
     reports[terms["own"], terms["partner"]] = terms["n"]
-    parts = algebra.parts(reports)
+    # The factors of one part are those that chains of positive reports tie together in both directions.
+    _, parts = connected_components(reports > 0, directed=True, connection="strong")
     if parts.any():
         apart = [f"{row['geo']} {row['direction']}" for row in unknowns.filter(parts != parts[reference]).to_pylist()]
         raise InputError(

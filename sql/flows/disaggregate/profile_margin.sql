@@ -7,10 +7,7 @@ with
     summed as (
         select
             kept,
-            letters,
-            direction,
-            geo,
-            year,
+            profile.* exclude (sex, age, citizenship, value),
             if('S' in kept, profile.sex, null) as sex,
             if('A' in kept, profile.age, null) as age,
             if('C' in kept, profile.citizenship, null) as citizenship,

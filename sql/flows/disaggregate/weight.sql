@@ -26,10 +26,7 @@ with
 select
     direction,
     geo,
-    year,
-    sex,
-    age,
-    cell_id,
+    overall.* exclude (overall),
     if(direction = 'emigration', overall, 1) * coalesce(by_age, 1) * coalesce(by_sex, 1) as weight
 from overall
 cross join place
