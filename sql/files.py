@@ -38,9 +38,11 @@ def plain_errors(place: object, beginning: str = "") -> Iterator[None]:
             raise StorageError(
                 f"There is no room to write {place} ({reason}). Nothing stored is lost. Free space and try again."
             ) from None
-        if isinstance(error, OSError | duckdb.IOException):
-            name = getattr(error, "filename", None) or place
-            raise InputError(f"{beginning or f'Cannot use {name}'}: {reason_for(error)}.") from None
+        # pathlib reports a loop of links as a RuntimeError.
+        cause = error.__context__ if type(error) is RuntimeError else error
+        if isinstance(cause, OSError | duckdb.IOException):
+            name = getattr(cause, "filename", None) or place
+            raise InputError(f"{beginning or f'Cannot use {name}'}: {reason_for(cause)}.") from None
         raise
 
 

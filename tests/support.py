@@ -1,8 +1,10 @@
 """Small helpers for writing worked examples."""
 
 import functools
+import gc
 import math
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -38,6 +40,19 @@ def fill(db, **tables):
                 f"insert into input.{name} ({header}) select {columns}", [list(c) for c in zip(*cells, strict=True)]
             )
     return db
+
+
+@contextmanager
+def files_up_to(size):
+    """As `ulimit -f`."""
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+        gc.collect()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 def rows(db, query, *parameters):

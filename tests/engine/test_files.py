@@ -1,7 +1,6 @@
 """States of the disk and of the file. Each ends in a result or a plain message, and nothing stored is lost."""
 
 import errno
-import gc
 import io
 import os
 import re
@@ -12,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import urllib.request
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -23,27 +22,14 @@ import cohortdb
 from cohortdb import BusyError, InputError, StorageError
 from cohortdb.loaders import download
 from cohortdb.sql import connections, files
-from support import contents, fill, rows, value
+from support import contents, files_up_to, fill, rows, value
 
-resource = pytest.importorskip("resource")
 pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 
 POPULATION = "geo,year,sex,age,n\nA,2020,F,30,1000\n"
 RECIPES = (Path(__file__).parents[2] / "docs" / "scheduling.md").read_text()
 NOISE = "select hash(range) as n from range(200000)"
 INSTALLS = "select current_setting('autoinstall_known_extensions')"
-
-
-@contextmanager
-def files_up_to(size):
-    """As `ulimit -f`."""
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-        gc.collect()
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 @pytest.fixture
