@@ -54,9 +54,11 @@ def job(
     """
     from cohortdb.jobs import file as job_file
     from cohortdb.jobs import runner
+    from cohortdb.sql import files
 
-    declared = job_file.read(file, arguments or {}, database)
-    return runner.carry_out(declared, wait=wait, force=force, discard_edits=discard_edits, dry_run=dry_run)
+    with files.plain_errors(f"the files of the job {file}"):
+        declared = job_file.read(file, arguments or {}, database)
+        return runner.carry_out(declared, wait=wait, force=force, discard_edits=discard_edits, dry_run=dry_run)
 
 
 def __getattr__(name: str) -> object:

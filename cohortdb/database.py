@@ -1,10 +1,13 @@
 """The Python interface. Each method imports what it needs when it is called, so that starting up is quick."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from types import FunctionType
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
+from cohortdb.errors import InputError
 from cohortdb.results import BaseResult, CheckResult, Demo, FitResult, FlowResult, LoadReport, Progress, Run
 
 if TYPE_CHECKING:
@@ -12,9 +15,32 @@ if TYPE_CHECKING:
 
 Names = str | Sequence[str]
 File = str | os.PathLike[str]
+_T = TypeVar("_T")
 _LISTS = ("margins", "by", "governing", "order", "areas", "anew", "average", "dimensions")
 
 
+def _with_plain_errors(cls: type[_T]) -> type[_T]:
+    """Make every public method raise a CohortDBError for whatever the disk does wrong."""
+
+    def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(method)
+        def call(self: Any, /, *positional: Any, **named: Any) -> Any:
+            from cohortdb.sql import files
+
+            if not self.path.name:
+                raise InputError(f"{self.path} is a folder. Name a database file.")
+            with files.plain_errors(self.path):
+                return method(self, *positional, **named)
+
+        return call
+
+    for name, member in list(vars(cls).items()):
+        if isinstance(member, FunctionType) and not name.startswith("_"):
+            setattr(cls, name, guarded(member))
+    return cls
+
+
+@_with_plain_errors
 class Database:
     """A cohortdb file. It is created by the first load, and held only while a method needs it.
 

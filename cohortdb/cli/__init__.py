@@ -5,6 +5,7 @@ Nothing here imports DuckDB, numba or pandas before a command runs, so that `--h
 
 import atexit
 import gc
+import io
 import sys
 from typing import Annotated
 
@@ -55,6 +56,17 @@ def _options(
         context.with_resource(connections.waiting(wait))
 
 
+def _run(arguments: list[str] | None) -> None:
+    try:
+        app(arguments, prog_name="cohortdb")
+    except OSError:  # the methods raise none, so it comes from printing
+        from cohortdb.sql import files
+
+        sys.stdout = io.StringIO()  # what is left in its buffer would fail again at the exit
+        with files.writing_to("the output"):
+            raise
+
+
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         # The libraries make millions of objects that live as long as the process. Searching them for garbage, while
@@ -63,7 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
         atexit.register(gc.freeze)
     try:
         with signals.on_signals():
-            app(arguments, prog_name="cohortdb")
+            _run(arguments)
     except (CohortDBError, signals.Stopped) as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(error.exit_status)

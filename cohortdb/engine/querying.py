@@ -25,7 +25,8 @@ def query(database: Path, text: str, parameters: Sequence[object] | Mapping[str,
         if not statements:
             raise InputError("The query is empty.")
         only_reads = all(statement.type == duckdb.StatementType.SELECT for statement in statements)
-        with (connections.reading if only_reads else connections.writing)(database) as con, _functions(con, text):
+        hold = connections.reading(database) if only_reads else connections.writing(database, query=text)
+        with hold as con, _functions(con, text):
             return sql.execute(con, text, parameters or ()).df()
     except duckdb.Error as error:
         raise InputError(_OUR_FUNCTION_FAILED.sub(r"\1", str(error))) from None

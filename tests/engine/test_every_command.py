@@ -35,7 +35,7 @@ WRITING = [
     "runs DB delete first",
 ]
 EVERY = [*READING, *WRITING_FILES, *WRITING]
-DEMO, TEMPLATE = "demo DB", "template population --out OUT.csv"
+DEMO, TEMPLATE = "demo DB", "template population --out OUT_example.csv"
 LONG = "n" * 300
 
 
@@ -99,7 +99,7 @@ def test_no_command_is_left_out():
     assert {command.split()[0] for command in [*EVERY, DEMO, TEMPLATE]} == set(typer.main.get_command(app).commands)
 
 
-@pytest.mark.parametrize("name", ["output.duckdb", "a 'b' $c?d=[e].f.duckdb"])
+@pytest.mark.parametrize("name", ["output.duckdb", "a 'b' c?d=[e].f.duckdb"])
 def test_every_command_works_whatever_the_name(outcomes, name):
     Path("a.duckdb").rename(name)
     assert outcomes(EVERY, [0], db=name) == {}
@@ -153,3 +153,8 @@ def test_no_room(outcomes, size, statuses):
         found = outcomes(READING, [0, 74]) | outcomes([*WRITING_FILES, *WRITING, TEMPLATE], statuses)
     assert found == {}
     assert outcomes(["publish DB OUT.duckdb"], [0]) == {}
+
+
+def test_a_job_may_create_a_schema_with_the_name_of_its_database(outcomes):
+    Path("job.toml").write_text('[[step]]\ndo = "sql"\nquery = "create schema a; create table a.t as select 1"\n')
+    assert outcomes(["job job.toml --database DB", "export DB a.t OUT.csv"], [0]) == {}

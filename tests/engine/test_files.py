@@ -146,12 +146,9 @@ def test_a_database_may_have_the_name_of_a_schema(tmp_path, csv, name):
 
 def test_a_users_schema_may_have_the_name_of_the_database(db):
     fill(db, population=POPULATION)
-    query = "create schema test; create table test.mine as select 7 as n"
     assert db.sql("select n from test.input.population").n.tolist() == [1000]
     with duckdb.connect(db.path) as own:
-        with connections.writing(db.path, query=query) as con:
-            con.execute(query)
-        db.sql("create view test.seen as from test.mine")
+        db.sql("create schema test; create table test.mine as select 7 as n; create view test.seen as from test.mine")
         assert own.execute("from test.test.mine").fetchall() == [(7,)]
     assert db.sql("from test.seen").n.tolist() == [7]
 
@@ -186,7 +183,7 @@ def test_a_workbook_whose_rows_fit_may_still_lack_room(db, tmp_path):
         db.export("select 1", tmp_path / "out.xlsx")
 
 
-@pytest.mark.parametrize("found_before", [True])
+@pytest.mark.parametrize("found_before", [True, False])
 def test_a_temporary_folder_without_room(db, csv, cli, monkeypatch, found_before):
     fill(db)
     monkeypatch.setattr(tempfile, "tempdir", tempfile.gettempdir() if found_before else None)
@@ -208,6 +205,14 @@ def test_a_checkpoint_without_room_loses_nothing(db, cli, tmp_path, caplog):
         assert "only in" in caplog.text
         assert cli("publish", db.path, tmp_path / "copy.duckdb").status == 74
     assert rows(cohortdb.open(db.publish(tmp_path / "copy.duckdb")), "from small") == [(7,)]
+
+
+@pytest.mark.parametrize("rows_printed", [1, 50_000])
+def test_printing_without_room(db, tmp_path, rows_printed):
+    command = [sys.executable, "-m", "cohortdb", "sql", fill(db).path, f"from range({rows_printed})", "--format", "csv"]
+    with (tmp_path / "printed").open("w") as file, files_up_to(0):
+        done = subprocess.run(command, stdout=file, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, len(done.stderr.splitlines())) == (74, 1), done.stderr
 
 
 def test_a_report_without_room(db, cli, tmp_path, monkeypatch):
