@@ -166,7 +166,8 @@ class _Call:
 
     def _open(self) -> Connection:
         if self._con is None:
-            self._con = self._transaction.enter_context(connections.together(self._job.database))
+            queries = "\n".join(step.options.get("query", "") for step in self._job.steps)
+            self._con = self._transaction.enter_context(connections.together(self._job.database, queries))
             self._objects, self._began = Objects.of(self._con), now()
         return self._con
 

@@ -1,9 +1,9 @@
 """Every command against every state of the disk and the file. An error that is not ours would fail the test."""
 
+import ctypes
 import os
 import shlex
 import shutil
-import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -55,15 +55,13 @@ def original(tmp_path_factory):
 
 
 @pytest.fixture
-def folder(original, monkeypatch):
-    """The working folder. Unlike `tmp_path`, other users can reach it."""
-    with tempfile.TemporaryDirectory() as name:
-        monkeypatch.chdir(name)
-        shutil.copy(original, "a.duckdb")
-        Path("population.csv").write_text("geo,year,sex,age,n\nA,2020,F,30,1000\nA,2020,M,30,1000\n")
-        Path("job.toml").write_text('[[step]]\ndo = "sql"\nquery = "create table made as from output.population"\n')
-        yield Path(name)
-        monkeypatch.undo()
+def folder(original, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(original, "a.duckdb")
+    Path("population.csv").write_text("geo,year,sex,age,n\nA,2020,F,31,1000\nA,2020,M,31,1000\nA,2020,F,30,0\nA,2020,M,30,0\n")
+    Path("job.toml").write_text('[[step]]\ndo = "sql"\nquery = "create table made as from output.population"\n')
+    yield tmp_path
+    tmp_path.chmod(0o700)
 
 
 @pytest.fixture
@@ -86,13 +84,17 @@ def outcomes(cli, folder):
 
 @contextmanager
 def unprivileged():
-    """Permissions do not bind root."""
-    before = os.geteuid()
-    os.seteuid(before or 65534)
+    """Permissions bind root only without its capabilities. Another user might not be able to read Python itself."""
+    if os.geteuid():
+        yield
+        return
+    libc, header, held = ctypes.CDLL(None), (ctypes.c_uint32 * 2)(0x20080522, 0), (ctypes.c_uint32 * 6)()
+    assert libc.capget(header, held) == 0
+    assert libc.capset(header, (ctypes.c_uint32 * 6)(0, *held[1:])) == 0
     try:
         yield
     finally:
-        os.seteuid(before)
+        libc.capset(header, held)
 
 
 def test_no_command_is_left_out():
