@@ -1,5 +1,7 @@
 """The rules that keep the SQL where an analyst can read it."""
 
+import re
+
 import pytest
 
 import step_headers
@@ -11,6 +13,17 @@ def test_each_header_names_what_its_query_reads():
     wrong = [path.name for path in step_headers.FILES if step_headers.stated(path) != step_headers.actual(path)]
     assert len(step_headers.FILES) > 100
     assert not wrong, "`make format` writes the headers anew."
+
+
+def test_each_step_can_be_run_again():
+    making = re.compile(r"(?m)^create\s+(?!or replace|\w+ if not exists)")
+    assert [path.name for path in step_headers.FILES if making.search(path.read_text())] == []
+
+
+def test_only_the_executor_executes_sql():
+    executing = re.compile(r"\b(?!sql\.|self\.|database\.|db\.)\w*(con|work|cursor)\.(execute|executemany|sql|query)\(")
+    source = [path for folder in ("cohortdb", "sql", "udf", "loaders", "checks") for path in (step_headers.ROOT / folder).rglob("*.py")]
+    assert {path.name for path in source if executing.search(path.read_text())} == {"executor.py"}
 
 
 @pytest.mark.parametrize(
