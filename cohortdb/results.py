@@ -84,7 +84,7 @@ class LoadReport:
     dry_run: bool = False
 
     def __str__(self) -> str:
-        lines = [f"format: {self.format}", f"sha256: {self.digest}"]
+        lines = [f"format: {self.format}", f"{'sha256' if len(self.digest) == 64 else 'digest'}: {self.digest}"]
         if self.areas:
             lines.append(f"areas: {len(self.areas):,} ({listing(self.areas, 6)})")
         if self.years:

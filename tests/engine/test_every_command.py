@@ -58,7 +58,9 @@ def original(tmp_path_factory):
 def folder(original, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(original, "a.duckdb")
-    Path("population.csv").write_text("geo,year,sex,age,n\nA,2020,F,31,1000\nA,2020,M,31,1000\nA,2020,F,30,0\nA,2020,M,30,0\n")
+    Path("population.csv").write_text(
+        "geo,year,sex,age,n\nA,2020,F,31,1000\nA,2020,M,31,1000\nA,2020,F,30,0\nA,2020,M,30,0\n"
+    )
     Path("job.toml").write_text('[[step]]\ndo = "sql"\nquery = "create table made as from output.population"\n')
     yield tmp_path
     tmp_path.chmod(0o700)

@@ -22,7 +22,11 @@ def test_each_step_can_be_run_again():
 
 def test_only_the_executor_executes_sql():
     executing = re.compile(r"\b(?!sql\.|self\.|database\.|db\.)\w*(con|work|cursor)\.(execute|executemany|sql|query)\(")
-    source = [path for folder in ("cohortdb", "sql", "udf", "loaders", "checks") for path in (step_headers.ROOT / folder).rglob("*.py")]
+    source = [
+        path
+        for folder in ("cohortdb", "sql", "udf", "loaders", "checks")
+        for path in (step_headers.ROOT / folder).rglob("*.py")
+    ]
     assert {path.name for path in source if executing.search(path.read_text())} == {"executor.py"}
 
 
