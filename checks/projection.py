@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from cohortdb import sql
-from cohortdb.checks.residuals import Check
-from cohortdb.sql import Connection, literal, rules, tables
+from cohortdb.checks.residuals import Check, nested, part
+from cohortdb.sql import Connection, rules, tables
 
 PERSONS = 1e-3
 """The tolerance of sums of persons. They are kept to 1e-9 per cell, and a total can have a million cells."""
@@ -16,6 +16,8 @@ SHARES = 1e-4
 def input_checks(con: Connection, names: Iterable[str]) -> list[Check]:
     """The checks of the named input tables, for those that have rows."""
     filled = [table for name in names if sql.has_rows(con, (table := tables.inputs()[name]).name)]
+    if not filled:
+        return []
     incomplete = {table.name: rules.row_problems(table, table.name, "complete") for table in filled}
     if "input.mortality" in incomplete and "input.population" not in incomplete:
         incomplete["input.population"] = "select 'every row' as cell, 'there are rates, but no population' as problem"
@@ -67,10 +69,5 @@ def system_checks(start: int, end: int, *, base_is_input: bool = True) -> list[C
 
 
 def _offending_rows(name: str, description: str, problems: dict[str, str]) -> Check:
-    """A cell for each table, so that sound ones are seen to be examined, and one for each offending row."""
-    parts = [
-        f"select {literal(table)} as cell, 0 as residual union all "
-        f"select concat({literal(table)}, ' (', cell, '): ', problem), 1 from ({query}) where problem is not null"
-        for table, query in problems.items()
-    ]
-    return Check(name, description, " union all ".join(parts) or "select '' as cell, 0 as residual where false")
+    parts = (part("broken_rules", name=table, problems=nested(query)) for table, query in problems.items())
+    return Check(name, description, " union all ".join(map(str, parts)))

@@ -1,7 +1,8 @@
 """What a check is, how its residuals are measured, and how its result is kept."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+import re
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -20,18 +21,24 @@ class Check:
     query: str
     """Gives `cell` (words that name it) and `residual` for every cell examined. NULL or NaN fails."""
     tolerance: float = 0.0
-    parameters: Mapping[str, object] = field(default_factory=dict)
     severity: Literal["error", "warning"] = "error"
     optional: bool = False
     """Whether it is left out when it finds no cell to examine. Otherwise it fails."""
     examined: int | None = None
     """The number of cells examined, for a query that gives only the offending ones."""
+    is_stored: bool = True
+    """Whether its query is stored for analysts to run."""
 
     @classmethod
     def from_file(cls, step: str, tolerance: float = 0.0, **parameters: object) -> "Check":
         """The check in queries/`step`.sql, named after the file and described by its first line."""
-        query = sql.text(QUERIES / f"{step}.sql")
-        return cls(Path(step).name, query.partition("\n")[0].removeprefix("-- "), query, tolerance, parameters)
+        query = sql.written(sql.text(QUERIES / f"{step}.sql"), parameters)
+        return cls(Path(step).name, query.partition("\n")[0].removeprefix("-- "), query, tolerance)
+
+    @property
+    def residuals(self) -> str:
+        """The query for each `cell`, its `residual` and whether it has `passed`."""
+        return str(part("residuals", query=nested(self.query), tolerance=self.tolerance))
 
 
 class Measured(NamedTuple):
@@ -42,19 +49,23 @@ class Measured(NamedTuple):
     """The cells furthest from zero, the worst first. If these pass, all do."""
 
 
+def nested(query: str) -> sql.Parts:
+    """A query as a relation, to stand for a `$parameter` of another."""
+    return sql.Parts([f"(\n{query.strip()}\n)"])
+
+
+def part(name: str, /, **parameters: object) -> sql.Parts:
+    """A query of engine/checks as such a relation, with its parameters written out."""
+    return nested(sql.written(sql.text(f"engine/checks:{name}"), parameters))
+
+
 def measure(con: Connection, check: Check) -> Measured:
-    con.execute(
-        "create or replace temp table residual as "
-        f"select cell::varchar as cell, coalesce(residual::double, 'nan') as residual from (\n{check.query}\n)",
-        dict(check.parameters) or None,
-    )
-    # DuckDB orders NaN above every number.
-    examined, failed = con.execute(
-        "select count(*), count(*) filter (abs(residual) > ?) from temp.residual", [check.tolerance]
-    ).fetchall()[0]
-    worst = con.execute(f"from temp.residual order by abs(residual) desc, cell limit {_WORST_KEPT}").fetchall()
-    con.execute("drop table temp.residual")
-    return Measured(check, max(examined, check.examined or 0), failed, [Cell(*row) for row in worst])
+    table = "residuals_of_" + re.sub(r"[^a-z0-9]", "_", check.name)
+    sql.run(con, "engine/checks:residuals", into=table, query=nested(check.query), tolerance=check.tolerance)
+    worst = sql.rows(con, str(part("worst", residuals=sql.table(table), most=_WORST_KEPT)))
+    sql.execute(con, f"drop table {table}")
+    examined, failed = worst[0][:2] if worst else (0, 0)
+    return Measured(check, max(examined, check.examined or 0), failed, [Cell(*row[2:]) for row in worst])
 
 
 def measured(con: Connection, checks: Sequence[Check]) -> list[Measured]:

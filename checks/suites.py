@@ -1,6 +1,5 @@
-"""Great Expectations' part: a suite of the checks, the checkpoint that runs it, and the Data Docs."""
+"""Great Expectations' part: judging residuals, users' own suites, and the Data Docs."""
 
-import hashlib
 import math
 import re
 import shutil
@@ -9,29 +8,31 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from cohortdb import sql
 from cohortdb.checks.residuals import Measured
-from cohortdb.errors import InputError
 from cohortdb.results import Cell, CheckResult
+from cohortdb.sql import digests, files
 
 _WORST_RECORDED = 20
+_COLUMNS = ("column", "column_A", "column_B")
+_CONDITION = ("row_condition", "condition_parser")
 _ONE_CONTEXT = threading.Lock()
 """GX keeps its current context in a global."""
-_LOOK_ALIKES = {ord(character): ord(character) + 0xFEE0 for character in "<>&\"'`$[]{}\\"}
+_LOOK_ALIKES = {ord(character): ord(character) + 0xFEE0 for character in '<>&"`$[]{}\\'} | {ord("'"): 0x2019}
 
 
 def judge(measured: Sequence[Measured], run: str, docs: Path | None = None) -> list[CheckResult]:
     """The verdicts on what is labelled `run`. Its Data Docs go to a folder under `docs`."""
     if not measured:
         return []
-    with _ONE_CONTEXT:
-        failed = _failed_checks(measured, docs and docs_folder(docs, run))
+    failed = _failed_checks(measured, docs and docs_folder(docs, run))
     return [_result(run, found, _escaped(found.check.name) not in failed) for found in measured]
 
 
 def docs_folder(docs: Path, run: str) -> Path:
     """Where the Data Docs of a run are. Any name gives a plain folder name, and no two give the same."""
     plain = re.sub(r"[^a-z0-9_-]+", "_", run.lower())[:60]
-    return docs / (plain if plain == run else f"{plain}-{hashlib.sha256(run.encode()).hexdigest()[:8]}")
+    return docs / (plain if plain == run else f"{plain}-{digests.of_value(run.encode())[:8]}")
 
 
 def expectations_of(configurations: Sequence[Mapping[str, Any]]) -> list[Any]:
@@ -48,16 +49,48 @@ def expectations_of(configurations: Sequence[Mapping[str, Any]]) -> list[Any]:
 
 
 def validate(frame: Any, expectations: Sequence[Any]) -> list[Cell]:
-    """A cell for each expectation, whose residual is the number of rows that fail it. An empty frame fails all."""
-    import great_expectations as gx
+    """A cell for each expectation, whose residual is the number of rows that fail it. An empty frame fails all.
 
+    GX passes over NULL and NaN, so a column that has any where an expectation looks gets a failed cell too.
+    """
     if frame.empty:
         return [Cell("the query has no rows", math.nan)]
-    context = _context(None)
-    asset = context.data_sources.add_pandas("own").add_dataframe_asset("rows")
-    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
-    outcome = batch.validate(gx.ExpectationSuite(name="own", expectations=list(expectations)), result_format="SUMMARY")
-    return [_verdict(result) for result in outcome.results]
+    cells = [_verdict(result) for result in _validated(frame, expectations).results]
+    implied = _not_null(expectations, {*frame.columns[frame.isna().any()]})
+    return cells + [_verdict(result) for result in _validated(frame, implied).results if not result.success]
+
+
+def _not_null(expectations: Sequence[Any], columns: set[str]) -> list[Any]:
+    """That the rows which the expectations judge have a value in these columns, unless one speaks of their nulls."""
+    from great_expectations import expectations as expect
+
+    allowed = {each.column for each in expectations if "null" in each.expectation_type}
+    return [
+        expect.ExpectColumnValuesToNotBeNull(
+            column=column, **{name: given for name, given in each if name in _CONDITION and given}
+        )
+        for each in expectations
+        if each.expectation_type != "expect_column_to_exist" and not each.expectation_type.startswith("expect_table")
+        for column in getattr(each, "column_list", [getattr(each, name, None) for name in _COLUMNS])
+        if column in columns - allowed
+    ]
+
+
+def _validated(frame: Any, expectations: Sequence[Any]) -> Any:
+    # GX takes seconds to import. It gets no path, in which it would take $NAME for a variable.
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    config = base.DataContextConfig(
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=base.ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    with _ONE_CONTEXT:
+        source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("cohortdb")
+        rows = source.add_dataframe_asset("rows").add_batch_definition_whole_dataframe("all")
+        suite = gx.ExpectationSuite(name="checks", expectations=list(expectations))
+        return rows.get_batch({"dataframe": frame}).validate(suite, result_format="SUMMARY")
 
 
 def _verdict(result: Any) -> Cell:
@@ -71,26 +104,11 @@ def _verdict(result: Any) -> Cell:
 
 
 def _failed_checks(measured: Sequence[Measured], site: Path | None) -> set[str]:
-    # GX takes seconds to import. It cannot query DuckDB itself, so it gets the residuals as a small frame.
-    import great_expectations as gx
-
-    context = _context(site)
-    asset = context.data_sources.add_pandas("residuals").add_dataframe_asset("worst_cells")
-    validation = gx.ValidationDefinition(
-        name="checks",
-        data=asset.add_batch_definition_whole_dataframe("all"),
-        suite=context.suites.add(gx.ExpectationSuite(name="checks", expectations=_expectations(measured))),
-    )
-    checkpoint = gx.Checkpoint(name="checks", validation_definitions=[context.validation_definitions.add(validation)])
-    outcome = context.checkpoints.add(checkpoint).run(batch_parameters={"dataframe": _frame(measured)})
+    """GX cannot query DuckDB itself, so it gets the residuals as a small frame."""
+    outcome = _validated(_frame(measured), _expectations(measured))
     if site:
-        _write_docs(context, site)
-    (suite_result,) = outcome.run_results.values()
-    return {_column(result) for result in suite_result.results if not result.success}
-
-
-def _column(result: Any) -> str:
-    return str(result.expectation_config.kwargs["column"])
+        _write_docs(outcome, site)
+    return {result.expectation_config.kwargs["column"] for result in outcome.results if not result.success}
 
 
 def _frame(measured: Sequence[Measured]) -> Any:
@@ -133,33 +151,22 @@ def _escaped(text: str) -> str:
     return text.translate(_LOOK_ALIKES)
 
 
-def _context(site: Path | None) -> Any:
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
+def _write_docs(outcome: Any, site: Path) -> None:
+    """GX's page of results, in a frame of ours: its own loads scripts, styles and images from outside hosts."""
+    from great_expectations.render.renderer import ValidationResultsPageRenderer
+    from great_expectations.render.view import DefaultJinjaPageView
 
-    builder = {
-        "class_name": "SiteBuilder",
-        "show_how_to_buttons": False,
-        "store_backend": {"class_name": "TupleFilesystemStoreBackend", "base_directory": str(site and site.resolve())},
-        "site_index_builder": {"class_name": "DefaultSiteIndexBuilder"},
-    }
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        data_docs_sites={"checks": builder} if site else {},
-        progress_bars=base.ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
+    view = DefaultJinjaPageView(custom_views_directory=Path(__file__).parent)
+    document = ValidationResultsPageRenderer().render(outcome)
+    page = view.render(
+        document, "data_docs.html", label=site.name, passed=outcome.success, written=f"{sql.now():%Y-%m-%d %H:%M}"
     )
-    return gx.get_context(project_config=config, mode="ephemeral")
-
-
-def _write_docs(context: Any, site: Path) -> None:
-    try:
-        shutil.rmtree(site / "validations", ignore_errors=True)
-        context.build_data_docs()
-        for animation in site.glob("static/images/*.gif"):  # megabytes of tutorial that no page here shows
-            animation.unlink()
-    except OSError as error:
-        raise InputError(f"Cannot write the report of the checks to {site}: {error.strerror}.") from None
+    with files.writing_to(f"the report of the checks to {site}"):
+        site.mkdir(parents=True, exist_ok=True)
+        with files.replacing(site / "index.html") as draft:
+            draft.write_text(page, encoding="utf-8", errors="replace")
+    for earlier in ("validations", "expectations", "static"):  # of a site that an earlier version wrote
+        shutil.rmtree(site / earlier, ignore_errors=True)
 
 
 def _result(run: str, found: Measured, passed: bool) -> CheckResult:

@@ -60,6 +60,9 @@ def check(
     """Check the input tables and every run, from what is stored now."""
     database = cohortdb.open(db)
     results = database.check(run)
+    if not results:
+        typer.echo("There is nothing to check: the database has only your own tables. `add-check` adds checks of them.")
+        return
     print_table(
         ["run", "check", "result", "observed", "tolerance", "cells"],
         [
@@ -67,7 +70,7 @@ def check(
             for r in results
         ],
     )
-    for result in (result for result in results if result.name == "up_to_date"):
+    for result in (result for result in results if result.name == "up_to_date" and not result.passed):
         typer.echo("".join(f"\nOut of date: {cell}." for cell, _ in result.worst_cells))
     typer.echo(f"\nThe Data Docs are in {database.report_folder}. `cohortdb report` writes the report.")
 

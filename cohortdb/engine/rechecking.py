@@ -11,6 +11,7 @@ from cohortdb.engine.lineage import Item
 from cohortdb.engine.model import Model
 from cohortdb.engine.review import Review
 from cohortdb.engine.routine import Result, Results, Task
+from cohortdb.errors import CheckError
 from cohortdb.results import Cell, CheckResult
 from cohortdb.sql import Connection, connections, tables
 
@@ -26,12 +27,18 @@ class Rechecking(Task[list[CheckResult]]):
         """Only the names. Each run is read in its turn, so that one at a time is in memory."""
         runs.require(reader.con, [] if self.run is None else [self.run], finished=True)
         self._database, self._runs = reader.database, runs.done(reader.con) if self.run is None else [self.run]
+        self._fits_and_flows = sum(item.kind in ("fit", "flows") for item in lineage.recorded(reader.con))
+        held = {*sql.column(reader.con, "engine/lookups:tables")} - tables.declared().keys()
+        self._has_own_tables = any(not name.startswith(("meta.", "output.")) for name in held)
         self._stale = lineage.out_of_date(reader.con, "run", "fit", "flows")
 
     def compute(self, held: ExitStack) -> Results:
         if self.run is None:
             others = {item: causes for item, causes in self._stale.items() if item.kind != "run"}
-            yield Result(runs.INPUT_LABEL, [*self._of_inputs(), *_out_of_date(others)])
+            measured = [*self._of_inputs(), *_out_of_date(others, self._fits_and_flows)]
+            if not (measured or self._runs or self._has_own_tables):
+                raise CheckError(f"{self._database} is empty, so there is nothing to check. `cohortdb load` fills it.")
+            yield Result(runs.INPUT_LABEL, measured)
         for name in self._runs:
             own = {item: causes for item, causes in self._stale.items() if item == Item("run", name)}
             yield Result(name, [*self._of_run(name), *_out_of_date(own)])
@@ -58,8 +65,11 @@ class Rechecking(Task[list[CheckResult]]):
             return compute.verify(work, self.models(settings.model), name, given, settings, review)
 
 
-def _out_of_date(stale: Mapping[Item, Sequence[Item]]) -> list[checks.Measured]:
-    """A warning, if any result is out of date."""
+def _out_of_date(stale: Mapping[Item, Sequence[Item]], examined: int = 0) -> list[checks.Measured]:
+    """A warning, which passes if there are `examined` results and none is out of date."""
     cells = [Cell(f"{cause} has changed since {item}", 1) for item, causes in stale.items() for cause in causes]
-    check = checks.Check("up_to_date", "What a result was made from is as it was.", "", severity="warning")
-    return [checks.Measured(check, len(cells), len(cells), cells)] if cells else []
+    check = checks.Check(
+        "up_to_date", "What a result was made from is as it was.", "", severity="warning", is_stored=False
+    )
+    examined = max(examined, len(cells))
+    return [checks.Measured(check, examined, len(cells), cells or [Cell("every result", 0)])] if examined else []

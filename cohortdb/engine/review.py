@@ -1,10 +1,13 @@
 """The checks beyond a model's own: the user's, and the plausibility warnings, with the tables that they consult."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+
+import duckdb
 
 from cohortdb import sql
 from cohortdb.checks import Check, own, plausibility
@@ -16,27 +19,47 @@ from cohortdb.sql import Connection, connections, identifier, rules, tables
 if TYPE_CHECKING:
     import pyarrow as pa
 
-Name = tuple[str, str]
-"""A schema and a table."""
+
+class Stored(NamedTuple):
+    """A table, view or macro of the user's database."""
+
+    kind: str
+    schema: str
+    name: str
+    definition: str
+
+    def __str__(self) -> str:
+        return f"{self.schema}.{self.name}".lower()
+
+    @property
+    def quoted(self) -> str:
+        return str(sql.table(self.schema, self.name))
 
 
 @dataclass(frozen=True)
 class Review:
-    own: Sequence[OwnCheck] = ()
-    consulted: Mapping[Name, "pa.Table"] = field(default_factory=dict)
-    """The tables that the user's checks name, apart from the run's inputs and output."""
+    own: Mapping[OwnCheck, Sequence[Stored]] = field(default_factory=dict)
+    """The user's checks, each with all that it reads."""
+    consulted: Mapping[Stored, "pa.Table | None"] = field(default_factory=dict)
+    """What a working database needs for them besides a run: rows, or None for a view that is made again there."""
 
     @classmethod
     def read(cls, con: Connection, given: Collection[str]) -> "Review":
         """From the user's database, for a working database that will hold the input tables `given`."""
         listed = own.listed(con)
-        at_hand = {*(table.name for table in tables.results()), *(f"input.{name}" for name in given)}
-        consulted = {
-            (schema, name): sql.arrow(con, f"from {identifier(schema)}.{identifier(name)}")
-            for schema, name, is_view in _named(con, listed)
-            if f"{schema}.{name}" not in at_hand and schema != "meta" and not (is_view and schema == "output")
-        }
-        return cls(listed, consulted)
+        catalogue = [Stored(*row) for row in sql.rows(con, "engine/checks:catalogue")] if listed else []
+        at_hand = {*_of_runs(), *(f"input.{name}" for name in given)}
+        reads = {check: _behind(check.query, catalogue) for check in listed}
+        consulted: dict[Stored, pa.Table | None] = {}
+        for each in dict.fromkeys(each for found in reads.values() for each in found):
+            if each.kind == "macro" or each.schema == "meta" or str(each) in at_hand:
+                continue
+            if each.kind == "view" and (each.schema == "output" or _has_results(_behind(each.definition, catalogue))):
+                consulted[each] = None
+            else:
+                with suppress(duckdb.ProgrammingError):  # a broken view: the check that needs it says so
+                    consulted[each] = sql.read(con, each.quoted)
+        return cls(reads, consulted)
 
     def vet(self, work: Connection) -> None:
         """Refuse a check that cannot run, before the work that it would judge is done."""
@@ -48,25 +71,38 @@ class Review:
 
     def of_inputs(self, work: Connection) -> list[Check]:
         self._install(work)
-        return [*plausibility.of_inputs(), *(_made(work, check) for check in self.own if not check.is_of_runs)]
+        chosen = [check for check, reads in self.own.items() if not _has_results(reads)]
+        return [*plausibility.of_inputs(), *self._made(work, chosen)]
 
     def of_run(self, work: Connection, name: str, settings: Settings) -> list[Check]:
         """For a working database that holds a run. Its rows get the run's name, which users' queries may ask for."""
         self._install(work)
-        if any(check.is_of_runs for check in self.own):
-            for table in tables.results():
-                work.execute(f"update {table.name} set run = ?", [name])
+        if any(map(_has_results, self.own.values())):
+            for table in _of_runs():
+                sql.execute(work, f"update {table} set run = ?", [name])
             record = {"model": settings.model, "scenario": settings.scenario, "settings": settings.to_json()}
             years = {"start_year": settings.start, "end_year": settings.end}
             sql.insert_row(work, "meta.run", {"run": name, "status": "done", **record, **years})
-        return [*plausibility.of_run(), *(_made(work, check) for check in self.own if _applies(work, check))]
+        return [*plausibility.of_run(), *self._made(work, self.own)]
+
+    def _made(self, work: Connection, chosen: Iterable[OwnCheck]) -> Iterator[Check]:
+        """A suite is not held against a model that writes none of the results that it reads."""
+        for check in chosen:
+            read = [each for each in self.own[check] if each.kind == "table"]
+            at_hand = [each for each in read if each in self.consulted or str(each) in tables.declared()]
+            counts = {str(each): sql.count(work, each.quoted) for each in at_hand}
+            of_results = [counts[table.name] for table in tables.results() if table.name in counts]
+            if not (check.suite and of_results) or any(of_results):
+                yield check.as_check(work, max(counts.values(), default=0))
 
     def _install(self, work: Connection) -> None:
-        for (schema, name), rows in self.consulted.items():
-            work.register("consulted", rows)
-            work.execute(f"create schema if not exists {identifier(schema)}")
-            work.execute(f"create or replace table {identifier(schema)}.{identifier(name)} as from consulted")
-            work.unregister("consulted")
+        for each, rows in self.consulted.items():
+            sql.execute(work, f"create schema if not exists {identifier(each.schema)}")
+            if rows is not None:
+                sql.store(work, each.quoted, rows)
+            else:
+                with suppress(duckdb.ProgrammingError):  # it is ours and there already, or the check says what it lacks
+                    sql.execute(work, each.definition)
 
 
 def add(
@@ -92,31 +128,31 @@ def previous_totals(con: Connection, name: str, settings: Settings) -> "pa.Table
     return sql.arrow(con, "engine/previous_totals", **kind)
 
 
-def _named(con: Connection, listed: Sequence[OwnCheck]) -> list[tuple[str, str, bool]]:
-    """The tables and views whose names occur in the checks, each with whether it is a view."""
-    query = (
-        "select table_schema, table_name, table_type = 'VIEW' from information_schema.tables "
-        "where table_catalog = current_database()"
-    )
-    return [
-        (schema, name, is_view)
-        for schema, name, is_view in (con.execute(query).fetchall() if listed else ())
-        if any(check.may_name(schema, name) for check in listed)
-    ]
+def _behind(query: str, catalogue: Sequence[Stored], schema: str = "main", kind: str = "query") -> list[Stored]:
+    """What a query reads, through views and macros too, each after what it needs. All, if sqlglot cannot tell."""
+    from cohortdb.sql import references
 
-
-def _rows_named(work: Connection, check: OwnCheck) -> dict[str, int]:
-    return {
-        f"{schema}.{name}": sql.value(work, f"select count(*) from {identifier(schema)}.{identifier(name)}")
-        for schema, name, _ in _named(work, [check])
+    found = references.of(query)
+    # A name may lack its schema, or have the database's in its place.
+    schemas = {each.schema.lower() for each in catalogue} | {"input", "output", "meta"}
+    names = {
+        f"{named if named in schemas else default}.{name}"
+        for named, _, name in (read.rpartition(".") for read in found.reads)
+        for default in ("main", schema.lower())
     }
+    behind = []
+    for each in catalogue:
+        if each.name.lower() in found.calls if each.kind == "macro" else str(each) in names | found.reads:
+            others = [other for other in catalogue if other != each]
+            behind += [*_behind(each.definition, others, each.schema, each.kind), each]
+    if not found.is_whole and kind != "macro":
+        behind += sorted(catalogue, key=lambda each: each.kind)
+    return list(dict.fromkeys(behind))
 
 
-def _applies(work: Connection, check: OwnCheck) -> bool:
-    """A suite is not held against a model that writes none of the results that it reads."""
-    counts = [count for name, count in _rows_named(work, check).items() if name.startswith("output.")]
-    return not (check.suite and check.is_of_runs) or any(counts)
+def _of_runs() -> list[str]:
+    return [*(table.name for table in tables.results()), "meta.previous_total", "meta.run"]
 
 
-def _made(work: Connection, check: OwnCheck) -> Check:
-    return check.as_check(work, max(_rows_named(work, check).values(), default=0))
+def _has_results(read: Iterable[Stored]) -> bool:
+    return not {*map(str, read)}.isdisjoint(_of_runs())

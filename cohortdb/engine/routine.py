@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from cohortdb import checks
-from cohortdb.engine import lineage
+from cohortdb.engine import check_queries, lineage
 from cohortdb.engine.lineage import Item, Sources
 from cohortdb.errors import CheckError
 from cohortdb.results import CheckResult
@@ -104,6 +104,7 @@ def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
         outcome = task.store(con, results)
         for result in results:
             checks.record(con, result.verdicts, result.label)
+            check_queries.store(con, result.label, result.measured)
             if result.item:
                 lineage.record(con, result.item, result.made_from)
     return outcome

@@ -121,6 +121,6 @@ def _delete(con: Connection, name: str) -> bool:
     if not sql.delete(con, "meta.run", run=name):
         return False
     lineage.record(con, lineage.Item("run", name), {})
-    for table in ["meta.run_input", PREVIOUS, *(table.name for table in tables.results())]:
+    for table in ["meta.run_input", "meta.check_query", PREVIOUS, *(table.name for table in tables.results())]:
         sql.delete(con, table, run=name)
     return True

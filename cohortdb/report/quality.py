@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cohortdb import checks, sql
-from cohortdb.sql import Connection, identifier, tables
+from cohortdb.sql import Connection, tables
 
 Row = dict[str, Any]
 _MOST_CHECKINGS = 40
@@ -30,16 +30,10 @@ class Checking:
         return [result for result in self.results if not result["passed"] and result["severity"] == severity]
 
 
-def rows(con: Connection) -> list[Row]:
-    """The rows of the last query."""
-    names = [column[0] for column in con.description]
-    return [dict(zip(names, row, strict=True)) for row in con.fetchall()]
-
-
 def checkings(con: Connection, data_docs: Path) -> list[Checking]:
     """The latest first. A folder of Data Docs belongs to the checking that wrote it last."""
     found, linked = [], set()
-    for _, group in groupby(rows(sql.run(con, "report/checkings", most=_MOST_CHECKINGS)), lambda row: row["checking"]):
+    for _, group in groupby(sql.records(con, "report/checkings", most=_MOST_CHECKINGS), lambda row: row["checking"]):
         first, *_ = results = list(group)
         folder = checks.docs_folder(data_docs, _FAILED_ATTEMPT.sub("", first["run"]))
         has_docs = folder not in linked and (folder / "index.html").is_file()
@@ -66,39 +60,24 @@ def history(listed: Sequence[Checking]) -> list[Row]:
 
 def input_tables(con: Connection) -> list[Row]:
     """Each input table that has rows, with its extent and its sources."""
-    query = (
-        "select table_name, list(lower(column_name)) from duckdb_columns() "
-        "where database_name = current_database() and schema_name = 'input' group by all order by table_name"
-    )
-    described = [_described(con, name, columns) for name, columns in con.execute(query).fetchall()]
-    return [table for table in described if table["rows"]]
+    described = [_described(con, name) for name in sql.column(con, "report/inputs:tables")]
+    return [table for table in described if table]
 
 
 def assumed(con: Connection) -> list[Row]:
     """The sources that say 'assumed', in today's inputs or in those that runs have kept."""
-    parts = [
+    parts = " union all ".join(
         f"select '{name}' as table_name, source, {is_current} as is_current from {relation}"
         for name, table in tables.inputs().items()
         for relation, is_current in ((table.name, True), (table.stored_name, False))
-        if "source" in sql.column(con, f"describe {relation}")
-    ]
-    query = (
-        f"select table_name, source, count(*) filter (is_current) as rows from ({' union all '.join(parts)}) "
-        "where contains(lower(source), 'assumed') group by all order by all"
+        if "source" in sql.columns(con, relation)
     )
-    return rows(con.execute(query))
+    return sql.records(con, "report/inputs:assumed", sources=sql.Parts([f"({parts})"]))
 
 
-def _described(con: Connection, name: str, columns: Sequence[str]) -> Row:
-    def column(wanted: str) -> str:
-        return wanted if wanted in columns else "null"
-
-    table = f"input.{identifier(name)}"
-    year, last_year = (f"try_cast({column(each)} as integer)" for each in ("year", "last_year"))
-    extent = f"count(*) as rows, count(distinct {column('geo')}) as areas, min({year}) as first_year"
-    (described,) = rows(con.execute(f"select {extent}, max(coalesce({last_year}, {year})) as last_year from {table}"))
-    sources = f"select {column('source')}::varchar, count(*) from {table} group by all order by 2 desc, 1"
-    files = "select distinct file from meta.load where table_name = ? order by file"
-    if not described["rows"]:
-        return described
-    return described | {"name": name, "sources": con.execute(sources).fetchall(), "files": sql.column(con, files, name)}
+def _described(con: Connection, name: str) -> Row | None:
+    table = sql.table("input", name)
+    if not sql.has_rows(con, str(table)):
+        return None
+    (extent,) = sql.records(con, "report/inputs:described", given=table)
+    return extent | {"name": name, "files": sql.distinct(con, "meta.load", "file", table_name=name)}

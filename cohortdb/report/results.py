@@ -74,11 +74,9 @@ def _numbers(run: Row, size: tuple[int, ...], detail: Detail) -> int:
 
 def _figures(con: Connection, run: Row, detail: Detail) -> Row:
     name, years = run["run"], _years(run, detail.series_stride)
-    con.execute("drop table if exists temp.shown_area")
-    con.execute(f"create temp table shown_area as\n{sql.text('report/areas')}", {"run": name})
+    sql.run(con, "report/areas", run=name)
     areas: dict[str, Row] = {
-        area: {"pyramids": {}, "series": {}, "components": []}
-        for area in sql.column(con, "select distinct area from shown_area order by area")
+        area: {"pyramids": {}, "series": {}, "components": []} for area in sql.distinct(con, "shown_area", "area")
     }
     for area, dimension, category, year, persons in _pyramids(con, run, detail):
         areas[area]["pyramids"].setdefault(dimension, {}).setdefault(category, {})[year] = json.loads(persons)
@@ -93,7 +91,7 @@ def _figures(con: Connection, run: Row, detail: Detail) -> Row:
     return {
         **{key: run[key] for key in ("run", "model", "scenario")},
         "years": years,
-        "regions": sql.column(con, "select geo from output.region where run = ?", name),
+        "regions": sql.distinct(con, "output.region", "geo", run=name),
         "areas": list(areas.items()),
     }
 

@@ -13,7 +13,7 @@ import jinja2
 from markupsafe import Markup
 
 from cohortdb import sql
-from cohortdb.engine import routine
+from cohortdb.engine import lineage, routine
 from cohortdb.engine.runs import out_of_date
 from cohortdb.errors import CohortDBError, InputError
 from cohortdb.report import charts, quality, results
@@ -43,7 +43,7 @@ def write(database: Path, out: str | os.PathLike[str] | None, names: Sequence[st
 def _gather(database: Path, data_docs: Path, names: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
     """What the page states, and what its charts draw."""
     with connections.reading(database) as con:
-        runs = quality.rows(sql.run(con, "report/runs"))
+        runs = sql.records(con, "report/runs")
         checkings = quality.checkings(con, data_docs)
         charted = results.of_runs(con, results.chosen(runs, names))
         figures = {"history": quality.history(checkings), "runs": charted, "flows": results.flows(con)}
@@ -51,10 +51,11 @@ def _gather(database: Path, data_docs: Path, names: Sequence[str]) -> tuple[dict
             "runs": runs,
             "charted": [run["run"] for run in charted],
             "outdated": out_of_date(con),
+            "outdated_others": lineage.out_of_date(con, "fit", "flows"),
             "checkings": checkings,
             "inputs": quality.input_tables(con),
             "assumed": quality.assumed(con),
-            "notes": quality.rows(sql.run(con, "report/notes")),
+            "notes": sql.records(con, "report/notes"),
             "has_flows": bool(figures["flows"]),
         }
     return content, figures

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import cohortdb
 from cohortdb import CheckError, InputError
 from cohortdb.checks import plausibility, residuals
 from cohortdb.sql import connections
@@ -62,6 +63,57 @@ def test_a_gx_suite_judges_a_querys_rows(db, tmp_path):
         db.add_check("bad", "from input.population", suite=suite)
 
 
+BETWEEN = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "x", "min_value": 0}}
+
+
+def test_a_suite_fails_on_null_and_nan_unless_it_expects_them(db, tmp_path):
+    pair = {"type": "expect_column_pair_values_to_be_equal", "kwargs": {"column_A": "x", "column_B": "x"}}
+    mean = {"type": "expect_column_mean_to_be_between", "kwargs": {"column": "x", "min_value": 0}}
+    mostly = {"type": "expect_column_values_to_not_be_null", "kwargs": {"column": "x", "mostly": 0.5}}
+    first = BETWEEN | {"kwargs": BETWEEN["kwargs"] | {"row_condition": "place == 1", "condition_parser": "pandas"}}
+    cases = {
+        "sound": ("1, 2", [BETWEEN], True),
+        "null": ("null, null", [BETWEEN], False),
+        "nan": ("'nan', 'nan'", [BETWEEN], False),
+        "partly": ("1, null", [BETWEEN, mean], False),
+        "mean": ("1, null", [mean], False),
+        "pair": ("1, null", [pair], False),
+        "expected": ("1, null", [BETWEEN, mostly], True),
+        "in_other_rows": ("1, null", [first], True),
+    }
+    for name, (figures, expectations, _) in cases.items():
+        (tmp_path / "suite.json").write_text(json.dumps(expectations))
+        query = f"select unnest([1, 2]) as place, unnest([{figures}]::double[]) as x, null as unexamined"
+        db.add_check(name, query, suite=tmp_path / "suite.json", severity="warning")
+    passed = {result.name[5:]: result.passed for result in db.check() if result.name.startswith("user:")}
+    assert passed == {name: wanted for name, (*_, wanted) in cases.items()}
+
+
+@pytest.mark.usefixtures("without_gx")
+def test_what_a_check_reads_is_found_through_views_and_not_by_words(db):
+    db.sql("create table floor as select 100 as least")
+    db.sql("create view totals as select geo, year, sum(n) as n from output.population group by all")
+    db.sql('create view "Too small" as select geo, year from totals, floor where n < least')
+    db.add_check("through_views", 'from "too SMALL"', severity="warning")
+    db.add_check("only_words", "select 'output.population' from input.mortality -- output.balance", severity="warning")
+    assert [result.name for result in db.check() if result.name.startswith("user:")] == ["user:only_words"]
+    (run,) = db.run("cohort", 2020, 2021)
+    (found,) = [result for result in run.checks if result.name == "user:through_views"]
+    assert [cell for cell, _ in found.worst_cells] == ["geo=B, year=2020", "geo=B, year=2021"]
+
+
+def test_check_examines_what_is_there(tmp_path, cli):
+    db = fill(cohortdb.open(tmp_path / "own.duckdb"))
+    status, _, message = cli("check", db.path)
+    assert (status, "is empty, so there is nothing to check" in message) == (1, True)
+    db.sql("create table mine as select -1 as n")
+    status, printed, _ = cli("check", db.path)
+    assert (status, "only your own tables" in printed) == (0, True)
+    db.add_check("positive", "from mine where n < 0")
+    with pytest.raises(CheckError, match="user:positive failed in 1 of 1"):
+        db.check()
+
+
 @pytest.mark.parametrize("query", ["delete from input.population", "select 1; select 2", "from nowhere", "selec"])
 def test_a_check_that_cannot_run_is_refused(db, query):
     with pytest.raises(InputError, match="The check bad"):
@@ -116,7 +168,7 @@ def test_plausibility_warnings(work, name, template, sound, doubtful, residual):
         return found
 
     assert residuals.measure(work, check).rows_examined == 0
-    assert measured(sound)[:2] == (1, 0)
-    assert measured(doubtful)[:2] == (1, 1)
+    assert measured(sound)[1:3] == (1, 0)
+    assert measured(doubtful)[1:3] == (1, 1)
     assert measured(doubtful).worst[0].residual == pytest.approx(residual)
     assert measured("'nan'::double").rows_failed == 1

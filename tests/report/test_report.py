@@ -62,7 +62,7 @@ def test_a_regional_runs_regions_are_not_counted_twice(copy):
 
 
 def test_a_run_is_out_of_date_when_its_parent_has_been_made_again(copy):
-    copy.sql("update meta.run set settings = ? where run = 'cohort'", [json.dumps({"within": HOSTILE})])
+    copy.sql("insert into meta.made_from values ('run', 'cohort', 'run', ?, 'as it was')", [HOSTILE])
     assert "inputs changed since: the run &lt;script" in section(copy.report(), "results")
 
 
@@ -122,3 +122,19 @@ def test_the_report_of_1200_regions_stays_under_20_mb(db):
     index = db.report()
     assert len(figures(index)["large"]["areas"]) == 1201
     assert index.stat().st_size < 20e6
+
+
+def test_what_is_out_of_date_is_shown_only_while_it_is(db):
+    fill(db, population="geo,year,sex,age,n; A,2020,F,30,10", mortality="rate; 0.01")
+    db.sql("create table seed as from (values ('a', 1.0), ('b', 3.0)) t(kind, n)")
+    db.sql("create table margin as from (values ('a', 5.0), ('b', 5.0)) t(kind, n)")
+    db.fit("seed", ["margin"], into="fitted")
+    db.run("cohort", 2020, 2021)
+    db.sql("update margin set n = 6; update input.mortality set rate = 0.02")
+    assert [result.run for result in db.check() if not result.passed] == ["input", "cohort"]
+    verdict = section(db.report(), "verdict")
+    assert re.search(r"this run was made: cohort\. Out of date: the fit \S*fitted\. .*margin", verdict)
+    db.sql("update margin set n = 5; update input.mortality set rate = 0.01")
+    verdict = section(db.report(), "verdict")
+    assert verdict.startswith("All checks passed")
+    assert not re.search("(?i)changed|out of date", verdict)

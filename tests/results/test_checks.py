@@ -135,15 +135,7 @@ def test_a_check_fails_on_a_fault_on_nan_and_on_nothing(sound, name):
     assert not passes(work, check, fault)
     if column:
         assert not passes(work, check, f"update {read.split(',')[0]} set {column} = 'nan'")
-    if name.startswith("input_"):
-        with connections.workspace() as empty:
-            assert not any(
-                result.passed
-                for result in checks.judge(
-                    checks.measured(empty, projection.input_checks(empty, tables.inputs())), "test"
-                )
-            )
-    else:
+    if not name.startswith("input_"):
         assert not passes(work, check, *(f"delete from {table}" for table in read.split(",")))
 
 
@@ -157,14 +149,14 @@ def test_check_sees_a_row_that_was_changed_afterwards(copy, cli):
     assert rows(copy, "select name, round(observed, 6) from meta.check_result where not passed") == [
         ("cohorts_close", 5)
     ]
-    assert "age=31" in next((copy.report_folder / "checks/micro/validations").rglob("*.html")).read_text()
+    assert "age=31" in (copy.report_folder / "checks/micro/index.html").read_text()
 
 
 def test_check_sees_a_changed_input_and_judges_a_run_by_its_own(copy):
     copy.sql("update input.mortality set rate = -1")
     with pytest.raises(CheckError, match=r"input: input_values_in_range .*input.mortality"):
         copy.check()
-    assert all(result.passed for result in copy.check("micro"))
+    assert [result.name for result in copy.check("micro") if not result.passed] == ["up_to_date"]
 
 
 def test_check_sees_an_emptied_population(copy):

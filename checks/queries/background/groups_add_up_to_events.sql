@@ -1,8 +1,10 @@
 -- In every cell, the groups' events add up to the parent projection's.
 -- Grain: geo, year, sex, with the largest residual over ages and $components. With $may_be_unlisted, an area for which
 -- the parent lists none of them is passed over: its migrants are what closes its cohorts, which other checks cover.
--- Reads: output.background_component, parent
+-- Reads: output.background_component
 with
+    parent as (from $parent),
+
     entry as (
         select geo, year, sex, age, component, coalesce(n, 'nan') as n
         from output.background_component

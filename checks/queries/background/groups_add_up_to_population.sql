@@ -1,6 +1,6 @@
 -- In every cell, the groups add up to the parent projection's population, and so does output.population.
 -- Grain: geo, year, sex, with the largest residual over ages.
--- Reads: output.background, output.population, parent
+-- Reads: output.background, output.population
 with
     grouped as (select geo, year, sex, age, sum(coalesce(n, 'nan')) as n from output.background group by all),
 
@@ -11,7 +11,7 @@ with
             sex,
             age,
             greatest(abs(coalesce(grouped.n - wanted.n, 'nan')), abs(coalesce(whole.n - wanted.n, 'nan'))) as gap
-        from (from parent where component = 'population') as wanted
+        from (from $parent where component = 'population') as wanted
         full join grouped using (geo, year, sex, age)
         left join output.population as whole using (geo, year, sex, age)
     )

@@ -1,5 +1,4 @@
 -- No flow leads from an area to itself (rows on the diagonal).
--- Reads: matrix
 select 'origin=' || origin as cell, count(*) filter (origin = destination) + 0 * sum(n) as residual
-from matrix
+from $matrix
 group by origin

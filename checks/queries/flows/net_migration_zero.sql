@@ -1,5 +1,4 @@
--- Within the system, all areas' immigration equals their emigration, in the matrix and in its margins (relative
--- difference).
+-- Within the system, immigration equals emigration, in the matrix and in its margins (relative difference).
 -- Reads: output.flow_total
 select
     'year=' || year || ', ' || kind as cell,

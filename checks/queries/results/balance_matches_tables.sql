@@ -1,5 +1,4 @@
--- Each figure of the balance is the sum of the population or the components that it stands for, and the steps cover
--- the run.
+-- Each figure of the balance is the sum of its population or components, and the steps cover the run.
 -- Reads: output.balance, output.component, output.population
 with
     stock as (select geo, year, sex, sum(n) as n from output.population group by all),

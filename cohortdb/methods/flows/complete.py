@@ -33,7 +33,7 @@ def checks(con: Connection) -> list[Check]:
     fixed = sql.has_rows(con, "total where known_system is not null")
     return [
         Check.from_file("flows/matrix_complete"),
-        inputs.diagonal_check(con, "output.flow"),
+        inputs.diagonal_check("output.flow"),
         Check.from_file("flows/net_migration_zero", 1e-9),
         *([Check.from_file("flows/known_totals_met", 1e-8)] if fixed else []),
     ]

@@ -38,7 +38,7 @@ def compute(con: Connection) -> list[str]:
 
 def checks(con: Connection) -> list[Check]:
     return [
-        inputs.diagonal_check(con, "output.flow_by_age_sex"),
+        inputs.diagonal_check("output.flow_by_age_sex"),
         Check.from_file("flows/age_sex_adds_up", 1e-9),
         *([Check.from_file("flows/citizenship_adds_up", 1e-9)] if _has_citizenship(con) else []),
     ]

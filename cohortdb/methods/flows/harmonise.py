@@ -31,7 +31,7 @@ def checks(con: Connection) -> list[Check]:
     return [
         Check.from_file("flows/factors_positive"),
         Check.from_file("flows/adjusted_margins_equal", 1e-9),
-        inputs.diagonal_check(con, "output.flow_adjusted"),
+        inputs.diagonal_check("output.flow_adjusted"),
     ]
 
 

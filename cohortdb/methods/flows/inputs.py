@@ -18,9 +18,8 @@ def enforce(con: Connection, name: str) -> None:
         rules.refuse(con, "flows/lookups:overlapping_periods", table.name, given=given, series=series, cell=cell)
 
 
-def diagonal_check(con: Connection, table: str) -> Check:
-    sql.execute(con, f"create or replace temp view matrix as from {table}")
-    return Check.from_file("flows/diagonal_empty")
+def diagonal_check(table: str) -> Check:
+    return Check.from_file("flows/diagonal_empty", matrix=sql.Parts([table]))
 
 
 def notes(con: Connection, queries: dict[str, str]) -> list[str]:

@@ -8,15 +8,12 @@ import math
 from collections.abc import Callable
 
 from cohortdb import sql
-from cohortdb.checks import Check, microsimulation
 from cohortdb.engine import compute
 from cohortdb.engine.context import Context
 from cohortdb.engine.model import Model
-from cohortdb.engine.settings import BASELINE, Settings
-from cohortdb.methods import results as shared_results
-from cohortdb.methods.micro import calibration, population, results, sharing
+from cohortdb.engine.settings import BASELINE
+from cohortdb.methods.micro import calibration, population, results, sharing, verification
 from cohortdb.methods.micro.simulation import MODULES, Adjustments, Simulation, boundaries
-from cohortdb.sql import Connection
 
 
 def prepare(run: Context) -> Callable[[int], None]:
@@ -60,18 +57,11 @@ def _adjustments(simulation: Simulation, replicate: int) -> Adjustments:
     return fitted.get(replicate, Adjustments())
 
 
-def checks(con: Connection, settings: Settings) -> list[Check]:
-    return [
-        *shared_results.system_checks(con, settings),
-        *microsimulation.checks(con, settings.scenario == BASELINE, settings.start, settings.end),
-    ]
-
-
 MODEL = Model(
     inputs=tuple(name for module in MODULES for name in module.INPUTS),
     options=("areas", "replicates", "actors", "step", "by", "actors_at", "histories", "jump_off", "calibration"),
     prepare=prepare,
-    checks=checks,
+    checks=verification.checks,
     parent=calibration.parent,
     memory=lambda settings: population.bytes_for(settings.actors, len(settings.actors_at)),
 )

@@ -1,14 +1,17 @@
-"""The checks of what only a microsimulation gives."""
+"""The checks of a microsimulation."""
 
 from cohortdb import sql
+from cohortdb.checks import Check
 from cohortdb.checks.projection import PERSONS
-from cohortdb.checks.residuals import Check
+from cohortdb.engine.settings import BASELINE, Settings
+from cohortdb.methods.results import system_checks
 from cohortdb.sql import Connection
 
 
-def checks(con: Connection, is_baseline: bool, start: int, end: int) -> list[Check]:
+def checks(con: Connection, settings: Settings) -> list[Check]:
     """Which checks apply follows from the run's inputs, so that emptying an output table cannot switch one off."""
-    listed = [Check.from_file("micro/events_match_components", PERSONS)]
+    start, end, is_baseline = settings.start, settings.end, settings.scenario == BASELINE
+    listed = [*system_checks(con, settings), Check.from_file("micro/events_match_components", PERSONS)]
     projected = "geo in (select geo from output.population)"
     traits = "coalesce(birthplace, education, mother_education, religion, language) is not null"
     with_traits = f"input.population where year = {start} and {projected} and {traits}"
