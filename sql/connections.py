@@ -1,8 +1,10 @@
 """Short holds on a user's database file: reading it, writing it in one transaction, and creating it."""
 
 import logging
+import os
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -26,7 +28,9 @@ _log = logging.getLogger("cohortdb.connections")
 
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
-    """A connection that other readers can share. An older database is migrated first."""
+    """A connection that other readers can share. An older database is migrated first, or if it is read-only or busy,
+    a private copy of it.
+    """
     if shared := _shared_connection(path):
         yield shared
         return
@@ -34,10 +38,18 @@ def reading(path: Path) -> Iterator[Connection]:
         if _format(con, path) == definition.current_format():
             yield con
             return
-    with writing(path):
-        pass
-    with opening.database(path, read_only=True) as con:
-        yield con
+    with ExitStack() as held:
+        if _migrated(path):
+            yield held.enter_context(opening.database(path, read_only=True))
+            return
+        copy = held.enter_context(files.scratch()) / path.name
+        with opening.database(path, read_only=True):
+            for file in filter(Path.exists, (path.resolve(), opening.log_of(path))):
+                with (copy if file == path.resolve() else opening.log_of(copy)).open("wb") as written:
+                    written.writelines(files.blocks(file))
+        with writing(copy):
+            pass
+        yield held.enter_context(opening.database(copy, read_only=True, known_as=path))
 
 
 @contextmanager
@@ -117,6 +129,16 @@ def _creating(path: Path) -> Iterator[Connection]:
             raise BusyError(f"Someone else has just created {path}. Try again.")
         for ending in ("", ".checkpoint", ".recovery"):  # the logs of a deleted database would be replayed on this one
             Path(f"{opening.log_of(path)}{ending}").unlink(missing_ok=True)
+
+
+def _migrated(path: Path) -> bool:
+    if not (
+        path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
+    ):
+        return False
+    with suppress(BusyError), waiting(0), writing(path):
+        return True
+    return False
 
 
 def _shared_connection(path: Path) -> Connection | None:

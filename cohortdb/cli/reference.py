@@ -114,7 +114,7 @@ def _macros(con: Connection) -> Iterator[str]:
     )
     rows = [
         (f"`{name}({', '.join(parameters)})`", "table" if kind == "table_macro" else "value", comment or "")
-        for name, parameters, kind, comment in con.execute(query).fetchall()
+        for name, parameters, kind, comment in sql.rows(con, query)
     ]
     yield _table(["Macro", "Gives", "Meaning"], rows)
 

@@ -142,7 +142,7 @@ class _Load(Task[list[LoadReport]]):
         with staging.naming(name):
             if (found := export.find_table(reader.con, name)) is None:
                 raise InputError(f"{reader.database} has no such table.")
-            sheet = typed.of_relation(reader.con.query(f"from {found}"), options.decimal)
+            sheet = typed.of_relation(reader.con.from_arrow(sql.read(reader.con, found)), options.decimal)
         reader.sources[lineage.Item("file", name)] = typed.digest(sheet)
         return [_typed(name, table, "table", lambda: sheet)]
 

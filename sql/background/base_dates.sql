@@ -1,7 +1,7 @@
 -- The nearest years, on either side of the start, in which an area's population is given by birthplace. Grain: geo.
 -- An area that has no birthplace in any year can use only the start year, in which everyone is then native.
 -- Reads: background.area, input.population
-create table background.base_date as
+create or replace table background.base_date as
 with
     usable as (
         select geo, year, bool_or(birthplace is not null) as has_birthplaces

@@ -1,7 +1,7 @@
 -- The paper's shares, for each direction that has no row for all migrants. Grain: direction, background.
 -- They apply only if the run has every group that they name.
 -- Reads: background.paper, input.background_flow, prepared.background_group
-create table default_flow as
+create or replace table default_flow as
 select direction, background, share
 from (unpivot background.paper on immigration, emigration into name direction value share)
 where

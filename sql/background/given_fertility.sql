@@ -1,6 +1,6 @@
 -- Each area's own rows of fertility by background, or else those for all areas. Grain: geo, year, background.
 -- Reads: background.area, input.background_fertility, prepared.background_group
-create table background.given_fertility as
+create or replace table background.given_fertility as
 select area.geo, year, background, tfr, mean_age, coalesce(long_run_tfr, $long_run_tfr) as long_run_tfr
 from background.area
 inner join

@@ -1,7 +1,7 @@
 -- The groups of Lanzieri (2011), with the rules of models 1 to 4: who starts in each, where its children go, and its
 -- shares of the flows (the EU's averages of 2008). Grain: background.
 -- Reads: input.background_group, input.background_origin
-create table background.paper as
+create or replace table background.paper as
 select * exclude (variants) replace (immigration::double as immigration, emigration::double as emigration)
 from
     (
@@ -14,12 +14,12 @@ from
 where list_contains(variants, $variant);
 
 -- The run's groups and origins are the paper's where the user gives none.
-create table prepared.background_group as
+create or replace table prepared.background_group as
 select background, counts_as from input.background_group
 union all
 select background, counts_as from background.paper where not exists (from input.background_group);
 
-create table prepared.background_origin as
+create or replace table prepared.background_origin as
 select birth_group, background from input.background_origin
 union all
 select birth_group, background from background.paper

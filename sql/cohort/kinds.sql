@@ -2,9 +2,9 @@
 -- Areas stay apart, since their people are native again on return. The others merge within their birth group, and
 -- all merge if no rate depends on the group.
 -- Reads: prepared.destination, prepared.level, prepared.origin
-create schema cohort;
+create schema if not exists cohort;
 
-create table cohort.birthplace as
+create or replace table cohort.birthplace as
 select
     birthplace,
     min(birthplace) over (
@@ -14,7 +14,7 @@ from (select birthplace, min(birth_group) as birth_group from prepared.origin gr
 left join prepared.level as area on area.axis = 'geo' and area.label = place.birthplace;
 
 -- What people keep for life in the cohort model. Grain: kind.
-create table cohort.kind as
+create or replace table cohort.kind as
 select (row_number() over (order by replicate, sex, birthplace, education))::integer as kind, *
 from (select label::integer as replicate from prepared.level where axis = 'trajectory')
 cross join (values ('F'), ('M')) as sexes(sex)
@@ -22,7 +22,7 @@ cross join (select distinct merged as birthplace from cohort.birthplace)
 cross join (select unnest($educations::varchar[]) as education);
 
 -- The stratum whose rates, and the route whose destinations, apply to each kind in each area. Grain: geo, kind.
-create table cohort.member as
+create or replace table cohort.member as
 select
     area.code as geo,
     kind.kind,
@@ -35,7 +35,7 @@ inner join prepared.origin as origin using (birthplace)
 inner join prepared.level as area on area.axis = 'geo' and area.label = origin.geo;
 
 -- The shares of a route's emigrants that go to each other area. Grain: route, destination.
-create table cohort.route as
+create or replace table cohort.route as
 select route, area.code as destination, share
 from (select distinct route, area as geo, birth_group from cohort.member)
 inner join prepared.destination as destination using (geo, birth_group)
@@ -43,7 +43,7 @@ inner join prepared.level as area on area.axis = 'geo' and area.label = destinat
 
 -- For each destination, the share of each origin's emigrants that it gets, as a list over all areas.
 -- Grain: kind, destination.
-create table cohort.attraction as
+create or replace table cohort.attraction as
 select kind, destination, list(coalesce(share, 0) order by geo) as shares
 from cohort.member
 cross join (select distinct destination from cohort.route)
@@ -51,7 +51,7 @@ left join cohort.route using (route, destination)
 group by all;
 
 -- The kinds of a mother's children: born where she lives, with her education. Grain: geo, kind, sex of the child.
-create table cohort.child as
+create or replace table cohort.child as
 select member.geo, mother.kind, child.kind as child_kind, child.sex
 from cohort.member as member
 inner join cohort.kind as mother on member.kind = mother.kind and mother.sex = 'F'

@@ -1,7 +1,7 @@
 -- Every year's events. Grain: replicate, geo, year, sex, age reached (100 and over together).
 -- Reads: cohort.event, cohort.kind, cohort.member, cohort.net, cohort.route, cohort.stock, output.capped
 -- Reads: output.component, output.move, output.population, prepared.level, prepared.sex_ratio
-create table cohort.total as
+create or replace table cohort.total as
 with
     staying as (select route, list_sum(list(share order by destination)) as share from cohort.route group by route),
 
@@ -88,7 +88,7 @@ inner join prepared.level as area on area.axis = 'geo' and area.code = asked.geo
 where wanted - coalesce(total.taken, 0) > 1e-6 + 1e-9 * wanted;
 
 -- Persons on 1 January by education. Grain: replicate, geo, year, sex, age, education.
-create view cohort.composition as
+create or replace view cohort.composition as
 select replicate, area.label as geo, year, sex, age, education, n
 from cohort.stock as stock
 inner join prepared.level as area on area.axis = 'geo' and area.code = stock.geo;

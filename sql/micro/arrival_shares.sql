@@ -1,6 +1,6 @@
 -- Each combination of traits that the arrivals are given. Grain: kind.
 -- Reads: micro.stratum, prepared.immigration
-create table micro.arrival_kind as
+create or replace table micro.arrival_kind as
 select (row_number() over (order by education, mother_education, religion, language))::integer as kind, *
 from (select distinct education, mother_education, religion, language from prepared.immigration);
 

@@ -4,7 +4,7 @@
 -- area within five years; from the birthplace to any area; from the birth group to the area within five years; then the
 -- same three at any time; the area's residents; and last, anyone at all.
 -- Reads: micro.stratum, prepared.origin, prepared.population
-create table donor as
+create or replace table donor as
 with
     resident as (
         select
@@ -41,7 +41,7 @@ from offered;
 
 -- The donors of each stratum of arrivals: the first of its groups that has anyone. Grain: stratum.
 -- Strata of one year that copy the same group share a pool.
-create table micro.pool as
+create or replace table micro.pool as
 with
     asking as (
         select

@@ -1,7 +1,7 @@
 -- The traits that arrivals may copy, numbered in the order in which chances fall on them. Grain: pool and traits.
 -- Units: the kernels' fixed point.
 -- Reads: profile
-create table micro.profile as
+create or replace table micro.profile as
 select
     row_number() over (order by pool, education, mother_education, religion, language, n) as profile,
     *,

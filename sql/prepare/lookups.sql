@@ -7,7 +7,7 @@ update input.fertility set age = first_age(age) || '-' || (first_age(age) + 4)
 where last_age(age) is null and first_age(age) >= 40;
 
 -- name: unchanged_arrivals
-create table prepared.unchanged_arrivals as select exact_sum(n) as n from prepared.immigration;
+create or replace table prepared.unchanged_arrivals as select exact_sum(n) as n from prepared.immigration;
 update prepared.immigration set birthplace = 'world' where birthplace is null;
 
 -- name: later_senders

@@ -1,7 +1,7 @@
 -- The birth group of each birthplace, seen from each area. Grain: geo, birthplace.
 -- A birthplace that input.birthplace does not list is `foreign`, unless it is itself the name of a group.
 -- Reads: input.birthplace, prepared.immigration, prepared.level, prepared.population
-create table prepared.base as select count(birthplace) > 0 as has_birthplaces from prepared.population;
+create or replace table prepared.base as select count(birthplace) > 0 as has_birthplaces from prepared.population;
 
 update prepared.population set birthplace = geo where birthplace is null or birthplace = 'native';
 

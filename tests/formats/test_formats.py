@@ -38,3 +38,13 @@ def test_a_released_format_opens_whole(db, tmp_path, version):
     assert rows(db, COLUMNS) == rows(new, COLUMNS), "The schema has changed: see 'Changing the format' in the docs."
     assert rows(db, MACROS) == rows(new, MACROS)
     assert not any(result.blocks for result in db.check())
+
+
+@pytest.mark.parametrize("is_held", [False, True])
+def test_an_older_copy_that_is_read_only_or_held_by_a_reader_is_read_and_left_as_it_is(db, is_held):
+    content = lzma.decompress(Path(__file__).with_name("1.duckdb.xz").read_bytes())
+    db.path.write_bytes(content)
+    db.path.chmod(0o644 if is_held else 0o444)
+    with duckdb.connect(db.path if is_held else ":memory:", read_only=is_held):
+        assert db.runs()["run"].tolist() == ["cohort", "cohort_fertile", "micro"]
+    assert db.path.read_bytes() == content

@@ -1,9 +1,9 @@
 -- The hierarchy of areas, in the countries that are $chosen (an empty list stands for all).
 -- Reads: input.region
-create schema regional;
+create schema if not exists regional;
 
 -- Each area with itself and all that contain it. Grain: geo, steps up.
-create table regional.ancestor as
+create or replace table regional.ancestor as
 with recursive
     upward as (
         select distinct geo, geo as ancestor, 0 as steps
@@ -19,7 +19,7 @@ from upward;
 
 -- The areas of the hierarchy that lie in a country, which is the nearest area of the national projection. Grain: geo.
 -- An extra-regio code (ITZZZ) or a not-regionalised one (FRXXX) stands for no territory.
-create table regional.area as
+create or replace table regional.area as
 select
     geo,
     arg_min(ancestor, steps) as country,

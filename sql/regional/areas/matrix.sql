@@ -1,6 +1,6 @@
 -- Moves between two regions of one country, in the hierarchy's codes. Grain: origin, destination, year, sex, age group.
 -- Reads: given_move, regional.area, regional.crosswalk, regional.observed, regional.region
-create table regional.matrix as
+create or replace table regional.matrix as
 with
     alias as (
         select geo as code, geo, country, 1 as share from regional.region

@@ -2,7 +2,7 @@
 -- A NULL sex or age is a total over it. Ages end at 100, and an open group's oldest age is 100.
 -- Reads: input.population, input.region_crosswalk, input.regional_births, input.regional_deaths
 -- Reads: input.regional_migration, regional.ancestor, regional.area
-create table regional.given as
+create or replace table regional.given as
 with
     listed as (
         select 'population' as measure, geo, year, sex, age, null as age_definition, n from input.population
@@ -29,7 +29,7 @@ where year < $start or (year = $start and measure = 'population')
 group by all;
 
 -- The share of each code of another version that lies in an area of the hierarchy. Grain: code, geo.
-create table regional.crosswalk as
+create or replace table regional.crosswalk as
 select from_geo as code, to_geo as geo, weight / sum(weight order by to_geo) over (partition by from_geo) as share
 from input.region_crosswalk
 where weight > 0 and from_geo not in (select geo from regional.ancestor)
@@ -37,7 +37,7 @@ qualify to_geo in (select geo from regional.ancestor);
 
 -- The counts of the countries' areas, with codes of another version converted. Grain: the same.
 -- Files hold versions side by side, so an area that has rows of its own for a year takes no converted ones.
-create table regional.observed as
+create or replace table regional.observed as
 with
     converted as (
         select given.* replace (crosswalk.geo as geo, n * share as n)

@@ -1,6 +1,6 @@
 -- What the gravity model needs, in the countries where every region has an income. Grain: geo.
 -- Reads: input.region_profile, regional.base, regional.coverage, regional.matrix, regional.region, regional.total
-create table regional.gravity_region as
+create or replace table regional.gravity_region as
 select country, geo, income, stayers, size
 from regional.region
 inner join (select geo, sum(n) as size from regional.base group by geo) using (geo)
@@ -8,7 +8,7 @@ left join input.region_profile using (geo)
 qualify count(income) over (partition by country) = count(*) over (partition by country);
 
 -- Its terms. Grain: origin, destination. `moves` is from the base years' matrix, NULL for a country without one.
-create table regional.gravity_pair as
+create or replace table regional.gravity_pair as
 with
     breakdown as (
         select origin, destination, year, sex is null, youngest is null, exact_sum(n) as n
@@ -38,7 +38,7 @@ where sending.geo != receiving.geo;
 
 -- A year's moves out of each region that needs the gravity model: as counted, or else its people less its stayers.
 -- Grain: geo. A country needs the model if it has no counts of moves in, or none of moves out.
-create table regional.gravity_leaver as
+create or replace table regional.gravity_leaver as
 with
     base_year as (select * from regional.coverage where is_base and measure in ('internal_in', 'internal_out')),
 

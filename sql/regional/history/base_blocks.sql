@@ -1,7 +1,7 @@
 -- The population at the start, cumulated within blocks of ages. Grain: geo, sex, age.
 -- A block ends at an age up to which every region's population is whole, as at the end of the given age groups.
 -- Reads: regional.base
-create table base_block as
+create or replace table base_block as
 with
     cumulated as (
         select *, to_persons(sum(to_units(n)) over (partition by geo, sex order by age)) as so_far from regional.base

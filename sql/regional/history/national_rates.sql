@@ -2,7 +2,7 @@
 -- `births` are those of this sex to mothers of this age.
 -- Where a cohort is empty nothing happens to it, but at 100 and over the life table has to end.
 -- Reads: prepared.national_cohort, prepared.national_projection, regional.national_population
-create table regional.national_rate as
+create or replace table regional.national_rate as
 select
     cohort.*,
     coalesce(born.n, 0) as births,
@@ -14,7 +14,7 @@ left join (from prepared.national_projection where component = 'births') as born
 window mothers as (partition by geo, year, age);
 
 -- Those of the first projected year, with its population, stand in for the base years'. Grain: country, sex, age.
-create table regional.national_start as
+create or replace table regional.national_start as
 select geo as country, sex, age, mortality, fertility, n as population
 from regional.national_rate
 inner join regional.national_population using (geo, year, sex, age)

@@ -2,7 +2,7 @@
 -- The first year is rounded so that its sums over ages are rounded too, which keeps the whole totals of age groups.
 -- A cohort keeps the threshold at which it was rounded up, so that rounding alone never makes it grow.
 -- Reads: prepared.national_projection, regional.observed, regional.region
-create table regional.national_population as
+create or replace table regional.national_population as
 with
     population as (select * from prepared.national_projection where component = 'population'),
 

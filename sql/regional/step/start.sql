@@ -1,11 +1,11 @@
 -- The working database's two large output tables, in a quarter of the memory: a thousand regions give 60 million rows.
 -- Reads: output.region, output.regional_assumption, regional.assumption, regional.base, regional.national_population
 -- Reads: regional.region
-create type place_code as enum (select geo from regional.region union select country from regional.region order by 1);
+create type if not exists place_code as enum (select geo from regional.region union select country from regional.region order by 1);
 
-create type sex_code as enum ('F', 'M');
+create type if not exists sex_code as enum ('F', 'M');
 
-create type component_code as enum ('births', 'deaths', 'immigrants', 'emigrants');
+create type if not exists component_code as enum ('births', 'deaths', 'immigrants', 'emigrants');
 
 create or replace table output.population (
     run boolean, geo place_code, year smallint, sex sex_code, age tinyint, n bigint, replicate integer
@@ -17,12 +17,12 @@ create or replace table output.component (
 );
 
 -- The code and sex for each place and sex of the accounts. Grain: place, sex.
-create table regional.place as
+create or replace table regional.place as
 select place, is_male, geo::place_code as geo, if(is_male, 'M', 'F')::sex_code as sex
 from (select region as place, geo from regional.region union select - nation, country from regional.region)
 cross join (values (false), (true)) as sexes(is_male);
 
-create table regional.account as
+create or replace table regional.account as
 select id, n as population_end from regional.assumption inner join regional.base using (geo, sex, age);
 
 -- What is known at the start: the regions, their differences from their country, and the population of both.
