@@ -46,7 +46,7 @@ def reading(path: Path) -> Iterator[Connection]:
         with opening.database(path, read_only=True):
             for file in filter(Path.exists, (path.resolve(), opening.log_of(path))):
                 with (copy if file == path.resolve() else opening.log_of(copy)).open("wb") as written:
-                    written.writelines(files.blocks(file))
+                    written.writelines(files.blocks(file, file.stat().st_size))
         with writing(copy):
             pass
         yield held.enter_context(opening.database(copy, read_only=True, known_as=path))

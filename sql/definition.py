@@ -40,6 +40,12 @@ def create_workspace(con: Connection) -> None:
     sql.run(con, "schema/working_macros", units=sql.Parts([literal(sql.UNITS)]))
 
 
+def complete_workspace(con: Connection) -> None:
+    """Make a working database one that `cohortdb sql` opens."""
+    _create_missing_tables(con)
+    sql.insert_row(con, "meta.format", {"version": current_format()})
+
+
 def migrate(con: Connection, stored: int) -> None:
     """Bring a database from format `stored` to the current one. The caller holds a transaction."""
     _create_missing_tables(con)

@@ -9,7 +9,7 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, connections, digests, executor, files, literal
+from cohortdb.sql import Connection, connections, definition, digests, executor, files, literal
 
 
 def destination(given: str | os.PathLike[str] | None) -> Path | None:
@@ -51,6 +51,7 @@ def workspace(file: Path | None, threads: int | None = None) -> Iterator[Connect
             yield work
         finally:
             del executor.observers[id(work)]
+            definition.complete_workspace(work)
             with files.replacing(file) as draft:
                 version = sql.Parts([literal(connections.STORAGE_VERSION)])
                 sql.run(work, "schema/kept_work:save", file=sql.Parts([literal(draft)]), version=version)

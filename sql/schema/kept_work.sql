@@ -35,5 +35,6 @@ select count(*)
 from duckdb_tables()
 where
     (database_name, schema_name, table_name) = ('kept', 'cohortdb_work', 'step')
-    and (select count(*) from kept.meta.format) = 0
+    and not exists (from kept.meta.load)
+    and not exists (from kept.meta.run)
 ;

@@ -5,6 +5,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+import cohortdb
 from cohortdb import InputError
 from support import fill, output
 
@@ -23,7 +24,11 @@ def steps_run_again(file):
         steps = con.execute("select step, made, statement from cohortdb_work.step order by position desc").fetchall()
     for step, made, statement in steps:
         with duckdb.connect(file) as con:
-            con.execute(statement)
+            if "random_uniform(" not in statement:
+                con.execute(statement).fetchall()
+        if "random_uniform(" in statement:  # one of cohortdb's own functions
+            cohortdb.open(file).sql(statement)
+        with duckdb.connect(file) as con:
             for table, kept in made.items():
                 assert (
                     con.sql(f"from {table} order by all").fetchall() == con.sql(f"from {kept} order by all").fetchall()
