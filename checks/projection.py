@@ -55,17 +55,14 @@ def account_checks(start: int, end: int) -> list[Check]:
 
 def system_checks(start: int, end: int, *, base_is_input: bool = True) -> list[Check]:
     """The account checks, and those of a model that projects a system of areas from its own inputs."""
-    return [
+    listed = [
         *account_checks(start, end),
         Check.from_file("results/cohorts_close", PERSONS, first_year=start, last_year=end),
         Check.from_file("results/moves_out_equal_moves_in", PERSONS, first_year=start, last_year=end),
         Check.from_file("results/control_totals_met", PERSONS),
-        *(
-            [Check.from_file("results/base_population_matches_input", PERSONS, first_year=start)]
-            if base_is_input
-            else []
-        ),
+        Check.from_file("results/base_population_matches_input", PERSONS, first_year=start),
     ]
+    return listed if base_is_input else listed[:-1]
 
 
 def _offending_rows(name: str, description: str, problems: dict[str, str]) -> Check:

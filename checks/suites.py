@@ -156,7 +156,7 @@ def _write_docs(outcome: Any, site: Path) -> None:
     from great_expectations.render.renderer import ValidationResultsPageRenderer
     from great_expectations.render.view import DefaultJinjaPageView
 
-    view = DefaultJinjaPageView(custom_views_directory=Path(__file__).parent)
+    view: Any = DefaultJinjaPageView(custom_views_directory=Path(__file__).parent)
     document = ValidationResultsPageRenderer().render(outcome)
     page = view.render(
         document, "data_docs.html", label=site.name, passed=outcome.success, written=f"{sql.now():%Y-%m-%d %H:%M}"

@@ -128,7 +128,7 @@ def previous_totals(con: Connection, name: str, settings: Settings) -> "pa.Table
     return sql.arrow(con, "engine/previous_totals", **kind)
 
 
-def _behind(query: str, catalogue: Sequence[Stored], schema: str = "main", kind: str = "query") -> list[Stored]:
+def _behind(query: str, catalogue: Sequence[Stored], schema: str = "main", *, or_all: bool = True) -> list[Stored]:
     """What a query reads, through views and macros too, each after what it needs. All, if sqlglot cannot tell."""
     from cohortdb.sql import references
 
@@ -140,13 +140,12 @@ def _behind(query: str, catalogue: Sequence[Stored], schema: str = "main", kind:
         for named, _, name in (read.rpartition(".") for read in found.reads)
         for default in ("main", schema.lower())
     }
-    behind = []
+    behind, is_all = [], or_all and not found.is_whole
     for each in catalogue:
-        if each.name.lower() in found.calls if each.kind == "macro" else str(each) in names | found.reads:
-            others = [other for other in catalogue if other != each]
-            behind += [*_behind(each.definition, others, each.schema, each.kind), each]
-    if not found.is_whole and kind != "macro":
-        behind += sorted(catalogue, key=lambda each: each.kind)
+        if each.name.lower() in found.calls if each.kind == "macro" else is_all or str(each) in names | found.reads:
+            others = [other for other in catalogue if other != each] if each.definition else []
+            widens = or_all and not is_all and each.kind == "view"
+            behind += [*_behind(each.definition, others, each.schema, or_all=widens), each]
     return list(dict.fromkeys(behind))
 
 

@@ -15,6 +15,7 @@ MOST_NUMBERS = 2_000_000
 _MOST_RUNS = _MOST_CATEGORIES = 8  # the colours that can be told apart
 _DIMENSIONS = ["education", "birthplace", "birth_group", "generation", "labour_status", "religion", "language"]
 _DIMENSIONS += ["background"]
+_STACKED = {"dimensions": _DIMENSIONS, "most_categories": _MOST_CATEGORIES}
 _BARS = 42
 
 
@@ -47,18 +48,11 @@ def of_runs(con: Connection, runs: Sequence[Row]) -> list[Row]:
 
 
 def flows(con: Connection) -> list[tuple[Any, ...]]:
-    return sql.run(con, "report/flows", most_areas=50, most_years=12).fetchall()
+    return sql.rows(con, "report/flows", most_areas=50, most_years=12)
 
 
 def _size(con: Connection, run: Row) -> tuple[int, ...]:
-    return sql.run(
-        con,
-        "report/sizes",
-        run=run["run"],
-        last_year=run["end_year"],
-        dimensions=_DIMENSIONS,
-        most_categories=_MOST_CATEGORIES,
-    ).fetchall()[0]
+    return sql.rows(con, "report/sizes", run=run["run"], last_year=run["end_year"], **_STACKED)[0]
 
 
 def _years(run: Row, stride: int) -> list[int]:
@@ -78,13 +72,13 @@ def _figures(con: Connection, run: Row, detail: Detail) -> Row:
     areas: dict[str, Row] = {
         area: {"pyramids": {}, "series": {}, "components": []} for area in sql.distinct(con, "shown_area", "area")
     }
-    for area, dimension, category, year, persons in _pyramids(con, run, detail):
+    shown = _STACKED | {"years": _years(run, detail.pyramid_stride)} | ({} if detail.stacked else {"dimensions": [""]})
+    for area, dimension, category, year, persons in sql.rows(con, "report/pyramids", run=name, **shown):
         areas[area]["pyramids"].setdefault(dimension, {}).setdefault(category, {})[year] = json.loads(persons)
-    series = sql.run(con, "report/series", run=name, years=years, is_sample=run["model"] == "micro").fetchall()
+    series = sql.rows(con, "report/series", run=name, years=years, is_sample=run["model"] == "micro")
     for area, measure, *lists in (row for row in series if row[0] in areas):
         areas[area]["series"][measure] = [json.loads(each) for each in lists if each]
-    periods = sql.run(con, "report/components", run=name, first_year=years[0], stride=detail.series_stride)
-    for area, listed in periods.fetchall():
+    for area, listed in sql.rows(con, "report/components", run=name, first_year=years[0], stride=detail.series_stride):
         areas[area]["components"] = json.loads(listed)
     for figures in areas.values():  # as pairs, since JavaScript would put keys that look like numbers in its own order
         figures["pyramids"] = {dimension: list(parts.items()) for dimension, parts in figures["pyramids"].items()}
@@ -94,14 +88,3 @@ def _figures(con: Connection, run: Row, detail: Detail) -> Row:
         "regions": sql.distinct(con, "output.region", "geo", run=name),
         "areas": list(areas.items()),
     }
-
-
-def _pyramids(con: Connection, run: Row, detail: Detail) -> list[tuple[Any, ...]]:
-    return sql.run(
-        con,
-        "report/pyramids",
-        run=run["run"],
-        years=_years(run, detail.pyramid_stride),
-        dimensions=_DIMENSIONS if detail.stacked else [""],
-        most_categories=_MOST_CATEGORIES,
-    ).fetchall()

@@ -96,10 +96,12 @@ def test_what_a_check_reads_is_found_through_views_and_not_by_words(db):
     db.sql('create view "Too small" as select geo, year from totals, floor where n < least')
     db.add_check("through_views", 'from "too SMALL"', severity="warning")
     db.add_check("only_words", "select 'output.population' from input.mortality -- output.balance", severity="warning")
+    db.add_check("put_together", "from query('from fl' || 'oor')", severity="warning")
     assert [result.name for result in db.check() if result.name.startswith("user:")] == ["user:only_words"]
     (run,) = db.run("cohort", 2020, 2021)
-    (found,) = [result for result in run.checks if result.name == "user:through_views"]
-    assert [cell for cell, _ in found.worst_cells] == ["geo=B, year=2020", "geo=B, year=2021"]
+    found = {result.name: [cell for cell, _ in result.worst_cells] for result in run.checks}
+    assert found["user:through_views"] == ["geo=B, year=2020", "geo=B, year=2021"]
+    assert found["user:put_together"] == ["least=100"]
 
 
 def test_check_examines_what_is_there(tmp_path, cli):

@@ -54,3 +54,13 @@ def test_charts_are_drawn_and_follow_the_selectors(projected, page):
     for place in ("area", "scenarios", "compared", "ranking", "flows"):
         assert HOSTILE in page.text_content(f"#{place}")
     assert (troubles, requests) == ([], [index])
+
+
+def test_the_data_docs_are_read_without_asking_for_anything_else(projected, page):
+    requests, troubles = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: troubles.append(message.text))
+    docs = (projected.report_folder / "checks/cohort/index.html").as_uri()
+    page.goto(docs)
+    assert "Each cohort ends each year" in page.inner_text("body")
+    assert (troubles, requests) == ([], [docs])

@@ -29,22 +29,14 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
     return [
         *account_checks(settings.start, settings.end),
         Check.from_file("background/groups_add_up_to_population", PERSONS, parent=parent),
-        _events_add_up(parent, "births_and_deaths", ["births", "deaths"], PERSONS, may_be_unlisted=False),
-        _events_add_up(parent, "migrants", ["immigrants", "emigrants"], migrants, may_be_unlisted=is_loaded),
+        _events_add_up("births_and_deaths", ["births", "deaths"], PERSONS, parent=parent, may_be_unlisted=False),
+        _events_add_up("migrants", ["immigrants", "emigrants"], migrants, parent=parent, may_be_unlisted=is_loaded),
         Check.from_file("background/groups_not_negative"),
         Check.from_file("background/group_cohorts_close", PERSONS, **years),
     ]
 
 
-def _events_add_up(
-    parent: sql.Parts, name: str, components: list[str], tolerance: float, *, may_be_unlisted: bool
-) -> Check:
-    check = Check.from_file(
-        "background/groups_add_up_to_events",
-        tolerance,
-        parent=parent,
-        components=components,
-        may_be_unlisted=may_be_unlisted,
-    )
+def _events_add_up(name: str, components: list[str], tolerance: float, **parameters: object) -> Check:
+    check = Check.from_file("background/groups_add_up_to_events", tolerance, components=components, **parameters)
     description = check.description.replace("events", " and ".join(components))
     return replace(check, name=f"groups_add_up_to_{name}", description=description)
