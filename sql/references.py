@@ -1,6 +1,8 @@
 """What a piece of SQL reads, writes and calls, as sqlglot finds it."""
 
 import logging
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -35,6 +37,19 @@ def of(text: str) -> References:
     return found
 
 
+@lru_cache(maxsize=1024)
+def canonical(text: str) -> str:
+    """DuckDB gives the lists of EXCLUDE, REPLACE and RENAME in a stored definition in another order each time."""
+    if re.search(r"(EXCLUDE|REPLACE|RENAME) \(", text):
+        with suppress(sqlglot.errors.SqlglotError, RecursionError):
+            trees = list(filter(None, sqlglot.parse(text, dialect="duckdb")))
+            for star in [star for tree in trees for star in tree.find_all(exp.Star)][::-1]:
+                for items in filter(None, map(star.args.get, ("except_", "replace", "rename"))):
+                    items.sort(key=lambda item: item.sql("duckdb"))
+            return ";".join(tree.sql("duckdb") for tree in trees)
+    return text
+
+
 def _add(found: References, text: str) -> None:
     try:
         tokens = sqlglot.tokenize(text, dialect="duckdb")
@@ -54,7 +69,7 @@ def _add(found: References, text: str) -> None:
 
 
 def _add_statement(found: References, tree: exp.Expr) -> None:
-    if tree.find(exp.Command):
+    if tree.find(exp.Command) or _has_unseen_effects(tree):
         found.is_whole = False
     for call in tree.find_all(exp.Anonymous):
         if call.name.lower() in _DYNAMIC:
@@ -70,10 +85,19 @@ def _add_statement(found: References, tree: exp.Expr) -> None:
             found.reads |= {_name(table)} - (found.writes - found.reads)
     if target is not None:
         found.writes.add(_name(target))
+    if isinstance(tree, exp.Alter | exp.Drop | exp.TruncateTable):  # these may name several
+        found.writes |= {_name(table) for table in tree.find_all(exp.Table)}
+
+
+def _has_unseen_effects(tree: exp.Expr) -> bool:
+    """Whether it drops a whole schema, changes what bare names mean, or was mistaken for an expression."""
+    if isinstance(tree, exp.Set):
+        return any(column.name.lower() in ("schema", "search_path") for column in tree.find_all(exp.Column))
+    return isinstance(tree, exp.Use | exp.Alias) or (isinstance(tree, exp.Drop) and tree.kind == "SCHEMA")
 
 
 def _target(tree: exp.Expr) -> exp.Table | None:
-    if not isinstance(tree, _WRITING):
+    if not isinstance(tree, _WRITING) and not (isinstance(tree, exp.Copy) and tree.args.get("kind")):
         return None
     holder = tree.this or next(iter(tree.args.get("tables") or tree.expressions), None)
     return holder.find(exp.Table) if isinstance(holder, exp.Expr) else None

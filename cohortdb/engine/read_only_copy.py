@@ -15,7 +15,7 @@ def publish(database: Path, target: Path) -> Path:
     with files.replacing(target) as draft:
         if target.exists() and (target.samefile(database) or target.stat().st_mode & _WRITABLE):
             raise InputError(f"{target} is not a read-only copy, and is left alone. Publish under another name.")
-        _copy(database, draft)
+        copy(database, draft)
         with opening.database(draft, read_only=True, known_as=database) as con:
             for names in sql.rows(con, "schema/session:tables"):
                 sql.rows(con, "schema/session:read_through", relation=sql.table(*names))
@@ -24,12 +24,12 @@ def publish(database: Path, target: Path) -> Path:
     return target
 
 
-def _copy(database: Path, draft: Path) -> None:
+def copy(database: Path, draft: Path) -> None:
     log = opening.log_of(database)
     if log.exists():  # left by a crash or a full disk, or in use by a connection of this process
         with opening.database(database, read_only=False) as con:
             connections.checkpoint(con, database)
-    with connections.reading(database), draft.open("xb") as copy:
+    with connections.reading(database), draft.open("xb") as file:
         if log.exists() and log.stat().st_size:
             raise InputError(f"{database} has changes that are only in {log.name}. Close it everywhere first.")
-        copy.writelines(files.blocks(database, database.stat().st_size))
+        file.writelines(files.blocks(database, database.stat().st_size))

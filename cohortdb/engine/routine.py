@@ -1,11 +1,12 @@
 """The one routine of loads, fits, flow steps and runs: read briefly, compute in private, check, and publish at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, nullcontext
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from cohortdb import checks
 from cohortdb.engine import check_queries, lineage
@@ -63,13 +64,45 @@ class Task(ABC, Generic[T]):
         return f"{checks.failure_message(blocking)}\nSee meta.check_result, and {docs}."
 
 
+class Computation(ExitStack):
+    """A task with its judged results or its error, and all that it holds open. It can be stored more than once."""
+
+    def __init__(self, database: Path) -> None:
+        super().__init__()
+        self.docs = data_docs(database)
+        self._done: tuple[Task[Any], list[Result]] | Exception | None = None
+
+    def once(self, database: Path, task: Task[T]) -> tuple[Task[T], list[Result]]:
+        """Read, compute and judge the first task that it is given. Later ones get the same answer."""
+        if self._done is None:
+            with lineage.Reader(database, may_create=task.creates) as reader:
+                task.read(reader)
+            try:
+                self._done = task, _judged(task, self, None if task.dry_run else self.docs)
+            except Exception as error:
+                self._done = error
+        if isinstance(self._done, Exception):
+            raise self._done
+        return self._done[0], [replace(result) for result in self._done[1]]  # `store` may change them
+
+    @contextmanager
+    def lent(self) -> Iterator[None]:
+        """In the block, `carry_out` uses this one and leaves it open. The lender must know that it reads the same."""
+        token = _lent.set(self)
+        try:
+            yield
+        finally:
+            _lent.reset(token)
+
+
+_lent: ContextVar[Computation | None] = ContextVar("lent", default=None)
+
+
 def carry_out(database: Path, task: Task[T]) -> T:
     """Raises CheckError if a result fails its checks."""
-    docs = data_docs(database)
-    with ExitStack() as held:
-        with lineage.Reader(database, may_create=task.creates) as reader:
-            task.read(reader)
-        results = _judged(task, held, None if task.dry_run else docs)
+    lent = _lent.get()
+    with Computation(database) if lent is None else nullcontext(lent) as computation:
+        task, results = computation.once(database, task)
         failed = [result for result in results if not result.passed]
         if not failed or task.stores_failures:
             outcome = _publish(database, task, results)
@@ -77,7 +110,7 @@ def carry_out(database: Path, task: Task[T]) -> T:
             with connections.writing(database) as con:
                 checks.record(con, failed[0].verdicts)
     if failed:
-        raise CheckError(task.failure(failed, docs))
+        raise CheckError(task.failure(failed, computation.docs))
     return outcome
 
 

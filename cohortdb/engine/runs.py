@@ -118,7 +118,8 @@ def delete(
 
 def _delete(con: Connection, name: str) -> bool:
     """Delete a run's output and record, if there is such a run. The history of its checks stays."""
-    if not sql.delete(con, "meta.run", run=name):
+    # If someone has removed only its record, its rows would be counted with those of the next run of that name.
+    if not sql.delete(con, "meta.run", run=name) and not sql.has_rows(con, "meta.run_input", run=name):
         return False
     lineage.record(con, lineage.Item("run", name), {})
     for table in ["meta.run_input", "meta.check_query", PREVIOUS, *(table.name for table in tables.results())]:

@@ -1,24 +1,28 @@
 """What a step does: the method of `Database` that it names. Those that deal with runs are told whose they are."""
 
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 from cohortdb.database import Database
 from cohortdb.engine import runs
+from cohortdb.jobs.file import Job
 from cohortdb.jobs.steps import Step
 from cohortdb.methods import models
 
 
-def perform(step: Step, database: Path, job: str, *, force: bool, failure: str | None = None) -> Any:
+def perform(step: Step, job: Job, *, force: bool = False, failure: str | None = None) -> Any:
     """`failure` is the error that has stopped the job, for its report."""
-    options = dict(step.options)
+    options, database = dict(step.options), job.database
+    for path in filter(None, [*step.outputs(database), options.get("keep_work")]):
+        with suppress(OSError):  # the step says so itself if it cannot write
+            path.parent.mkdir(parents=True, exist_ok=True)
     named = [options["runs"]] if isinstance(options.get("runs"), str) else options.get("runs", ())
     if step.action == "run":
-        return models.run(database, options, job=job, reuse=not force)
+        return models.run(database, options, job=job.name, reuse=not force)
     if step.action == "repeat_run":
-        return models.repeat(database, **options, job=job)
+        return models.repeat(database, **options, job=job.name)
     if step.action == "delete_runs":
-        return runs.delete(database, named, options.get("keep"), options.get("older_than"), job)
+        return runs.delete(database, named, options.get("keep"), options.get("older_than"), job.name)
     if step.action == "report":
         from cohortdb.report import writing
 

@@ -135,7 +135,7 @@ def _step(number: int, entry: Any, filler: _Filler) -> Step:
     action = signatures.action(written.pop("do", None))
     types, required = signatures.of(action)
     if "query" in types:
-        types |= {"file": str}
+        types |= {"file": Path}
         required = [name for name in required if name != "query" or "file" not in written]
     options: dict[str, Any] = {
         name: filler.query(value) if name in ("query", "what") and isinstance(value, str) else filler.value(value)
@@ -144,7 +144,7 @@ def _step(number: int, entry: Any, filler: _Filler) -> Step:
     if mistakes := signatures.mistakes(options, types | dict.fromkeys(_FLAGS, bool), required, action):
         raise InputError("\n".join(mistakes))
     for name in options:
-        if (name == "file" or signatures.is_path(types.get(name))) and not str(options[name]).startswith(_SOURCES):
+        if types.get(name) is Path and not str(options[name]).startswith(_SOURCES):
             options[name] = filler.path(str(written[name]))
     source = options.pop("file") if "query" in types and "file" in options else None
     if source and "query" in options:

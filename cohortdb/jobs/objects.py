@@ -1,122 +1,109 @@
-"""What a database holds, as far as steps depend on it: tables, views, macros and runs, each with a fingerprint."""
+"""What a database holds, as far as steps depend on it: tables, views, macros and runs, each with a mark."""
 
-import hashlib
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from typing import NamedTuple
 
 from cohortdb import sql
-from cohortdb.sql import Connection, identifier, literal, tables
+from cohortdb.engine import lineage
+from cohortdb.sql import Connection, digests, references, tables
+
+Among = Callable[[str], bool]
+"""A set of objects, as a test of their names, so that it takes in those that do not exist yet."""
 
 RUN = "run:"
 """Begins the name of a run, which stands for its rows in every output table."""
 
 ABSENT = "absent"
-_BOOKKEEPING = re.compile(r"meta\.(job_|input_)")
 
 
-@dataclass(frozen=True)
-class Object:
+class Object(NamedTuple):
     kind: str
     """table, view, macro, macro table or run."""
     quoted: str
-    mark: str
-    """Changes with the content. It is quick to compute, but comparable only under one version of DuckDB."""
-    definition: str = ""
+    definition: str
+    """A table's columns, the SQL of a view or a macro, or the time at which a run ended."""
 
 
 class Objects:
-    def __init__(self, found: Mapping[str, Object], own_checks: list[str]) -> None:
-        self.found = found
-        self.own_checks = own_checks
-        """The queries of the user's checks."""
+    """The objects at one moment. Rows are digested when first asked for, so ask before anything is written."""
 
-    @classmethod
-    def of(cls, con: Connection) -> "Objects":
-        of_runs = {*(table.name for table in tables.results()), "meta.previous_total"}
-        found, stored = {}, {}
-        for kind, schema, name, definition in sql.run(con, "jobs/catalogue").fetchall():
-            full, quoted = f"{schema}.{name}".lower(), f"{identifier(schema)}.{identifier(name)}"
-            if kind != "table":
-                found[full] = Object(kind, quoted, fingerprint(_canonical(definition)), definition)
-            elif full not in of_runs and not _BOOKKEEPING.match(full):
-                stored[full] = quoted, definition
-        marks = " union all ".join(
-            f"select {literal(name)}, count(*), sum(hash(hash(*columns(*)))) from {_ordered(name, quoted)}"
-            for name, (quoted, _) in stored.items()
-        )
-        for name, count, total in con.execute(marks).fetchall():
-            quoted, columns = stored[name]
-            found[name] = Object("table", quoted, f"{count}:{fingerprint((columns, total))}")
-        for run, finished_at in con.execute("select run, finished_at::varchar from meta.run").fetchall():
-            found[RUN + run] = Object("run", "", finished_at)
-        return cls(found, sql.column(con, "select query from input.user_check where query is not null"))
+    def __init__(self, con: Connection) -> None:
+        self.con, self._marks = con, dict[str, str]()
+        self._of_runs = {*(table.name for table in tables.results()), "meta.previous_total"}
+        self.found = {
+            full: Object(kind, str(sql.table(schema, name)), definition)
+            for kind, schema, name, definition in sql.rows(con, "jobs/lookups:catalogue")
+            if (full := f"{schema}.{name}".lower()) not in self._of_runs
+            and not full.startswith(("meta.job_", "meta.input_"))
+        }
+        for run, finished_at in sql.rows(con, "select run, finished_at::varchar from meta.run"):
+            self.found[RUN + run] = Object("run", "", finished_at)
+        self.own_checks = list(filter(None, sql.distinct(con, "input.user_check", "query")))
+
+    def is_table(self, name: str) -> bool:
+        return name in self.found and self.found[name].kind == "table"
 
     def mark(self, name: str) -> str:
-        return self.found[name].mark if name in self.found else ABSENT
+        """Changes with an object's content. That of a table begins with its digest."""
+        if name in self.found and name not in self._marks:
+            kind, quoted, definition = self.found[name]
+            rows = lineage.table_digest(self.con, name, quoted) if kind == "table" else ""
+            self._marks[name] = rows + digests.of_value(references.canonical(definition))
+        return self._marks.get(name, ABSENT)
 
-    def changed_since(self, earlier: "Objects") -> set[str]:
-        return {name for name in {*self.found, *earlier.found} if self.mark(name) != earlier.mark(name)}
+    def marks(self, among: Among) -> dict[str, str]:
+        return {name: self.mark(name) for name in self.found if among(name)}
 
-    def words_behind(self, texts: Iterable[str]) -> set[str]:
-        """The words of some SQL, and those of the views and macros that it names, however deep."""
-        found = set().union(*map(words, texts))
-        unread = {name: each.definition for name, each in self.found.items() if each.definition}
-        while named := [name for name in unread if is_named(name, found)]:
-            found = found.union(*(words(unread.pop(name)) for name in named))
+    def outline(self, among: Among) -> dict[str, str]:
+        """The marks of all objects, except that a table which is not `among` these has only its columns."""
+        definitions = {name: each.definition for name, each in self.found.items()}
+        return definitions | self.marks(lambda name: among(name) or not self.is_table(name))
+
+    def sources(self, runs: Collection[str]) -> dict[str, bool]:
+        """What these runs were made from, parents included, and for each whether it is still as it was."""
+        found: dict[str, bool] = {}
+        for run, sources in lineage.recorded(self.con).items() if runs else ():
+            for source, was in sources.items() if run.kind == "run" and RUN + run.name in runs else ():
+                name = RUN + source.name if source.kind == "run" else source.name
+                is_same = self.mark(name).startswith(was) or lineage.digest(self.con, source) == was
+                found[name] = found.get(name, True) and is_same
         return found
 
+    def behind(self, queries: Iterable[str], names: Iterable[str] = ()) -> Among:
+        """What some SQL and some names refer to, also through views and macros. All, if that cannot be told."""
+        pending, meant, calls = list(queries), set(names), set[str]()
+        unread = {name: each for name, each in self.found.items() if each.kind not in ("table", "run")}
+        while True:
+            for found in map(references.of, pending):
+                if not found.is_whole:
+                    return lambda _: True
+                meant |= found.reads | found.writes
+                calls |= found.calls
+            is_meant = named(meant)
+            reached = [name for name in unread if is_meant(name) or name.partition(".")[2] in calls]
+            if not reached:
+                of_runs = any(map(is_meant, [*self._of_runs, "meta.run"]))
+                return lambda name: of_runs if name.startswith(RUN) else is_meant(name)
+            meant.update(reached)
+            pending = [unread.pop(name).definition for name in reached]
 
-def words(text: str) -> set[str]:
-    return set(re.findall(r"\w+", text.lower()))
+
+def named(names: Iterable[str]) -> Among:
+    """What these names may mean. A bare one, or one after the database's name, may be in any schema of the user's."""
+    plain = {name.replace('"', "").lower() for name in names}
+    plain |= {name.partition(".")[2] for name in plain if not name.startswith(("main.", "input.", "output.", "meta."))}
+
+    def is_meant(name: str) -> bool:
+        schema, _, own = name.replace('"', "").partition(".")
+        return f"{schema}.{own}" in plain or (bool(own) and own in plain and schema not in ("meta", "output"))
+
+    return is_meant
 
 
-def is_named(name: str, among: set[str]) -> bool:
-    """Whether SQL with these words might mean an object. Erring this way costs time, and never a result."""
-    if name.startswith(RUN):
-        return "output" in among or {"meta", "run"} <= among
-    schema, _, own = name.partition(".")
-    return words(own) <= among and (schema in among or schema not in ("meta", "output"))
+def differing(earlier: dict[str, str], later: dict[str, str]) -> set[str]:
+    return {name for name in {*earlier, *later} if earlier.get(name, ABSENT) != later.get(name, ABSENT)}
 
 
 def can_be_undone(name: str) -> bool:
     """What cohortdb keeps in meta and output is replaced whole by the commands that write it."""
     return not name.startswith((RUN, "meta.")) and (name.startswith("input.") or name not in tables.declared())
-
-
-def lasting_digest(con: Connection, name: str, objects: Objects) -> str:
-    """A fingerprint that is the same under every version of DuckDB."""
-    found = objects.found.get(name)
-    if found is None or found.kind != "table":
-        return found.kind if found else ABSENT
-    hashed = f"select md5_number(row(*columns(*))::varchar) as hash from {_ordered(name, found.quoted)}"
-    halves = "sum((hash >> 64)::ubigint), sum((hash & 18446744073709551615)::ubigint)"  # wider sums are inexact
-    return fingerprint(con.execute(f"select count(*), {halves} from ({hashed})").fetchall())
-
-
-def fingerprint(content: object) -> str:
-    return hashlib.sha256(repr(content).encode()).hexdigest()[:32]
-
-
-def _canonical(definition: str) -> str:
-    """DuckDB gives the lists of EXCLUDE, REPLACE and RENAME in another order each time that it reads them."""
-    lists = [[""]]
-    for token in re.findall(r"""'[^']*'|"[^"]*"|[^'"(),]+|.""", definition, re.DOTALL):
-        if token == "(":
-            lists.append([""])
-        elif token == ")" and len(lists) > 1:
-            items = [item.strip() for item in lists.pop()]
-            is_a_set = lists[-1][-1].endswith(("EXCLUDE ", "REPLACE ", "RENAME "))
-            lists[-1][-1] += f"({','.join(sorted(items) if is_a_set else items)})"
-        elif token == ",":
-            lists[-1].append("")
-        else:
-            lists[-1][-1] += token
-    return repr(lists)
-
-
-def _ordered(name: str, quoted: str) -> str:
-    """The rows of a table, with their positions where the order has a meaning."""
-    declared = tables.declared().get(name)
-    in_order = declared and declared.schema == "input" and not declared.keys
-    return f"(select *, row_number() over () from {quoted})" if in_order else quoted

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from cohortdb import sql
 from cohortdb.jobs.file import Job
-from cohortdb.sql import Connection, now
+from cohortdb.sql import Connection
 
 
 @dataclass(eq=False)
@@ -16,28 +17,25 @@ class Record:
     fingerprint: str | None
     seen: Mapping[str, str]
     wrote: list[str]
-    finished_at: datetime = field(default_factory=now)
+    finished_at: datetime = field(default_factory=sql.now)
 
 
 def read(con: Connection, job: str) -> list[Record]:
     query = "select * exclude (job) from meta.job_step where job = ? order by position"
-    return [Record(*row) for row in con.execute(query, [job]).fetchall()]
+    return [Record(*row) for row in sql.rows(con, query, job)]
 
 
 def write(con: Connection, job: str, records: Sequence[Record]) -> None:
-    con.execute("delete from meta.job_step where job = ?", [job])
-    rows = [
-        [job, r.position, r.step, r.fingerprint, list(r.seen), list(r.seen.values()), r.wrote, r.finished_at]
-        for r in records
-    ]
-    if rows:
-        con.executemany("insert into meta.job_step values (?, ?, ?, ?, map(?::varchar[], ?::varchar[]), ?, ?)", rows)
+    sql.delete(con, "meta.job_step", job=job)
+    for record in records:
+        seen = {"key": list(record.seen), "value": list(record.seen.values())}  # how DuckDB takes a map
+        sql.insert_row(con, "meta.job_step", vars(record) | {"job": job, "seen": seen})
 
 
 def former_name(con: Connection, job: Job) -> str | None:
     """The name that a job had before its file was moved or renamed: one whose file is gone, and was like this one."""
     query = "select job, list(fingerprint) from meta.job_step group by job order by max(finished_at) desc"
-    known = dict(con.execute(query).fetchall())
+    known = dict(sql.rows(con, query))
     if job.name in known:
         return None
     own = {step.fingerprint(job.folder) for step in job.steps}
@@ -46,5 +44,5 @@ def former_name(con: Connection, job: Job) -> str | None:
 
 
 def rename(con: Connection, former: str, name: str) -> None:
-    for table in ("meta.job_step", "meta.job_table", "meta.run"):
-        con.execute(f"update {table} set job = ? where job = ?", [name, former])
+    for table in ("job_step", "job_table", "run"):
+        sql.run(con, "jobs/lookups:rename", memory=sql.table("meta", table), name=name, former=former)

@@ -4,15 +4,30 @@ import difflib
 import inspect
 import os
 from collections.abc import Collection, Iterable, Mapping
-from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from pathlib import Path
+from typing import Annotated, Any, get_args
 
-from cohortdb.database import Database
+import pydantic
+
+from cohortdb.database import Database, Names
 from cohortdb.errors import InputError
 
 _NO_STEPS = {"demo", "job", "template", "runs", "diff_runs", "scenarios"}
 _NO_OPTIONS = {"self", "progress", "dry_run", "wait"}
-_WORDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false", list: "[[step]]"}
+_AS_IN_TOML: dict[Any, Any] = {
+    str | Iterable[str] | None: Names,
+    Mapping[str, tuple[str, Names]] | None: Mapping[str, Annotated[tuple[str, Names], pydantic.Strict(False)]],
+}
+_WORDS = {
+    "string_type": "text in quotes",
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "bool_type": "true or false",
+    "list_type": "[[step]]",
+    "dict_type": "{ name = value } pairs",
+    **dict.fromkeys(["is_instance_of", "sequence_str", "tuple_type", "missing", "too_long"], "a [list]"),
+}
+"""What was expected, by the kind of pydantic's error."""
 
 
 def actions() -> list[str]:
@@ -33,7 +48,10 @@ def of(action: str) -> tuple[dict[str, Any], list[str]]:
     parameters = [
         p for p in inspect.signature(getattr(Database, action)).parameters.values() if p.name not in _NO_OPTIONS
     ]
-    types = {p.name: str | os.PathLike[str] if p.name == "path" else p.annotation for p in parameters}
+    types = {
+        p.name: Path if p.name == "path" or os.PathLike[str] in get_args(p.annotation) else p.annotation
+        for p in parameters
+    }
     return types, [p.name for p in parameters if p.default is p.empty]
 
 
@@ -42,50 +60,18 @@ def mistakes(given: Mapping[str, object], types: Mapping[str, Any], required: It
     for name, value in given.items():
         if name not in types:
             found.append(f"{owner} has no option {name}. {_choices(name, types)}")
-        elif not _fits(value, types[name]):
-            found.append(f"{name} takes {_described(types[name])}, not {value!r}.")
+            continue
+        kind = str if types[name] is Path else _AS_IN_TOML.get(types[name], types[name])
+        try:
+            pydantic.TypeAdapter(kind, config=pydantic.ConfigDict(strict=True)).validate_python(value)
+        except pydantic.ValidationError as error:
+            deepest = max(error.errors(), key=lambda each: len(each["loc"]))["input"]
+            wrong = [each for each in error.errors() if each["input"] is deepest]
+            words = [_WORDS.get(each["type"]) or each["msg"].removeprefix("Input should be ") for each in wrong]
+            found.append(f"{name} takes {' or '.join(dict.fromkeys(words))}, not {deepest!r}.")
     return found
-
-
-def is_path(annotation: Any) -> bool:
-    kinds = [get_origin(kind) or kind for kind in _alternatives(annotation)]
-    return any(isinstance(kind, type) and issubclass(kind, os.PathLike) for kind in kinds)
 
 
 def _choices(name: str, known: Collection[str]) -> str:
     close = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.7)
     return f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(known)}."
-
-
-def _alternatives(annotation: Any) -> tuple[Any, ...]:
-    return get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-
-
-def _fits(value: object, annotation: Any) -> bool:
-    return any(_is_one(value, kind) for kind in _alternatives(annotation))
-
-
-def _is_one(value: object, kind: Any) -> bool:
-    origin, inner = get_origin(kind), get_args(kind)
-    if origin is Literal:
-        return value in inner
-    if origin is None:
-        return type(value) is kind or (kind is float and type(value) is int) or kind not in (*_WORDS, NoneType)
-    if issubclass(origin, Mapping):
-        return isinstance(value, dict) and all(_fits(item, inner[1]) for item in value.values())
-    return issubclass(origin, Iterable) and isinstance(value, list) and all(_fits(item, inner[0]) for item in value)
-
-
-def _described(annotation: Any) -> str:
-    words = []
-    for kind in _alternatives(annotation):
-        origin = get_origin(kind)
-        if origin is Literal:
-            words += [repr(choice) for choice in get_args(kind)]
-        elif origin and issubclass(origin, Mapping):
-            words.append(f"{{ name = value }} pairs of {_described(get_args(kind)[1])}")
-        elif origin and issubclass(origin, Iterable):
-            words.append(f"a [list] of {_described(get_args(kind)[0])}")
-        elif kind in _WORDS:
-            words.append(_WORDS[kind])
-    return " or ".join(words) or "any value"

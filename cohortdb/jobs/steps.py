@@ -1,27 +1,23 @@
 """A step of a job: what it depends on, and what it may change."""
 
 import glob
-import hashlib
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cohortdb.engine import checkpoints, routine
-from cohortdb.errors import InputError
-from cohortdb.jobs.objects import RUN, Objects, can_be_undone, fingerprint, is_named
+from cohortdb.jobs.objects import RUN, Among, Objects, can_be_undone, named
 from cohortdb.loaders.target import table_name
 from cohortdb.methods.models import model
-
-Among = Callable[[str], bool]
-"""A set of objects, as a test of their names, so that it takes in those that do not exist yet."""
+from cohortdb.sql import digests, files, references
 
 _WRITE_FILES = ("report", "export", "publish")
 _WORK_ON_RUNS = ("run", "check", "repeat_run", "delete_runs")
-_READ_WHAT_THEY_NAME = ("sql", "export", "fit", "reweight", "impute")
-_NO_BEARING = ("threads", "scheduler", "memory_limit")
+_NAME_TABLES = ("seed", "margins", "governing", "records", "steps", "table", "donors", "impute", "into", "what")
+_NO_BEARING = ("threads", "scheduler", "memory_limit", "keep_work")
 _HEADLINES = ("name", "step", "into", "model", "table", "run")
 
 
@@ -37,9 +33,9 @@ class Step:
     """The file that its query comes from."""
 
     def __str__(self) -> str:
-        files = [path.name for path in (self.source, *self.paths.values()) if path]
+        names = [path.name for path in (self.source, *self.paths.values()) if path]
         headlines = [str(self.options[name]) for name in (*_HEADLINES, "path") if name in self.options]
-        return " ".join([self.action, *(files or headlines)[:1]])
+        return " ".join([self.action, *(names or headlines)[:1]])
 
     @property
     def prepares(self) -> bool:
@@ -47,8 +43,22 @@ class Step:
         return self.action not in (*_WRITE_FILES, *_WORK_ON_RUNS)
 
     @property
+    def computes(self) -> bool:
+        """Whether it makes inputs in a working database: a load, a fit or a flow step."""
+        return self.prepares and self.action not in ("sql", "add_check")
+
+    @property
+    def finds_parent(self) -> bool:
+        """Whether it makes a nested run, and does not say within which."""
+        return self.action == "run" and "within" in set(model(self.options["model"]).options) - self.options.keys()
+
+    @property
+    def query(self) -> str:
+        return str(self.options.get("query", self.options.get("what", "")))
+
+    @property
     def paths(self) -> dict[str, Path]:
-        return {name: value for name, value in self.options.items() if isinstance(value, Path)}
+        return {key: each for key, each in self.options.items() if isinstance(each, Path) and key not in _NO_BEARING}
 
     def outputs(self, database: Path) -> list[Path]:
         if self.action == "report":
@@ -62,77 +72,67 @@ class Step:
             for name, value in sorted(self.options.items())
             if name not in _NO_BEARING
         }
-        files = [(path.name, _digest(path)) for path in self._files(folder)]
-        return fingerprint((self.action, settings, self.cumulative, files, checkpoints.code_version()))
+        contents = [(path.name, _digest(path)) for path in self._files(folder)]
+        return digests.of_value(self.action, settings, self.cumulative, contents, checkpoints.code_version())
 
     def touches(self, objects: Objects) -> Among:
         """What it may read or write."""
         if self.action in ("report", "publish"):
             return lambda _: True
         if self.action == "run":
-            wanted = {f"input.{name}" for name in model(self.options["model"]).tables}
+            wanted = {f"input.{name}" for name in (*model(self.options["model"]).tables, "user_check")}
             wanted |= {RUN + self.options[name] for name in ("within", "calibration") if name in self.options}
-            consulted = objects.words_behind(objects.own_checks)
-            finds_parent = "within" in model(self.options["model"]).options and "within" not in self.options
-            return lambda name: (
-                name in {*wanted, "input.user_check"}
-                or (finds_parent and name.startswith(RUN))
-                or (can_be_undone(name) and is_named(name, consulted))
-            )
-        if self.action == "add_check":
-            return lambda name: name == "input.user_check"
+            consulted = objects.behind(objects.own_checks)
+            return lambda name: name in wanted or (can_be_undone(name) and consulted(name))
         if self.action in _WORK_ON_RUNS:
             return lambda name: name.startswith(RUN) or can_be_undone(name)
-        named = objects.words_behind(self._texts())
-        if self.action == "load":
-            wanted = self._load_targets() | ({"input.region"} if self.options.get("regions") else set())
-            return lambda name: name in wanted or is_named(name, named)
-        if self.action in _READ_WHAT_THEY_NAME:
-            return lambda name: is_named(name, named) or (name == "input.region" and "into" in self.options)
-        return lambda name: is_named(name, named) or self._may_use(name)
+        reads, writes = self._declared()
+        if self.action != "load":
+            reads += _strings([self.options.get(key) for key in _NAME_TABLES])
+        is_query = self.action == "sql" or (self.action == "export" and not re.fullmatch(r"[\w.]+", self.query))
+        return objects.behind([self.query] * is_query, reads + writes)
 
     def may_write(self, objects: Objects) -> Among:
-        if self.action == "load":
-            return self._load_targets().__contains__
-        if "into" in self.options and self.action in _READ_WHAT_THEY_NAME:
-            named = objects.words_behind([self.options["into"]])
-            return lambda name: is_named(name, named)
+        if self.action in _WRITE_FILES:
+            return lambda _: False
+        if self.action == "sql":
+            found = references.of(self.query)
+            return named(found.writes) if found.is_whole else lambda name: not name.startswith(RUN)
         if self.prepares:
-            touched = self.touches(objects)
-            return lambda name: touched(name) and not name.startswith(RUN)
-        return lambda name: self.action in _WORK_ON_RUNS and name.startswith((RUN, "meta."))
+            written = named([*self._declared()[1], *_strings(self.options.get("into"))])
+            return lambda name: name.startswith("meta.") or written(name)
+        stem = self.options.get("name", self.options["model"]) if self.action == "run" else ""
+        return lambda name: name == RUN or name.startswith((RUN + stem, "meta."))
 
-    def _may_use(self, name: str) -> bool:
-        """For a command that chooses its own tables."""
-        if self.action != "flows":
-            return name.startswith("input.")
-        is_of_flows = name.startswith(("input.", "output.")) and "flow" in name
-        return is_of_flows or (self.options["step"] == "rates" and name.startswith("input."))
-
-    def _texts(self) -> list[str]:
-        """The options that may name tables."""
+    def _declared(self) -> tuple[list[str], list[str]]:
+        """The tables that its command chooses to read and to write."""
         if self.action == "load":
-            return [source] if isinstance(source := self.options["path"], str) else []
-        return list(_strings(list(self.options.values())))
+            source = [path.partition(":")[2]] if isinstance(path := self.options["path"], str) else []
+            targets = source or [file.name.partition(".")[0] for file in _files_at(path)]
+            targets = [self.options["table"]] if "table" in self.options else targets
+            regions = ["input.region"] * self.options.get("regions", False)
+            return source + regions, [f"input.{table_name(name or 'none')}" for name in targets]
+        if self.action == "flows" and self.options["step"] != "decompose":
+            from cohortdb.methods.flows import steps
 
-    def _load_targets(self) -> set[str]:
-        path = self.options["path"]
-        if "table" in self.options:
-            names = [self.options["table"]]
-        elif isinstance(path, str):
-            names = [path.partition(":")[2]]
-        else:
-            names = [file.name.partition(".")[0] for file in _files_at(path)]
-        return {f"input.{table_name(name or 'none')}".lower() for name in names}
+            chain = steps.up_to(self.options["step"])  # the results of later steps are removed
+            reads = [f"input.{name}" for step in chain for name in step.reads]
+            return reads, [name for step in (*steps.STORED, *chain) for name in step.writes]
+        if self.action == "base":
+            from cohortdb.methods.base.building import ACTORS, INPUTS, POPULATION, RULES
+
+            return [f"input.{name}" for name in (*INPUTS, "region")], [POPULATION, RULES, ACTORS]
+        if self.action == "add_check":
+            return [], ["input.user_check"]
+        return ["output.flow" if self.action == "flows" else "input.region"] * self.computes, []
 
     def _files(self, folder: Path) -> Iterator[Path]:
         for path in self.paths.values() if self.prepares else ():
             yield from _files_at(path)
-        for text in re.findall(r"'((?:[^']|'')*)'", self.options.get("query", self.options.get("what", ""))):
+        for text in sorted(references.of(self.query).texts):
             for start in (folder, Path()) if re.search(r"\.[A-Za-z]\w*$", text) else ():
                 with suppress(OSError, ValueError):
-                    found = glob.glob(text.replace("''", "'"), root_dir=start, recursive=True)  # noqa: PTH207
-                    if found:
+                    if found := glob.glob(text, root_dir=start, recursive=True):  # noqa: PTH207
                         yield from (start / name for name in sorted(found) if (start / name).is_file())
                         break
 
@@ -142,18 +142,13 @@ def _files_at(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     others = (".md", ".toml", ".sql", ".py", ".log", ".duckdb", ".db", ".wal", ".lock", ".holder")
-    files = (file for file in path.iterdir() if file.is_file() and not file.name.startswith((".", "~$")))
-    return sorted(file for file in files if file.suffix.lower() not in others)
+    listed = (file for file in path.iterdir() if file.is_file() and not file.name.startswith((".", "~$")))
+    return sorted(file for file in listed if file.suffix.lower() not in others)
 
 
 def _digest(path: Path) -> str | None:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except FileNotFoundError:
-        return None
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    with files.plain_errors(path, f"Cannot read {path}"):
+        return digests.of_file(path) if path.exists() else None
 
 
 def _strings(value: object) -> Iterator[str]:

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.jobs.objects import ABSENT, Objects, lasting_digest
-from cohortdb.sql import Connection, identifier, literal, tables
+from cohortdb.jobs.objects import ABSENT, Objects
+from cohortdb.sql import Connection, digests, tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-_EMPTY = "empty"
+_EMPTY, _MEMORY = "empty", "meta.job_table"
 
 
 class _Edited(NamedTuple):
@@ -29,46 +29,47 @@ class Undoing:
         self._job, self._discard_edits = job, discard_edits
         self._set_aside: dict[str, _Edited] = {}
 
-    def undo(self, con: Connection, name: str, objects: Objects) -> None:
+    def undo(self, objects: Objects, name: str) -> None:
         """Take a table back. If it was edited, set it aside."""
+        con, found = objects.con, objects.found.get(name)
         origin, built = self._entry(con, name)
-        found = objects.found.get(name)
         if origin is None:
             return
-        if found and found.kind == "table" and not self._discard_edits and lasting_digest(con, name, objects) != built:
-            self._set_aside[name] = _Edited(found.quoted, sql.arrow(con, f"from {found.quoted}"), built)
+        if found and found.kind == "table" and not self._discard_edits and _digest(objects, name) != built:
+            self._set_aside[name] = _Edited(found.quoted, sql.read(con, found.quoted), built)
         if found and origin == ABSENT:
-            con.execute(f"drop {found.kind} {found.quoted}")
+            sql.execute(con, f"drop {found.kind} {found.quoted}")
         elif found and origin == _EMPTY:
-            con.execute(f"delete from {found.quoted}")
+            sql.delete(con, found.quoted)
         elif origin not in (ABSENT, _EMPTY):
-            quoted = found.quoted if found else ".".join(map(identifier, name.split(".", 1)))
-            con.execute(f"create table if not exists {quoted} as from {origin}")
-            _refill(con, quoted, sql.arrow(con, f"from {origin}"))
-            con.execute(f"drop table {origin}")
-        con.execute("delete from meta.job_table where job = ? and table_name = ?", [self._job, name])
+            if found:
+                _refill(con, found.quoted, sql.read(con, origin))
+            else:
+                sql.copy(con, origin, str(sql.table(*name.split(".", 1))))
+            sql.execute(con, f"drop table {origin}")
+        sql.delete(con, _MEMORY, job=self._job, table_name=name)
 
-    def before_step(self, con: Connection, names: Iterable[str], objects: Objects) -> dict[str, tuple[str, bool]]:
+    def before_step(self, objects: Objects, names: Iterable[str]) -> dict[str, tuple[str, bool]]:
         """For each table that a step may write: its origin, and whether it has edits."""
         state = {}
         for name in names:
-            origin, built = self._entry(con, name)
-            edited = origin is not None and lasting_digest(con, name, objects) != built
-            state[name] = origin or self._keep_origin(con, name, objects), edited
+            origin, built = self._entry(objects.con, name)
+            edited = origin is not None and _digest(objects, name) != built
+            state[name] = origin or self._keep_origin(objects.con, name, objects.found[name].quoted), edited
         return state
 
     def after_step(
-        self, con: Connection, before: dict[str, tuple[str, bool]], wrote: Iterable[str], earlier: Objects, now: Objects
+        self, earlier: Objects, now: Objects, before: dict[str, tuple[str, bool]], wrote: Iterable[str]
     ) -> None:
         for name in wrote:
             if name in before or name not in earlier.found:
                 origin, edited = before.get(name, (ABSENT, False))
-                digest = None if edited else lasting_digest(con, name, now)
-                con.execute("delete from meta.job_table where job = ? and table_name = ?", [self._job, name])
-                con.execute("insert into meta.job_table values (?, ?, ?, ?)", [self._job, name, origin, digest])
+                key, digest = {"job": self._job, "table_name": name}, None if edited else _digest(now, name)
+                sql.delete(now.con, _MEMORY, **key)
+                sql.insert_row(now.con, _MEMORY, key | {"origin": origin, "digest": digest})
         for name, (origin, _) in before.items():
-            if origin not in (ABSENT, _EMPTY) and self._entry(con, name)[0] is None:
-                con.execute(f"drop table {origin}")
+            if origin not in (ABSENT, _EMPTY) and self._entry(now.con, name)[0] is None:
+                sql.execute(now.con, f"drop table {origin}")
 
     def restore_edits(self, con: Connection) -> bool:
         """Put back each edited table that the job has rebuilt just as it was before the edits."""
@@ -87,26 +88,31 @@ class Undoing:
 
     def _entry(self, con: Connection, name: str) -> tuple[str | None, str | None]:
         query = "select origin, digest from meta.job_table where job = ? and table_name = ?"
-        return con.execute(query, [self._job, name]).fetchone() or (None, None)
+        return next(iter(sql.rows(con, query, self._job, name)), (None, None))
 
-    def _keep_origin(self, con: Connection, name: str, objects: Objects) -> str:
-        quoted = objects.found[name].quoted
+    def _keep_origin(self, con: Connection, name: str, quoted: str) -> str:
         if name in tables.declared() and not sql.has_rows(con, quoted):
             return _EMPTY
         copy = f"meta.job_origin_{uuid.uuid4().hex[:12]}"
-        con.execute(f"create table {copy} as from {quoted}")
-        con.execute(
-            f"comment on table {copy} is {literal(f'{name} as it was before the job {self._job} wrote to it.')}"
-        )
+        sql.copy(con, quoted, copy)
+        comment = sql.literal(f"{name} as it was before the job {self._job} wrote to it.")
+        sql.execute(con, f"comment on table {copy} is {comment}")
         return copy
+
+
+def _digest(objects: Objects, name: str) -> str:
+    """As meta.job_table has it in every format. With another value, an older job's tables would seem edited."""
+    found, declared = objects.found.get(name), tables.declared().get(name)
+    if found is None or found.kind != "table":
+        return found.kind if found else ABSENT
+    in_order = declared is not None and declared.schema == "input" and not declared.keys
+    return digests.of_rows(objects.con, found.quoted, ordered=in_order)
 
 
 def _refill(con: Connection, quoted: str, rows: "pa.Table") -> None:
     """Give a table these rows, keeping its types and comments unless its columns are others."""
-    if sql.column(con, f"describe {quoted}") == rows.column_names:
-        con.execute(f"delete from {quoted}")
+    if sql.columns(con, quoted) == rows.column_names:
+        sql.delete(con, quoted)
         sql.insert(con, quoted, rows)
     else:
-        con.register("refill", rows)
-        con.execute(f"create or replace table {quoted} as from refill")
-        con.unregister("refill")
+        sql.store(con, quoted, rows)

@@ -7,7 +7,6 @@ import duckdb
 
 from cohortdb.errors import InputError
 from cohortdb.jobs.steps import Step
-from cohortdb.methods.flows.sequence import refuse_options
 from cohortdb.methods.models import settings_of
 
 _EXPORTS = (".csv", ".csv.gz", ".parquet", ".xlsx")
@@ -28,6 +27,8 @@ def vet(step: Step, earlier: Sequence[Step], database: Path) -> None:
         settings_of(options)
         _refuse_same_name(step, earlier)
     elif step.action == "flows":
+        from cohortdb.methods.flows.sequence import refuse_options
+
         refuse_options(options["step"], {name: value for name, value in options.items() if name != "step"})
     elif step.action == "export" and not options["path"].name.lower().endswith(_EXPORTS):
         raise InputError(f"{options['path']} must end in {', '.join(_EXPORTS)}.")

@@ -36,3 +36,8 @@ def hold(path, holding, release):
     with duckdb.connect(path, read_only=True):
         holding.set()
         release.wait(120)
+
+
+def persons(path):
+    with duckdb.connect(path, read_only=True) as con:
+        return con.execute("select sum(n) from input.population").fetchone()[0]

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from cohortdb import InputError
 from support import fill, output
 
 distributed = pytest.importorskip("distributed")
@@ -77,6 +78,17 @@ def test_a_run_that_loses_a_worker_gives_the_local_tables(db, cluster, tmp_path)
     assert output(db, "there_low") != output(db, "there_baseline")
     assert [(tmp_path / name / "log").read_text().count("bytes of inputs") for name in workers] == [1, 1]
     assert not any(name.startswith("cohortdb") for name in local.scheduler.worker_plugins)
+
+
+def test_the_memory_limit_holds_on_a_worker(db):
+    """The caller needs no room for actors that it does not simulate, so only a worker can refuse them."""
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp://", **options) as local,
+        pytest.raises(InputError, match=r"--memory-limit allows 1\.2 GB") as refusal,
+    ):
+        db.run("micro", 2020, 2025, actors=5_000_000, memory_limit="1.2GB", scheduler=local.scheduler_address)
+    assert "replicate" in [entry.name for entry in refusal.traceback]
 
 
 @pytest.mark.parametrize("scheme", ["tcp", "nonsense"])

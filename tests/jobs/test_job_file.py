@@ -26,6 +26,8 @@ def test_all_mistakes_are_named_before_anything_runs(project, cli):
         {"do": "export", "what": "a", "path": "a.doc"},
         {"do": "publish", "path": "job.duckdb"},
         {"path": "data"},
+        {"do": "load", "path": "data", "ignore": [1], "replace": 1, "where": "A"},
+        {"do": "add_check", "name": "a", "query": "select 1", "severity": "fatal"},
     )
     project.db.path.unlink()
     status, out, err = cli("job", project.file)
@@ -45,6 +47,10 @@ def test_all_mistakes_are_named_before_anything_runs(project, cli):
         "a.doc must end in",
         "job's own database",
         "Step 14: Say what it does",
+        "Step 15: ignore takes text in quotes, not 1.",
+        "Step 15: replace takes true or false, not 1.",
+        "Step 15: where takes { name = value } pairs, not 'A'.",
+        "Step 16: severity takes 'error' or 'warning', not 'fatal'.",
     ]:
         assert expected in err
     assert not project.db.path.exists()

@@ -1,5 +1,6 @@
 """A call does what has changed, and leaves what a first call on the same files would."""
 
+import hashlib
 import math
 
 import pytest
@@ -167,3 +168,34 @@ def test_unnamed_runs_accumulate_and_other_peoples_runs_are_not_replaced(project
     project.call({"seed": 3})
     assert rows(project.db, "select run from meta.run order by run") == [("cohort_2",), ("main",)]
     assert project.call({"seed": 3}) == []
+
+
+def test_sql_depends_on_what_it_reads_and_not_on_its_words(project):
+    project.db.sql("create table a as select 1 n; create table b as select 1 n; create macro m() as (from a)")
+    project.steps(sql("create table c as select 'a' as b"), sql("create table d as select m() n")).call()
+    project.db.sql("update b set n = 2; update a set n = 3")
+    assert project.call() == [2]
+    assert rows(project.db, "from d") == [(3,)]
+
+
+def test_sql_that_cannot_be_followed_depends_on_everything(project):
+    project.db.sql("create table b as select 1 n")
+    project.steps(sql("create table e as from query_table(chr(98))")).call()
+    assert project.call() == []
+    project.db.sql("update b set n = 2")
+    assert project.call() == [1]
+    assert rows(project.db, "from e") == [(2,)]
+
+
+def test_a_renamed_table_comes_back(project):
+    project.db.sql("create table a as select 1 n")
+    project.steps(sql("alter table a rename to b")).call()
+    project.steps(sql("alter table a rename to c")).call()
+    assert rows(project.db, "select table_name from duckdb_tables() where schema_name = 'main'") == [("c",)]
+
+
+def test_the_digest_of_a_jobs_table_is_that_of_format_1(project):
+    project.steps(sql("create table a as select 7 as n")).call()
+    halves = divmod(int.from_bytes(hashlib.md5(b"(7,)").digest(), "little"), 2**64)
+    expected = hashlib.sha256(repr([(1, *halves)]).encode()).hexdigest()[:32]
+    assert value(project.db, "select digest from meta.job_table") == expected

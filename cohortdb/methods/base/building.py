@@ -21,7 +21,7 @@ from cohortdb.results import BaseResult
 from cohortdb.sql import Connection, connections, tables
 
 POPULATION, RULES, ACTORS = "input.population", "input.sampling_rule", "output.base_actor"
-_INPUTS = ("population", "mortality", "scenario", "sampling_rule")
+INPUTS = ("population", "mortality", "scenario", "sampling_rule")
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class _Building(Task[BaseResult]):
 
     def read(self, reader: lineage.Reader) -> None:
         self._given = storage.Given(reader, [POPULATION, *self.request.reads, *self.request.governing])
-        self._inputs = inputs.current(reader.con, _INPUTS)
+        self._inputs = inputs.current(reader.con, INPUTS)
 
     def compute(self, held: ExitStack) -> Results:
         request, work = self.request, held.enter_context(connections.workspace())
