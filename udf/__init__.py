@@ -35,7 +35,7 @@ def registered(con: Connection, names: Container[str] | None = None) -> Iterator
     """Make the functions, or those among `names`, callable on a connection for the length of the block."""
     wanted = [function for function in catalogue() if names is None or function.name in names]
     for function in wanted:
-        arguments = [duckdb.sqltype(sql_type) for _, sql_type in function.arguments]
+        arguments: list[Any] = [duckdb.sqltype(sql_type) for _, sql_type in function.arguments]
         returns = duckdb.sqltype(function.returns)
         con.create_function(function.name, function.call, arguments, returns, type=duckdb.func.ARROW)
     try:

@@ -51,5 +51,5 @@ def cached(function: Function, **options: Any) -> Function:
                 record.write_bytes(digest())
         return result
 
-    overload(call, jit_options=options, strict=False)(lambda *_: function)
+    overload(call, jit_options=cast(Any, options), strict=False)(lambda *_: function)
     return cast(Function, call)

@@ -1,5 +1,7 @@
 """The actors who arrive from outside: how many, and each one's age and traits (QuantMig 2023, section 2.2.5.2)."""
 
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 
@@ -20,7 +22,7 @@ class Arrivals:
         self._run, con = run, run.con
         sql.run(con, "micro/arrival_strata", into="micro.stratum", most=_MOST_ACTORS * run.settings.actors)
         immigration.prepare_traits(run)
-        self._shares = sql.run(con, "micro/arrival_shares").fetchnumpy()
+        self._shares: dict[str, Any] = sql.run(con, "micro/arrival_shares").fetchnumpy()
         self._profiles = sql.run(con, "micro/profiles").fetchnumpy()
         self._latest: tuple[int, Records] | None = None
 

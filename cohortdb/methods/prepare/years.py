@@ -18,7 +18,7 @@ def number_series(
     Series that agree on `calendar` share their given years: what one of those years does not list is not interpolated.
     """
     every, shared = [*keys, "has_age", "layer"], sql.names(*calendar, "has_age", "layer")
-    same, value = matching.same(every, "listed", "series"), sql.names(table.value)
+    same, value = matching.same(every, "listed", "series"), sql.names(str(table.value))
     bind = {"input_row": relation}
     sql.run(run.con, "prepare/series", bind=bind, keys=sql.names(*every), calendar=shared, same=same, value=value)
 
