@@ -79,6 +79,7 @@ def forks():
         pytest.skip("this system cannot fork")
     context = multiprocessing.get_context("forkserver")
     libraries = ["pandas", "pyarrow", "pyarrow.dataset", "sqlglot", "pycountry", "filelock", "cohortdb.cli"]
+    libraries += ["great_expectations"]
     context.set_forkserver_preload(
         [*libraries, "cohortdb.jobs.runner", "cohortdb.methods.load", "cohortdb.methods.cohort"]
     )

@@ -15,9 +15,10 @@ def failed_checks(measured, _site):
     return {found.check.name for found in measured if found.rows_failed or not found.rows_examined}
 
 
-def command(arguments, log, *, cpu_seconds=0, file_size=None):
+def command(arguments, log, *, cpu_seconds=0, file_size=None, with_gx=False):
     """Run the command line, and die without warning after so much processor time, however busy the machine is."""
-    suites._failed_checks = failed_checks
+    if not with_gx:
+        suites._failed_checks = failed_checks
     sys.stdout = sys.stderr = log.open("w", buffering=1)
     if file_size:
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_size, file_size))

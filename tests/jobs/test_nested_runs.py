@@ -50,3 +50,15 @@ def test_a_run_that_the_job_deletes_itself_is_not_made_again(project, db):
     assert (project.folder / "kept/work.duckdb").is_file()
     assert project.steps(project.RUN, {"do": "delete_runs", "runs": "main"}).call() == []
     assert rows(db, "from meta.run") == []
+
+
+def test_a_run_follows_the_one_whose_calibration_it_takes(project, db):
+    micro = {"model": "micro", "start": 2020, "end": 2021, "step": 1, "actors": 100}
+    fill(db, calibration="component,factor;deaths,2").run(**micro, name="fitted")
+    project.steps({"do": "run", "name": "main", "calibration": "fitted", **micro}).call()
+    db.sql("update input.calibration set factor = 3")
+    db.run(**micro, name="fitted", replace=True)
+    assert project.call() == [1]
+    factors = "select distinct factor from output.calibration where run = 'main' and component = 'deaths'"
+    assert rows(db, factors) == [(3,)]
+    assert project.call() == []

@@ -15,11 +15,13 @@ import pytest
 
 import cohortdb
 from cohortdb import BusyError, InputError
+from cohortdb.checks import suites
 from cohortdb.engine import checkpoints, compute
 from cohortdb.jobs import lock
 from support import fill, output, rows, value
 
 pytestmark = pytest.mark.usefixtures("without_gx")
+WITH_GX = suites._failed_checks
 SCENARIO = """insert into input.scenario (scenario) values ('low');
 insert into input.change (scenario, table_name, expression) values ('low', 'fertility', 'rate / 2')"""
 
@@ -62,7 +64,8 @@ def state(path):
     return found
 
 
-def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks):
+def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks, monkeypatch):
+    monkeypatch.setattr(suites, "_failed_checks", WITH_GX)
     fill(
         project.db, population="geo,year,sex,age,n;A,2020,F,30,1000", mortality="rate;0.01", fertility="age,rate;30,0.1"
     )
@@ -81,7 +84,7 @@ def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks
         shutil.rmtree(f"{project.db.path}.work", ignore_errors=True)
         copy.unlink(missing_ok=True)
         project.db.path.write_bytes(start)
-        child, log = in_process(forks, project, cpu_seconds=cpu_seconds)
+        child, log = in_process(forks, project, cpu_seconds=cpu_seconds, with_gx=True)
         child.join()
         return child.exitcode, log
 
