@@ -15,6 +15,7 @@ from cohortdb.errors import InputError
 _NO_STEPS = {"demo", "job", "template", "runs", "diff_runs", "scenarios"}
 _NO_OPTIONS = {"self", "progress", "dry_run", "wait"}
 _AS_IN_TOML: dict[Any, Any] = {
+    inspect.Parameter.empty: Any,
     str | Iterable[str] | None: Names,
     Mapping[str, tuple[str, Names]] | None: Mapping[str, Annotated[tuple[str, Names], pydantic.Strict(False)]],
 }
