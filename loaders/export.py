@@ -17,12 +17,12 @@ _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_575, 16_384, 32_767
 _FORMULA = r"[\s]*([=@]|[-+].*[^0-9.,]).*"
 
 
-def find_table(con: Connection, name: str) -> str | None:
-    """The quoted name of a table or view that is given with its schema, or without if only one schema has it."""
+def find_table(con: Connection, name: str) -> tuple[str, ...] | None:
+    """The schema and name of a table or view that is given with its schema, or without if only one schema has it."""
     found = sql.rows(con, "load/lookups:table_named", name=name.strip())
     if len(found) > 1:
         raise InputError(f"{name} could be {' or '.join('.'.join(parts) for parts in found)}. Give the schema too.")
-    return ".".join(map(identifier, found[0])) if found else None
+    return found[0] if found else None
 
 
 def export(con: Connection, what: str, path: Path) -> int:
@@ -44,7 +44,7 @@ def export(con: Connection, what: str, path: Path) -> int:
 
 def _relation(con: Connection, what: str) -> str:
     if table := find_table(con, what):
-        return table
+        return str(sql.table(*table))
     if len(what.split()) < 2:
         raise InputError(f"There is no table {what}. Name one such as input.population, or give a query.")
     statements = con.extract_statements(what)

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -9,7 +10,10 @@ from itertools import pairwise
 
 import sqlglot
 from sqlglot import exp
+from sqlglot.tokens import Token
 
+_FILE = re.compile(r"\.[A-Za-z][\w*?]*$")
+_READER = re.compile(r"(?i)read_\w+|parquet_\w+|sniff_csv|st_read")
 _DYNAMIC = ("query", "query_table")
 _WRITING = (exp.Create, exp.Insert, exp.Update, exp.Delete, exp.Merge, exp.Alter, exp.Drop, exp.TruncateTable)
 logging.getLogger("sqlglot").addHandler(logging.NullHandler())
@@ -24,8 +28,10 @@ class References:
     writes: set[str] = field(default_factory=set)
     calls: set[str] = field(default_factory=set)
     """Functions and macros, without a schema."""
-    texts: set[str] = field(default_factory=set)
-    """Its strings, as they are written: any of them may name a file."""
+    files: set[str] = field(default_factory=set)
+    """What may be the names or patterns of files that it reads."""
+    has_unknown_files: bool = False
+    """Whether it reads a file whose name is put together as it runs."""
     is_whole: bool = True
     """False if some of it could not be read, or is put together as it runs. It may then touch anything."""
 
@@ -58,7 +64,10 @@ def _add(found: References, text: str) -> None:
         return
     kind = sqlglot.TokenType
     found.calls |= {a.text.lower() for a, b in pairwise(tokens) if b.token_type == kind.L_PAREN}
-    found.texts |= {token.text for token in tokens if token.token_type == kind.STRING}
+    found.files |= {token.text for token in tokens if token.token_type == kind.STRING and _FILE.search(token.text)}
+    for place, (name, bracket) in enumerate(pairwise(tokens)):
+        if _READER.fullmatch(name.text) and bracket.token_type == kind.L_PAREN:
+            _add_files(found, tokens[place + 2 :])
     ends = [-1, *(token.start for token in tokens if token.token_type == kind.SEMICOLON), len(text)]
     for start, end in pairwise(ends):
         try:
@@ -66,6 +75,20 @@ def _add(found: References, text: str) -> None:
                 _add_statement(found, tree)
         except (sqlglot.errors.SqlglotError, RecursionError):
             found.is_whole = False
+
+
+def _add_files(found: References, arguments: Sequence[Token]) -> None:
+    """The first argument of a function that reads files: a string, a list of them, or else something unknown."""
+    kind, depth = sqlglot.TokenType, 0
+    for token in arguments:
+        depth += (token.token_type == kind.L_BRACKET) - (token.token_type == kind.R_BRACKET)
+        if token.token_type == kind.STRING:
+            found.files.add(token.text)
+        elif token.token_type in (kind.COMMA, kind.R_PAREN) and not depth:
+            return
+        elif token.token_type not in (kind.COMMA, kind.L_BRACKET, kind.R_BRACKET):
+            found.has_unknown_files = True
+            return
 
 
 def _add_statement(found: References, tree: exp.Expr) -> None:
@@ -82,6 +105,7 @@ def _add_statement(found: References, tree: exp.Expr) -> None:
     is_new = isinstance(tree, exp.Create)
     for table in tree.find_all(exp.Table):
         if isinstance(table.this, exp.Identifier) and not _is_cte(table) and not (is_new and table is target):
+            found.files |= set(filter(_FILE.search, [".".join(part.name for part in table.parts)]))
             found.reads |= {_name(table)} - (found.writes - found.reads)
     if target is not None:
         found.writes.add(_name(target))

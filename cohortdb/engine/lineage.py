@@ -3,7 +3,7 @@
 Jobs, `runs`, `check`, the report and the flow steps all ask here.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, cached_property
 from pathlib import Path
@@ -31,6 +31,10 @@ class Item(NamedTuple):
 
 Sources = dict[Item, str]
 """The digest of each thing that a result was made from."""
+
+_WRITTEN = "written"
+_REPLACED = "replaced"
+"""Stands for the digest of a parent that was made anew, and can no longer be asked."""
 
 
 class Reader(ExitStack):
@@ -101,25 +105,34 @@ def digest(con: Connection, item: Item) -> str | None:
         return "unreadable"
 
 
-def record(con: Connection, item: Item, sources: Sources) -> None:
-    """Say what a result was made from, in place of what was said before."""
+def record(con: Connection, item: Item, sources: Sources, written: Sequence[str] = ()) -> None:
+    """Say what a result was made from, in place of what was said before, and how it left the tables `written`."""
     sql.delete(con, "meta.made_from", kind=item.kind, name=item.name)
-    if sources:
-        kinds, names = zip(*sources, strict=True)
-        columns = {"source_kind": kinds, "source": names, "digest": list(sources.values())}
+    left = {name: table_digest(con, name) for name in written}
+    noted = {source: left.get(source.name, was) for source, was in sources.items() if source != item}
+    if noted := noted | {Item(_WRITTEN, name): digest for name, digest in left.items()}:
+        kinds, names = zip(*noted, strict=True)
+        columns = {"source_kind": kinds, "source": names, "digest": list(noted.values())}
         sql.insert(con, "meta.made_from", columns, kind=item.kind, name=item.name)
 
 
-def as_left(con: Connection, sources: Sources, written: Sequence[str]) -> Sources:
-    """The sources of a result that has itself changed some of those tables."""
-    own = [source for source in sources if source.kind == "table" and source.name in written]
-    return sources | {source: table_digest(con, source.name) for source in own}
+def forget_run(con: Connection, name: str) -> None:
+    """Before a run is deleted. While other runs build on it, its record stays, to tell if they are out of date."""
+    run = Item("run", name)
+    children = {child: sources for child, sources in recorded(con).items() if run in sources}
+    for child, sources in children.items():
+        if digest(con, run) not in (sources[run], None):
+            record(con, child, sources | {run: _REPLACED})
+    if not children:
+        record(con, run, {})
 
 
-def recorded(con: Connection) -> dict[Item, Sources]:
+def recorded(con: Connection, *, written: bool = False) -> dict[Item, Sources]:
+    """The sources of each result, or else the tables that it has `written`."""
     found: dict[Item, Sources] = {}
     for kind, name, source_kind, source, was in sql.rows(con, "engine/lookups:made_from"):
-        found.setdefault(Item(kind, name), {})[Item(source_kind, source)] = was
+        if written == (source_kind == _WRITTEN):
+            found.setdefault(Item(kind, name), {})[Item("table" if written else source_kind, source)] = was
     return found
 
 
@@ -129,26 +142,27 @@ def changed(con: Connection, sources: Sources) -> list[Item]:
 
 
 def out_of_date(con: Connection, *kinds: str) -> dict[Item, list[Item]]:
-    """The results of these kinds that are out of date, each with its sources that have changed or are so themselves."""
-    made_from: Mapping[Item, Sources] = recorded(con)
+    """The results of these kinds that are out of date, each with its sources that have changed or are so themselves.
+
+    A table is out of date with the result that wrote it, for as long as it is as that left it.
+    """
+    made_from, written = recorded(con), recorded(con, written=True)
     now = cache(lambda source: digest(con, source))
 
     def causes(item: Item, later: frozenset[Item]) -> list[Item]:
-        return [
-            source
-            for source, was in made_from.get(item, {}).items()
-            if now(source) not in (was, None)
-            or (_maker(source) not in later and causes(_maker(source), later | {item}))
-        ]
+        found = []
+        for source, was in made_from.get(item, {}).items():
+            makers = {source, *(maker for maker, left in written.items() if left.get(source) == was)} - later
+            if was == _REPLACED or now(source) not in (was, None) or any(causes(m, later | {m}) for m in makers):
+                found.append(source)
+        return found
 
-    found = {item: causes(item, frozenset([item])) for item in made_from if item.kind in kinds}
+    def is_stored(item: Item) -> bool:
+        return item not in written or any(now(table) == left for table, left in written[item].items())
+
+    found = {item: causes(item, frozenset([item])) for item in made_from if item.kind in kinds and is_stored(item)}
     return {item: sources for item, sources in found.items() if sources}
 
 
 def _quoted(con: Connection, name: str) -> str:
     return str(sql.table(*(sql.rows(con, "engine/lookups:table", name=name) or [(*name.split(".", 1),)])[0]))
-
-
-def _maker(source: Item) -> Item:
-    """The result that a source is: a table may have been made by a fit."""
-    return Item("fit", source.name) if source.kind == "table" else source

@@ -67,7 +67,7 @@ class Rechecking(Task[list[CheckResult]]):
 
 def _out_of_date(stale: Mapping[Item, Sequence[Item]], examined: int = 0) -> list[checks.Measured]:
     """A warning, which passes if there are `examined` results and none is out of date."""
-    cells = [Cell(f"{cause} has changed since {item}", 1) for item, causes in stale.items() for cause in causes]
+    cells = [Cell(f"{item}, because of {cause}", 1) for item, causes in stale.items() for cause in causes]
     check = checks.Check(
         "up_to_date", "What a result was made from is as it was.", "", severity="warning", is_stored=False
     )

@@ -48,13 +48,17 @@ class Review:
         """From the user's database, for a working database that will hold the input tables `given`."""
         listed = own.listed(con)
         catalogue = [Stored(*row) for row in sql.rows(con, "engine/checks:catalogue")] if listed else []
-        at_hand = {*_of_runs(), *(f"input.{name}" for name in given)}
+        at_hand = {*_of_runs(), "meta.run", *(f"input.{name}" for name in given)}
         reads = {check: _behind(check.query, catalogue) for check in listed}
         consulted: dict[Stored, pa.Table | None] = {}
         for each in dict.fromkeys(each for found in reads.values() for each in found):
-            if each.kind == "macro" or each.schema == "meta" or str(each) in at_hand:
+            if each.kind == "macro" or str(each) in at_hand:
                 continue
-            if each.kind == "view" and (each.schema == "output" or _has_results(_behind(each.definition, catalogue))):
+            if each.kind == "view" and (
+                str(each) == "meta.check_result"
+                or each.schema == "output"
+                or _has_results(_behind(each.definition, catalogue))
+            ):
                 consulted[each] = None
             else:
                 with suppress(duckdb.ProgrammingError):  # a broken view: the check that needs it says so
@@ -154,4 +158,4 @@ def _of_runs() -> list[str]:
 
 
 def _has_results(read: Iterable[Stored]) -> bool:
-    return not {*map(str, read)}.isdisjoint(_of_runs())
+    return not {*map(str, read)}.isdisjoint([*_of_runs(), "meta.run"])

@@ -28,6 +28,8 @@ class Result:
     item: Item | None = None
     """Its name in meta.made_from."""
     made_from: Sources = field(default_factory=dict)
+    written: Sequence[str] = ()
+    """The tables that `store` writes, and that later results may be made from."""
     verdicts: list[CheckResult] = field(default_factory=list)
 
     @property
@@ -139,5 +141,5 @@ def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
             checks.record(con, result.verdicts, result.label)
             check_queries.store(con, result.label, result.measured)
             if result.item:
-                lineage.record(con, result.item, result.made_from)
+                lineage.record(con, result.item, result.made_from, result.written)
     return outcome

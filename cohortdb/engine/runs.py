@@ -111,6 +111,7 @@ def delete(
         limits = {"keep": keep, "days": older_than, "now": sql.now(), "job": job}
         chosen = list(dict.fromkeys(named)) or sql.column(con, "engine/lookups:expired", **limits)
         for run in chosen:
+            lineage.forget_run(con, run)
             _delete(con, run)
         inputs.forget_unused(con)
     return chosen
@@ -121,7 +122,6 @@ def _delete(con: Connection, name: str) -> bool:
     # If someone has removed only its record, its rows would be counted with those of the next run of that name.
     if not sql.delete(con, "meta.run", run=name) and not sql.has_rows(con, "meta.run_input", run=name):
         return False
-    lineage.record(con, lineage.Item("run", name), {})
     for table in ["meta.run_input", "meta.check_query", PREVIOUS, *(table.name for table in tables.results())]:
         sql.delete(con, table, run=name)
     return True

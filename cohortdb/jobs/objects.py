@@ -1,11 +1,16 @@
 """What a database holds, as far as steps depend on it: tables, views, macros and runs, each with a mark."""
 
-from collections.abc import Callable, Collection, Iterable
+import glob
+import os
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from cohortdb import sql
 from cohortdb.engine import lineage
-from cohortdb.sql import Connection, digests, references, tables
+from cohortdb.sql import Connection, digests, files, references, tables
 
 Among = Callable[[str], bool]
 """A set of objects, as a test of their names, so that it takes in those that do not exist yet."""
@@ -48,7 +53,9 @@ class Objects:
         if name in self.found and name not in self._marks:
             kind, quoted, definition = self.found[name]
             rows = lineage.table_digest(self.con, name, quoted) if kind == "table" else ""
-            self._marks[name] = rows + digests.of_value(references.canonical(definition))
+            self._marks[name] = rows + digests.of_value(
+                references.canonical(definition), *_files_behind(kind, definition)
+            )
         return self._marks.get(name, ABSENT)
 
     def marks(self, among: Among) -> dict[str, str]:
@@ -86,6 +93,33 @@ class Objects:
                 return lambda name: of_runs if name.startswith(RUN) else is_meant(name)
             meant.update(reached)
             pending = [unread.pop(name).definition for name in reached]
+
+
+def files_read(query: str, folder: Path) -> Iterator[Path]:
+    """The files that some SQL names, from a job's folder or else from the working directory."""
+    for text in sorted(references.of(query).files):
+        for start in (folder, Path()):
+            with suppress(OSError, ValueError):
+                if found := glob.glob(os.path.expanduser(text), root_dir=start, recursive=True):  # noqa: PTH207, PTH111
+                    paths = [start / name for name in sorted(found)]
+                    listed = (file for path in paths for file in (sorted(path.rglob("*")) if path.is_dir() else [path]))
+                    yield from filter(Path.is_file, listed)
+                    break
+
+
+def file_digest(path: Path) -> str | None:
+    with files.plain_errors(path, f"Cannot read {path}"):
+        return digests.of_file(path) if path.exists() else None
+
+
+def _files_behind(kind: str, definition: str) -> list[object]:
+    """A view or a macro changes with the files that it reads, and always if it cannot be told which those are."""
+    if kind in ("table", "run") or not re.search(r"""(?i)read_|parquet|\.\w+["']""", definition):
+        return []  # most need no parsing
+    return [
+        *map(file_digest, files_read(definition, Path())),
+        *[sql.now()] * references.of(definition).has_unknown_files,
+    ]
 
 
 def named(names: Iterable[str]) -> Among:

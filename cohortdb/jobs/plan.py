@@ -7,6 +7,7 @@ wrote it is done again too. An edit by hand counts as made after the last step t
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from cohortdb import sql
 from cohortdb.jobs import records as memory
@@ -22,6 +23,7 @@ class Plan:
         self._job = job
         self._touches = {step.number: step.touches(objects) for step in job.steps}
         self._may_write = {step.number: step.may_write(objects) for step in job.steps}
+        self._files = {step.number: {path.resolve() for path in step.files(job.folder)} for step in job.steps}
         self._fingerprints = {step.number: step.fingerprint(job.folder) for step in job.steps}
         self.records = _matched(self._fingerprints, records)
         """The record of each step whose settings, files and code are unchanged, by the step's number."""
@@ -29,7 +31,11 @@ class Plan:
         as_left = {name: record.seen.get(name) for record in self.records.values() for name in record.wrote}
         self._dropped = {name for name, mark in as_left.items() if mark and can_be_undone(name)} - objects.found.keys()
         """The job's tables that someone has dropped. That is no edit to keep: they are made again."""
-        self.certain = {step.number for step in job.steps if force or step.always or step.number not in self.records}
+        self.certain = {
+            step.number
+            for step in job.steps
+            if force or step.always or references.of(step.query).has_unknown_files or step.number not in self.records
+        }
         """The steps that are due whatever the others do."""
         self.due = self.certain | {step.number for step in job.steps if self.is_outdated(step, objects, planning=True)}
         self.undone = {name for record in self._left_over for name in record.wrote if can_be_undone(name)}
@@ -81,6 +87,8 @@ class Plan:
         return needed
 
     def record(self, con: Connection, step: Step, seen: Mapping[str, str], wrote: set[str]) -> None:
+        if step.prepares and any(earlier.outputs(self._job.database) for earlier in self._job.steps[: step.number]):
+            self._fingerprints[step.number] = step.fingerprint(self._job.folder)  # it may read what those wrote
         self.records[step.number] = Record(step.number, str(step), self._fingerprints[step.number], seen, sorted(wrote))
         self.save(con)
 
@@ -102,13 +110,17 @@ class Plan:
 
     def _widen(self) -> bool:
         before = len(self.due), len(self.undone)
-        changing = set(self.undone)
+        changing, new_files = set(self.undone), set[Path]()
         for step in self._job.steps:
             touches, record = self._touches[step.number], self.records.get(step.number)
             wrote = {name for name in record.wrote if not name.startswith("meta.")} if record else set()
             if any(map(touches, changing)) or changing & wrote or (RUN in changing and step.finds_parent):
                 self.due.add(step.number)
+            if new_files & self._files[step.number]:
+                self.certain.add(step.number)
+                self.due.add(step.number)
             if step.number in self.due:
+                new_files.update(path.resolve() for path in step.outputs(self._job.database))
                 changing.update(filter(self._may_write[step.number], self._known))
                 self.undone.update(filter(can_be_undone, filter(touches, self._written_from(step.number))))
                 self.undone.update(filter(can_be_undone, wrote))

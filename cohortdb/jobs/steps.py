@@ -1,18 +1,16 @@
 """A step of a job: what it depends on, and what it may change."""
 
-import glob
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cohortdb.engine import checkpoints, routine
-from cohortdb.jobs.objects import RUN, Among, Objects, can_be_undone, named
+from cohortdb.jobs.objects import RUN, Among, Objects, can_be_undone, file_digest, files_read, named
 from cohortdb.loaders.target import table_name
 from cohortdb.methods.models import model
-from cohortdb.sql import digests, files, references
+from cohortdb.sql import digests, references
 
 _WRITE_FILES = ("report", "export", "publish")
 _WORK_ON_RUNS = ("run", "check", "repeat_run", "delete_runs")
@@ -72,7 +70,7 @@ class Step:
             for name, value in sorted(self.options.items())
             if name not in _NO_BEARING
         }
-        contents = [(path.name, _digest(path)) for path in self._files(folder)]
+        contents = [(path.name, file_digest(path)) for path in self.files(folder)]
         return digests.of_value(self.action, settings, self.cumulative, contents, checkpoints.code_version())
 
     def touches(self, objects: Objects) -> Among:
@@ -126,15 +124,10 @@ class Step:
             return [], ["input.user_check"]
         return ["output.flow" if self.action == "flows" else "input.region"] * self.computes, []
 
-    def _files(self, folder: Path) -> Iterator[Path]:
+    def files(self, folder: Path) -> Iterator[Path]:
         for path in self.paths.values() if self.prepares else ():
             yield from _files_at(path)
-        for text in sorted(references.of(self.query).texts):
-            for start in (folder, Path()) if re.search(r"\.[A-Za-z]\w*$", text) else ():
-                with suppress(OSError, ValueError):
-                    if found := glob.glob(text, root_dir=start, recursive=True):  # noqa: PTH207
-                        yield from (start / name for name in sorted(found) if (start / name).is_file())
-                        break
+        yield from files_read(self.query, folder)
 
 
 def _files_at(path: Path) -> list[Path]:
@@ -144,11 +137,6 @@ def _files_at(path: Path) -> list[Path]:
     others = (".md", ".toml", ".sql", ".py", ".log", ".duckdb", ".db", ".wal", ".lock", ".holder")
     listed = (file for file in path.iterdir() if file.is_file() and not file.name.startswith((".", "~$")))
     return sorted(file for file in listed if file.suffix.lower() not in others)
-
-
-def _digest(path: Path) -> str | None:
-    with files.plain_errors(path, f"Cannot read {path}"):
-        return digests.of_file(path) if path.exists() else None
 
 
 def _strings(value: object) -> Iterator[str]:

@@ -111,6 +111,8 @@ class _Load(Task[list[LoadReport]]):
                         _refuse_clash(con, staged, other.staged)
                 if not report.added:
                     result.item, result.verdicts = None, []
+                elif self._sources:  # a file is not looked at again, so only what comes from tables can be out of date
+                    result.written = [report.table]
                 reports.append(report)
         if self._passed_over:
             reports[-1].warnings.append(f"not named after a table, and not loaded: {', '.join(self._passed_over)}")
@@ -142,8 +144,10 @@ class _Load(Task[list[LoadReport]]):
         with staging.naming(name):
             if (found := export.find_table(reader.con, name)) is None:
                 raise InputError(f"{reader.database} has no such table.")
-            sheet = typed.of_relation(reader.con.from_arrow(sql.read(reader.con, found)), options.decimal)
-        reader.sources[lineage.Item("file", name)] = typed.digest(sheet)
+            sheet = typed.of_relation(
+                reader.con.from_arrow(reader.table(".".join(found))),
+                options.decimal,
+            )
         return [_typed(name, table, "table", lambda: sheet)]
 
     def _in_folder(self, path: Path, table: str | None) -> list[_File]:

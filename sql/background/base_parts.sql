@@ -13,6 +13,6 @@ with
         group by geo, sex, age, background
     )
 
-select part.*, (geo, sex, age) as cell, n as total, is_native::double as fallback, null::double as cap
+select part.*, struct_pack(geo, sex, age) as cell, n as total, is_native::double as fallback, null::double as cap
 from part
 inner join background.parent_base using (geo, sex, age)

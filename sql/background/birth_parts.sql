@@ -21,7 +21,7 @@ select
     parent.* exclude (n),
     background,
     person_years,
-    (parent.geo, parent.sex, parent.age) as cell,
+    struct_pack(parent.geo, parent.sex, parent.age) as cell,
     parent.n as total,
     person_years * relative_rate as weight,
     person_years as fallback,

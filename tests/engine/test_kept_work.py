@@ -46,6 +46,13 @@ def test_every_step_of_a_run_can_be_run_again(db, tmp_path, model):
     }
 
 
+def test_every_step_of_a_nested_run_can_be_run_again(db, tmp_path):
+    people = "geo,year,sex,age,birthplace,n;A,2020,F,30,A,900;A,2020,M,30,B,100"
+    fill(db, population=people, mortality=ISLAND["mortality"], fertility=ISLAND["fertility"]).run("cohort", 2020, 2021)
+    db.run("background", 2020, 2021, keep_work=tmp_path / "work.duckdb")
+    assert any(step.startswith("background/") for step in steps_run_again(tmp_path / "work.duckdb"))
+
+
 def test_every_step_of_a_fit_can_be_run_again(given, cli, tmp_path):
     db = given(seed="a,b,n; x,p,1; x,q,2; y,p,3; y,q,4", rows="a,n; x,5; y,5", columns="b,n; p,4; q,6")
     arguments = ["--seed", "seed", "--margin", "rows", "--margin", "columns", "--into", "fitted"]

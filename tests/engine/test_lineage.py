@@ -59,7 +59,7 @@ def test_runs_check_and_the_report_agree_on_what_is_out_of_date(db, cli):
     assert "changed since: the run nation" in db.report().read_text()
     status, out, _ = cli("check", db.path)
     assert (status, out.count("Out of date")) == (0, 1)
-    assert "the run nation has changed since the run groups" in out
+    assert "the run groups, because of the run nation" in out
 
 
 def test_a_parent_made_again_alike_or_a_table_that_is_not_read_changes_nothing(db):
@@ -75,6 +75,50 @@ def test_a_run_is_out_of_date_with_the_fit_that_made_its_input(db):
     assert stale(db)["fitted"] == ""
     db.sql("update margin set n = 4000")
     assert stale(db)["fitted"] == "input.population"
+
+
+def test_a_fit_whose_table_has_been_written_anew_or_dropped_marks_nothing(db):
+    db.sql("create table seed as from input.population; create table margin as select 'A' as geo, 3000 as n")
+    db.fit("seed", "margin", "input.population", replace=True)
+    db.fit("seed", "margin", "gone")
+    db.sql("update margin set n = 4000; drop table gone; update input.population set n = 5")
+    db.run("cohort", 2020, 2021, name="later")
+    assert stale(db)["later"] == ""
+    assert [result.passed for result in db.check() if (result.run, result.name) == ("input", "up_to_date")] == [True]
+
+
+@pytest.mark.parametrize(
+    ("make", "mine", "table"),
+    [
+        (lambda db: db.load("table:mine", "fertility", replace=True), "'30-39' as age, 0.2 as rate", "fertility"),
+        (lambda db: db.base(margins="mine", governing="mine", actors=10), "'A' as geo, 3000 as n", "population"),
+    ],
+    ids=["load", "base"],
+)
+def test_a_run_is_out_of_date_with_the_load_or_the_base_that_made_its_input(db, make, mine, table):
+    db.sql(f"create table mine as select {mine}")
+    make(db)
+    db.run("cohort", 2020, 2021, name="later")
+    assert stale(db)["later"] == ""
+    db.sql("delete from mine")
+    assert stale(db)["later"] == f"input.{table}"
+
+
+@pytest.mark.parametrize("is_remade", [False, True])
+def test_a_deleted_parent_still_tells_whether_its_child_is_out_of_date(db, is_remade):
+    db.sql("update input.mortality set rate = 0.2")
+    if is_remade:
+        db.run("cohort", 2020, 2022, name="nation", replace=True)
+    db.delete_runs("nation")
+    assert stale(db) == {"groups": "the run nation"}
+    db.sql("update input.mortality set rate = 0.01")
+    assert stale(db) == {"groups": "the run nation" * is_remade}
+
+
+def test_a_users_check_sees_the_records_in_meta(db):
+    for table in ("run_input", "check_result", "run"):
+        db.add_check(table, f"from meta.{table}", severity="warning")
+    assert [result.passed for result in db.check("nation") if result.name.startswith("user:")] == [False] * 3
 
 
 def test_runs_of_format_1_get_their_record(tmp_path):

@@ -199,3 +199,26 @@ def test_the_digest_of_a_jobs_table_is_that_of_format_1(project):
     halves = divmod(int.from_bytes(hashlib.md5(b"(7,)").digest(), "little"), 2**64)
     expected = hashlib.sha256(repr([(1, *halves)]).encode()).hexdigest()[:32]
     assert value(project.db, "select digest from meta.job_table") == expected
+
+
+@pytest.mark.parametrize(
+    "source", ["read_csv('sub/*')", "read_csv('sub/x.cs?')", '"sub/x.csv"', "read_csv('sub/x' || '.csv')", "outside"]
+)
+def test_sql_is_done_again_when_its_file_changes_however_it_is_named(project, source):
+    (project.folder / "sub").mkdir()
+    (file := project.folder / "sub" / "x.csv").write_text("a\n1\n")
+    project.db.sql(f"create view outside as from read_csv('{file}')")
+    project.steps(sql(f"create table t as from {source}")).call()
+    assert project.call() == [1] * ("||" in source)
+    file.write_text("a\n5\n")
+    project.call()
+    assert rows(project.db, "from t") == [(5,)]
+
+
+def test_a_step_reads_the_file_that_an_earlier_step_has_just_written(project):
+    export = {"do": "export", "what": "src", "path": "x.csv"}
+    steps = sql("create table src as select ${n} as a"), export, sql("create table t as from read_csv('x.csv')")
+    project.steps(*steps, head="arguments.n = 1").call()
+    assert project.call({"n": 5}) == [1, 2, 3]
+    assert rows(project.db, "from t") == [(5,)]
+    assert project.call({"n": 5}) == []

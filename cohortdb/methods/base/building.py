@@ -85,7 +85,7 @@ class _Building(Task[BaseResult]):
         sql.delete(con, ACTORS, year=year)
         sql.insert(con, ACTORS, sql.read(work, ACTORS))
         storage.record(con, work, f"{POPULATION} {year}", "base", asdict(replace(request, year=year)), evidence.notes)
-        results[0].made_from = lineage.as_left(con, results[0].made_from, [POPULATION, RULES])
+        results[0].written = [POPULATION, RULES]
         ((cells, persons),) = sql.rows(work, "select count(*), fsum(n) from base_joint")
         return BaseResult(
             **vars(evidence.result(POPULATION, cells if request.reads or request.anew else 0)),

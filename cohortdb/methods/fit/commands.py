@@ -93,7 +93,7 @@ class _Making(Task[FitResult]):
         work, name = self._evidence.con, str(self._name)
         rows = storage.write(con, work, _MADE, self._destination(con), self._origin)
         storage.record(con, work, name, self.command, self.settings, self._evidence.notes)
-        results[0].made_from = lineage.as_left(con, results[0].made_from, [name])
+        results[0].written = [name]
         return self._evidence.result(name, rows)
 
     def failure(self, failed: Sequence[Result], docs: Path) -> str:

@@ -59,7 +59,7 @@ class Decomposition(Task[FlowResult]):
             sql.store(con, str(sql.table("main", self._target)), self._components)
         except duckdb.CatalogException:
             raise InputError(f"{self.into} exists already. It is a view: choose another name.") from None
-        results[0].made_from = lineage.as_left(con, self._sources, [name])
+        results[0].written = [name]
         return FlowResult(steps=("decompose",), rows={str(self.into): self._components.num_rows})
 
 

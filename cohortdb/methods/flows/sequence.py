@@ -94,6 +94,7 @@ class _Steps(Task[FlowResult]):
             notes.append(f"The earlier results of {' and '.join(lost)} were out of date, and are removed.")
         if RATES in self.chain:
             notes += rates.publish(work, con, self.replace)
+            results[-1].written = RATES.writes
         return FlowResult(
             steps=tuple(step.name for step in self._done),
             rows={table: sql.count(work, table) for step in self._done for table in step.writes},

@@ -25,7 +25,7 @@ select 'run', run, 'table', 'input.' || table_name, digest
 from used
 where parent is null
 union all
-select 'run', used.run, 'run', parent, if(made.finished_at <= used.started_at, made.fingerprint, 'replaced')
+select 'run', used.run, 'run', parent, if(made.run is null or made.finished_at <= used.started_at, made.fingerprint, 'replaced')
 from used
 left join meta.run as made on used.parent = made.run
 where parent is not null
