@@ -11,6 +11,8 @@ from cohortdb.results import Cell, CheckResult
 from cohortdb.sql import Connection
 
 QUERIES = Path(__file__).parent / "queries"
+STRICT = "no_warnings"
+"""The check that a result with warnings fails under --strict."""
 _WORST_KEPT = 200
 
 
@@ -88,6 +90,8 @@ def failure_message(results: Sequence[CheckResult]) -> str:
 
 
 def _failure(result: CheckResult) -> str:
+    if result.name == STRICT:
+        return f"{result.run}: --strict allows no warning, and it gave {result.rows_failed}."
     if not result.rows_examined:
         return f"{result.run}: {result.name} found no rows to examine."
     cells = "; ".join(f"{cell} ({residual:.6g})" for cell, residual in result.worst_cells[:3])

@@ -1,10 +1,14 @@
 """Great Expectations' part: judging residuals, users' own suites, and the Data Docs."""
 
+import logging
 import math
 import re
 import shutil
 import threading
+import warnings
 from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +41,7 @@ def docs_folder(docs: Path, run: str) -> Path:
 
 def expectations_of(configurations: Sequence[Mapping[str, Any]]) -> list[Any]:
     """The expectations that a suite's JSON lists. Raises ValueError for one that GX does not know."""
+    _import_gx()
     from great_expectations.exceptions import GreatExpectationsError
     from great_expectations.expectations.registry import get_expectation_impl
 
@@ -62,6 +67,7 @@ def validate(frame: Any, expectations: Sequence[Any]) -> list[Cell]:
 
 def _not_null(expectations: Sequence[Any], columns: set[str]) -> list[Any]:
     """That the rows which the expectations judge have a value in these columns, unless one speaks of their nulls."""
+    _import_gx()
     from great_expectations import expectations as expect
 
     allowed = {each.column for each in expectations if "null" in each.expectation_type}
@@ -78,6 +84,7 @@ def _not_null(expectations: Sequence[Any], columns: set[str]) -> list[Any]:
 
 def _validated(frame: Any, expectations: Sequence[Any]) -> Any:
     # GX takes seconds to import. It gets no path, in which it would take $NAME for a variable.
+    _import_gx()
     import great_expectations as gx
     from great_expectations.data_context.types import base
 
@@ -129,6 +136,7 @@ def _frame(measured: Sequence[Measured]) -> Any:
 
 
 def _expectations(measured: Sequence[Measured]) -> list[Any]:
+    _import_gx()
     from great_expectations import expectations as expect
 
     expectations: list[Any] = []
@@ -183,3 +191,12 @@ def _result(run: str, found: Measured, passed: bool) -> CheckResult:
         severity=check.severity,
         description=check.description,
     )
+
+
+@cache
+def _import_gx() -> None:
+    """Importing GX sends all of Python's warnings to a logger that shows nothing, so that is taken back."""
+    shown = warnings.showwarning
+    import_module("great_expectations")
+    if warnings.showwarning is not shown:
+        logging.captureWarnings(False)

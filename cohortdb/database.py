@@ -19,17 +19,18 @@ _T = TypeVar("_T")
 _LISTS = ("margins", "by", "governing", "order", "areas", "anew", "average", "dimensions")
 
 
-def _with_plain_errors(cls: type[_T]) -> type[_T]:
-    """Make every public method raise a CohortDBError for whatever the disk does wrong."""
+def _guarded(cls: type[_T]) -> type[_T]:
+    """Make every public method raise a CohortDBError for whatever the disk does wrong, and heed its `strict`."""
 
     def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(method)
         def call(self: Any, /, *positional: Any, **named: Any) -> Any:
+            from cohortdb.engine import routine
             from cohortdb.sql import files
 
             if not self.path.name:
                 raise InputError(f"{self.path} is a folder. Name a database file.")
-            with files.plain_errors(self.path):
+            with files.plain_errors(self.path), routine.strictly(named.get("strict", False)):
                 return method(self, *positional, **named)
 
         return call
@@ -40,7 +41,7 @@ def _with_plain_errors(cls: type[_T]) -> type[_T]:
     return cls
 
 
-@_with_plain_errors
+@_guarded
 class Database:
     """A cohortdb file. It is created by the first load, and held only while a method needs it.
 
@@ -98,6 +99,7 @@ class Database:
         unknown: str = "spread",
         totals: str | None = None,
         refresh: bool = False,
+        strict: bool = False,
     ) -> list[LoadReport]:
         """Load data into a table, all or nothing, and return a report for each file.
 
@@ -121,6 +123,7 @@ class Database:
         unknown: "spread" or "drop" people of unknown age, sex, birthplace or education.
         totals: "stop" or "warn" if the detail does not add up to the file's totals.
         refresh: Download again, although the cache has the data.
+        strict: Make a warning a failure, so that nothing is published.
         """
         arguments = _arguments(locals())
         from cohortdb.methods import load
@@ -171,6 +174,7 @@ class Database:
         max_sweeps: int = 2000,
         replace: bool = False,
         keep_work: File | None = None,
+        strict: bool = False,
     ) -> FitResult:
         """Scale a table until it adds up to its margins, by iterative proportional fitting.
 
@@ -183,6 +187,7 @@ class Database:
         tolerance, max_sweeps: How far a sum may be from its target, as a fraction of it, and when to give up.
         replace: Let the result take the place of rows that no fit has made.
         keep_work: A file in which to keep the working database.
+        strict: Make a warning a failure, so that nothing is published.
         """
         arguments = _arguments(locals())
         from cohortdb.methods.fit import commands
@@ -203,6 +208,7 @@ class Database:
         tolerance: float = 1e-10,
         max_sweeps: int = 2000,
         replace: bool = False,
+        strict: bool = False,
     ) -> FitResult:
         """Rake the weights of survey records to successive sets of margins.
 
@@ -211,6 +217,7 @@ class Database:
         weight: The column of weights: by default `n`, or 1 for each record if there is none.
         lower, upper: Each weight stays between these multiples of what it was.
         into, by, governing, tolerance, max_sweeps, replace: As for `fit`.
+        strict: Make a warning a failure, so that nothing is published.
         """
         steps = [_listed(step) for step in _listed(steps)]
         arguments = _arguments(locals())
@@ -230,6 +237,7 @@ class Database:
         weight: str | None = None,
         sample: str | None = None,
         replace: bool = False,
+        strict: bool = False,
     ) -> FitResult:
         """Split each row that lacks a variable among its values, in the proportions found among similar donors.
 
@@ -238,6 +246,7 @@ class Database:
         weight: The column of the donors' weights: by default `n`, or 1.
         sample: The column of the respondents behind each row of donors; by default there is one.
         into, replace: As for `fit`.
+        strict: Make a warning a failure, so that nothing is published.
         """
         arguments = _arguments(locals())
         from cohortdb.methods.fit import commands
@@ -257,6 +266,7 @@ class Database:
         impute: Mapping[str, tuple[str, Names]] | None = None,
         minimum: int = 10,
         actors: int | None = None,
+        strict: bool = False,
     ) -> BaseResult:
         """Build a year's joint population in input.population, and its actors in output.base_actor.
 
@@ -268,6 +278,7 @@ class Database:
         anew: Characteristics of the population to forget first.
         impute, minimum: For each characteristic, the donors' table and the order of columns, as for `impute`.
         actors: Scale the case-generation rules to this many actors.
+        strict: Make a warning a failure, so that nothing is published.
         """
         impute = {variable: (donors, _listed(order)) for variable, (donors, order) in (impute or {}).items()}
         arguments = _arguments(locals())
@@ -287,6 +298,7 @@ class Database:
         dimensions: Names = (),
         replace: bool = False,
         keep_work: File | None = None,
+        strict: bool = False,
     ) -> FlowResult:
         """Run a step of the MIMOSA method, after any earlier step whose result is missing or out of date.
 
@@ -299,6 +311,7 @@ class Database:
         table, dimensions, into: For decompose, the flows (by default output.flow), their columns, and the new table.
         replace: For rates and decompose, overwrite rows of your own.
         keep_work: A file in which to keep the working database.
+        strict: Make a warning a failure, so that nothing is published.
         """
         arguments = _arguments(locals())
         from cohortdb.methods.flows import sequence
@@ -333,6 +346,7 @@ class Database:
         wait: float | None = None,
         progress: Progress | None = None,
         keep_work: File | None = None,
+        strict: bool = False,
     ) -> list[Run]:
         """Project the population, check the result and publish it. Returns a run for each scenario.
 
@@ -355,6 +369,7 @@ class Database:
         wait: The seconds to wait for a busy database.
         progress: A function that is told how far the work is.
         keep_work: A file in which to keep the working database.
+        strict: Make a warning a failure, so that nothing is published.
         """
         arguments = _arguments(locals())
         from cohortdb.methods import models
@@ -384,11 +399,13 @@ class Database:
         threads: int | None = None,
         scheduler: str | None = None,
         progress: Progress | None = None,
+        strict: bool = False,
     ) -> Run:
         """Compute a run again from its stored inputs and settings.
 
         run, name: The run to repeat, and the new one's name: by default RUN_repeat.
         threads, scheduler, progress: As for `run`.
+        strict: Make a warning a failure, so that nothing is published.
         """
         arguments = _arguments(locals())
         from cohortdb.methods import models
@@ -414,10 +431,11 @@ class Database:
 
         return scenarios.listed(self.path, pattern)
 
-    def check(self, run: str | None = None) -> list[CheckResult]:
+    def check(self, run: str | None = None, *, strict: bool = False) -> list[CheckResult]:
         """Check what is stored. The results go to meta.check_result and the Data Docs. Raises CheckError if one fails.
 
         run: Check only this run. By default the input tables and every run are checked.
+        strict: Make a warning a failure.
         """
         from cohortdb.methods import models
 
@@ -479,7 +497,7 @@ class Database:
 
 def _arguments(given: Mapping[str, Any]) -> dict[str, Any]:
     """A method's arguments, with a list wherever one name may stand for a list of them."""
-    named = {name: value for name, value in given.items() if name != "self"}
+    named = {name: value for name, value in given.items() if name not in ("self", "strict")}
     return named | {name: _listed(named[name]) for name in _LISTS if named.get(name) is not None}
 
 

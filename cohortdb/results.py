@@ -50,6 +50,7 @@ class Run:
     notes: tuple[str, ...]
     checks: tuple[CheckResult, ...]
     data_docs: Path
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,7 @@ class FitResult:
     margins: tuple[MarginResult, ...] = ()
     weights: tuple[WeightSpread, ...] = ()
     levels: tuple[ImputationLevel, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,6 +173,7 @@ class FlowResult:
     notes: tuple[str, ...] = ()
     """What was assumed or left out."""
     checks: tuple[CheckResult, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ from cohortdb.cli import (
     sql,
 )
 from cohortdb.cli.terminal import Wait
-from cohortdb.errors import CohortDBError
+from cohortdb.errors import CohortDBError, handling_warnings
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _group in (demo, load, run, runs, scenarios, report, sql, fit, flows, jobs):
@@ -74,7 +74,7 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(200_000, 20, 100)
         atexit.register(gc.freeze)
     try:
-        with signals.on_signals():
+        with signals.on_signals(), handling_warnings(lambda message: typer.echo(f"Warning: {message}", err=True)):
             _run(arguments)
     except (CohortDBError, signals.Stopped) as error:
         typer.echo(f"Error: {error}", err=True)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath, KeepWork, passed_on, print_table, split
+from cohortdb.cli.terminal import DatabasePath, KeepWork, Strict, passed_on, print_table, split
 from cohortdb.errors import InputError
 from cohortdb.results import FitResult
 
@@ -43,6 +43,7 @@ def fit(
     max_sweeps: MaxSweeps = 2000,
     replace: Replace = False,
     keep_work: KeepWork = None,
+    strict: Strict = False,
 ) -> None:
     """Fit a table to margins by iterative proportional fitting."""
     _show(cohortdb.open(db).fit(**passed_on(locals(), by=split(by))))
@@ -64,6 +65,7 @@ def reweight(
     tolerance: Tolerance = 1e-10,
     max_sweeps: MaxSweeps = 2000,
     replace: Replace = False,
+    strict: Strict = False,
 ) -> None:
     """Reweight survey records to successive sets of margins."""
     _show(cohortdb.open(db).reweight(**passed_on(locals(), steps=list(map(split, steps)), by=split(by))))
@@ -81,6 +83,7 @@ def impute(
     weight: Annotated[str | None, _option("--weight", "COLUMN", "The donors' weights. By default n, or 1.")] = None,
     sample: Annotated[str | None, _option("--sample", "COLUMN", "The respondents in each row of donors.")] = None,
     replace: Replace = False,
+    strict: Strict = False,
 ) -> None:
     """Impute a variable from successively finer groups of donors."""
     _show(cohortdb.open(db).impute(**passed_on(locals(), order=split(order))))
@@ -104,6 +107,7 @@ def base(
     ] = None,
     minimum: Minimum = 10,
     actors: Annotated[int | None, typer.Option(help="Scale the case-generation rules to this many actors.")] = None,
+    strict: Strict = False,
 ) -> None:
     """Build the joint base population, and its actors."""
     impute = dict(map(_imputation, imputations or ()))

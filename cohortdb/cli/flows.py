@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath, KeepWork, passed_on, print_frame
+from cohortdb.cli.terminal import DatabasePath, KeepWork, Strict, passed_on, print_frame
 
 commands = typer.Typer()
 
@@ -54,6 +54,7 @@ def flows(
         bool, typer.Option("--replace", help="For rates and decompose: overwrite your own rows.")
     ] = False,
     keep_work: KeepWork = None,
+    strict: Strict = False,
 ) -> None:
     """Estimate migration flow matrices by the MIMOSA method.
 

@@ -8,7 +8,7 @@ from typer import Option
 
 import cohortdb
 from cohortdb.cli import logs
-from cohortdb.cli.terminal import DatabasePath, Wait
+from cohortdb.cli.terminal import DatabasePath, Strict, Wait
 from cohortdb.errors import InputError
 
 commands = typer.Typer()
@@ -28,6 +28,7 @@ def job(
     discard_edits: Annotated[
         bool, Option("--discard-edits", help="Let a table that is rebuilt lose what was changed in it by hand.")
     ] = False,
+    strict: Strict = False,
 ) -> None:
     """Carry out the steps of a job file that are not up to date."""
     with logs.to_stream(log_format) as log:
@@ -36,7 +37,14 @@ def job(
                 raise InputError(f"{text!r} has no '='. Write --set NAME=VALUE.")
         given = {name: value for name, _, value in (text.partition("=") for text in arguments or [])}
         results = cohortdb.job(
-            file, given, database=database, wait=wait, force=force, discard_edits=discard_edits, dry_run=dry_run
+            file,
+            given,
+            database=database,
+            wait=wait,
+            force=force,
+            discard_edits=discard_edits,
+            dry_run=dry_run,
+            strict=strict,
         )
         skipped = sum(result.status == "skipped" for result in results)
         words = f"{len(results) - skipped} of {len(results)} steps {'due' if dry_run else 'done'}, {skipped} skipped."

@@ -1,5 +1,6 @@
 """Getting data in and out."""
 
+import dataclasses
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,7 @@ import typer
 from typer import Option
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath, passed_on
+from cohortdb.cli.terminal import DatabasePath, Strict, passed_on
 from cohortdb.errors import InputError
 
 commands = typer.Typer()
@@ -56,6 +57,7 @@ def load(
         str | None, Option(metavar="stop|warn", help="If the detail does not add up to the file's totals.")
     ] = None,
     refresh: Annotated[bool, Option("--refresh", help="Download again, although the cache has the data.")] = False,
+    strict: Strict = False,
 ) -> None:
     """Load data into the input tables, creating DB if need be. Options that name a column or sheet can be repeated."""
     arguments = passed_on(
@@ -72,7 +74,7 @@ def load(
         arguments["recode"].setdefault(column, {})[label] = new
     reports = cohortdb.open(db).load(**arguments)
     for report in reports:
-        typer.echo(str(report))
+        typer.echo(str(dataclasses.replace(report, warnings=[])))  # those are on standard error already
 
 
 @commands.command()

@@ -7,7 +7,17 @@ from typing import Annotated, Literal
 import typer
 
 import cohortdb
-from cohortdb.cli.terminal import DatabasePath, KeepWork, Scheduler, Wait, passed_on, print_table, progress_bars, split
+from cohortdb.cli.terminal import (
+    DatabasePath,
+    KeepWork,
+    Scheduler,
+    Strict,
+    Wait,
+    passed_on,
+    print_table,
+    progress_bars,
+    split,
+)
 from cohortdb.results import Run
 
 commands = typer.Typer()
@@ -44,6 +54,7 @@ def run(
     replace: Annotated[bool, typer.Option("--replace", help="Replace a run of the same name.")] = False,
     wait: Wait = None,
     keep_work: KeepWork = None,
+    strict: Strict = False,
 ) -> None:
     """Project the population, check the result and publish it in the output schema."""
     arguments = passed_on(locals(), areas=split(areas), by=split(by))
@@ -56,10 +67,11 @@ def run(
 def check(
     db: DatabasePath,
     run: Annotated[str | None, typer.Option(help="Check only this run.")] = None,
+    strict: Strict = False,
 ) -> None:
     """Check the input tables and every run, from what is stored now."""
     database = cohortdb.open(db)
-    results = database.check(run)
+    results = database.check(run, strict=strict)
     if not results:
         typer.echo("There is nothing to check: the database has only your own tables. `add-check` adds checks of them.")
         return
@@ -92,15 +104,11 @@ def add_check(
 
 
 def print_runs(runs: Sequence[Run]) -> None:
-    from cohortdb.checks import failure_message
-
     shown: set[str] = set()
     for each in runs:
         typer.echo(
             f"Run {each.name}: {sum(result.passed for result in each.checks)} checks passed; see {each.data_docs}"
         )
-        for line in failure_message(each.checks).splitlines():
-            typer.echo(f"  Warning: {line}")
         for note in each.notes:
             if note not in shown:
                 typer.echo(f"  Note: {note}")

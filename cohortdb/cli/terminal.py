@@ -18,6 +18,7 @@ Scheduler = Annotated[
 KeepWork = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Keep the working database, with every step's tables, in this file.")
 ]
+Strict = Annotated[bool, typer.Option("--strict", help="Make every warning a failure, with exit status 1.")]
 Wait = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Wait so long whenever someone else holds the database.")
 ]

@@ -12,7 +12,7 @@ from cohortdb.engine.lineage import Item
 from cohortdb.engine.model import Model
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.engine.settings import BASELINE, Settings
-from cohortdb.errors import BusyError, InputError, StorageError
+from cohortdb.errors import BusyError, InputError, StorageError, plain_notes
 from cohortdb.results import Progress, Run
 from cohortdb.sql import Connection
 
@@ -78,7 +78,7 @@ class Projection(Task[list[Run]]):
             )
             rows = outcome.rows if len(self._runs) == 1 else checkpoints.Packed(outcome.rows)
             self._outcomes[name] = dataclasses.replace(outcome, rows=rows)
-            return Result(name, measured, Item("run", name), self._sources)
+            return Result(name, measured, Item("run", name), self._sources, outcome.notes)
 
         if self.scheduler is not None:
             dispatch.on_cluster(self._model, self._kept, limits, self.scheduler, told)
@@ -97,10 +97,8 @@ class Projection(Task[list[Run]]):
                 runs.refuse_taken(con, result.label, self.job)
             result.item = Item("run", result.label) if result.passed else None
             runs.store(con, result.label, outcome, self._inputs, passed=result.passed, job=self.job)
-            settings = outcome.settings
-            made.append(
-                Run(result.label, settings.model, settings.scenario, tuple(outcome.notes), (*result.verdicts,), docs)
-            )
+            own, notes = outcome.settings, plain_notes(outcome.notes)
+            made.append(Run(result.label, own.model, own.scenario, notes, (*result.verdicts,), docs, result.warnings))
         return [*self._up_to_date, *made]
 
     def _read_current(self, con: Connection) -> tuple[Settings, Mapping[str, str]]:
@@ -132,7 +130,9 @@ class Projection(Task[list[Run]]):
             same = checkpoints.fingerprint(self._inputs, settings)
             for row in sql.read(con, "meta.run", status="done", fingerprint=same, **whose).to_pylist()[::-1]:
                 if made_from.get(Item("run", run := row["run"])) == self._sources:
-                    found.append(Run(run, settings.model, settings.scenario, (*row["notes"],), (), self._docs_of(run)))
+                    found.append(
+                        Run(run, settings.model, settings.scenario, plain_notes(row["notes"]), (), self._docs_of(run))
+                    )
                     del self._runs[name]
                     break
         return found

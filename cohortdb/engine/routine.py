@@ -1,5 +1,8 @@
 """The one routine of loads, fits, flow steps and runs: read briefly, compute in private, check, and publish at once."""
 
+import inspect
+import traceback
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, nullcontext
@@ -11,8 +14,8 @@ from typing import Any, Generic, TypeVar
 from cohortdb import checks
 from cohortdb.engine import check_queries, lineage
 from cohortdb.engine.lineage import Item, Sources
-from cohortdb.errors import CheckError
-from cohortdb.results import CheckResult
+from cohortdb.errors import WARNING, CheckError, CohortDBWarning
+from cohortdb.results import Cell, CheckResult
 from cohortdb.sql import Connection, connections
 
 T = TypeVar("T")
@@ -28,9 +31,12 @@ class Result:
     item: Item | None = None
     """Its name in meta.made_from."""
     made_from: Sources = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    """What was assumed or left out. Those that begin with WARNING are warnings."""
     written: Sequence[str] = ()
     """The tables that `store` writes, and that later results may be made from."""
     verdicts: list[CheckResult] = field(default_factory=list)
+    warnings: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -60,6 +66,11 @@ class Task(ABC, Generic[T]):
     @abstractmethod
     def store(self, con: Connection, results: Sequence[Result]) -> T:
         """Write to the user's database, inside the one transaction, and return what the user gets."""
+
+    def warnings(self, result: Result) -> list[str]:
+        """Those among a judged result's notes, and its failed checks that only warn."""
+        noted = [note.removeprefix(WARNING) for note in result.notes if note.startswith(WARNING)]
+        return noted + [checks.failure_message([each]) for each in result.verdicts if not (each.passed or each.blocks)]
 
     def failure(self, failed: Sequence[Result], docs: Path) -> str:
         blocking = [verdict for result in failed for verdict in result.verdicts if verdict.blocks]
@@ -100,6 +111,19 @@ class Computation(ExitStack):
 _lent: ContextVar[Computation | None] = ContextVar("lent", default=None)
 
 
+_strict: ContextVar[bool] = ContextVar("strict", default=False)
+
+
+@contextmanager
+def strictly(wanted: bool) -> Iterator[None]:
+    """If `wanted`, a result that gives a warning in the block fails its checks."""
+    token = _strict.set(wanted or _strict.get())
+    try:
+        yield
+    finally:
+        _strict.reset(token)
+
+
 def carry_out(database: Path, task: Task[T]) -> T:
     """Raises CheckError if a result fails its checks."""
     lent = _lent.get()
@@ -111,6 +135,8 @@ def carry_out(database: Path, task: Task[T]) -> T:
         elif not task.creates:
             with connections.writing(database) as con:
                 checks.record(con, failed[0].verdicts)
+    for message in dict.fromkeys(message for result in results for message in result.warnings):
+        warnings.warn(message, CohortDBWarning, stacklevel=_depth_of_caller())
     if failed:
         raise CheckError(task.failure(failed, computation.docs))
     return outcome
@@ -128,10 +154,22 @@ def _judged(task: Task[T], held: ExitStack, docs: Path | None) -> list[Result]:
     results = []
     for result in held.enter_context(closing(task.compute(held))):
         result.verdicts = checks.judge(result.measured, result.label, docs)
+        result.warnings = tuple(task.warnings(result))
+        if result.warnings and _strict.get():
+            cells, words = tuple(Cell(each, 1) for each in result.warnings), "With --strict, there is no warning."
+            result.verdicts += [
+                CheckResult(result.label, checks.STRICT, False, 1, 0, len(cells), len(cells), cells, "error", words)
+            ]
         results.append(result)
         if not (result.passed or task.stores_failures):
             break
     return results
+
+
+def _depth_of_caller() -> int:
+    """How far up the stack the user's own line is."""
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe())]
+    return next((depth for depth, name in enumerate(modules) if name.partition(".")[0] != "cohortdb"), 1)
 
 
 def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from cohortdb.database import Database
-from cohortdb.engine import runs
+from cohortdb.engine import routine, runs
 from cohortdb.jobs.file import Job
 from cohortdb.jobs.steps import Step
 from cohortdb.methods import models
@@ -16,6 +16,12 @@ def perform(step: Step, job: Job, *, force: bool = False, failure: str | None = 
     for path in filter(None, [*step.outputs(database), options.get("keep_work")]):
         with suppress(OSError):  # the step says so itself if it cannot write
             path.parent.mkdir(parents=True, exist_ok=True)
+    with routine.strictly(options.pop("strict", False) or job.strict):
+        return _call(step, options, job, force, failure)
+
+
+def _call(step: Step, options: dict[str, Any], job: Job, force: bool, failure: str | None) -> Any:
+    database = job.database
     named = [options["runs"]] if isinstance(options.get("runs"), str) else options.get("runs", ())
     if step.action == "run":
         return models.run(database, options, job=job.name, reuse=not force)

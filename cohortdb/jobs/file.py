@@ -13,7 +13,14 @@ from cohortdb.errors import InputError
 from cohortdb.jobs import signatures, vetting
 from cohortdb.jobs.steps import Step
 
-_SETTINGS = {"database": str, "name": str, "wait": float, "arguments": Mapping[str, str | float | bool], "step": list}
+_SETTINGS = {
+    "database": str,
+    "name": str,
+    "wait": float,
+    "strict": bool,
+    "arguments": Mapping[str, str | float | bool],
+    "step": list,
+}
 _FLAGS = ("always", "cumulative")
 _PLACEHOLDER = re.compile(r"\$\{(\w+)\}")
 _SOURCES = ("table:", "eurostat:")
@@ -26,6 +33,7 @@ class Job:
     database: Path
     wait: float | None
     steps: tuple[Step, ...]
+    strict: bool = False
 
     @property
     def folder(self) -> Path:
@@ -48,7 +56,7 @@ def read(file: str | os.PathLike[str], given: Mapping[str, object], database: st
     steps, mistakes = _steps(content["step"], filler, target)
     _refuse(path, mistakes)
     name = content.get("name") or Path(os.path.relpath(path.resolve(), target.resolve().parent)).as_posix()
-    return Job(name, path, target, content.get("wait"), tuple(steps))
+    return Job(name, path, target, content.get("wait"), tuple(steps), content.get("strict", False))
 
 
 def text_of(path: Path) -> str:

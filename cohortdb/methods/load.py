@@ -96,15 +96,8 @@ class _Load(Task[list[LoadReport]]):
     def store(self, con: Connection, results: Sequence[Result]) -> list[LoadReport]:
         reports: list[LoadReport] = []
         with _limited(con):
-            for (origin, staged, mismatch, far_off), result in zip(self._ready, results, strict=True):
-                report = replace(staged.report, notes=[*staged.report.notes], warnings=[*staged.report.warnings])
-                for verdict in result.verdicts:
-                    if verdict.passed:
-                        report.notes.append(
-                            f"the detail adds up to all {verdict.rows_examined:,} totals that could be compared"
-                        )
-                    else:
-                        report.warnings.append(f"{mismatch}.{far_off} See meta.control_total")
+            for (origin, staged, *_), result in zip(self._ready, results, strict=True):
+                report = replace(staged.report)
                 with staging.naming(origin):
                     storing.store(con, replace(staged, report=report), self.options, may_replace=self.may_replace)
                     for other in self._ready[: len(reports)] if report.replaced else ():
@@ -114,11 +107,26 @@ class _Load(Task[list[LoadReport]]):
                 elif self._sources:  # a file is not looked at again, so only what comes from tables can be out of date
                     result.written = [report.table]
                 reports.append(report)
-        if self._passed_over:
-            reports[-1].warnings.append(f"not named after a table, and not loaded: {', '.join(self._passed_over)}")
         return reports
 
+    def warnings(self, result: Result) -> list[str]:
+        """Those of the latest file, which go into its report with what the check of its totals found."""
+        _, staged, mismatch, far_off = self._ready[-1]
+        report = staged.report
+        for verdict in result.verdicts:
+            if verdict.passed:
+                report.notes.append(
+                    f"the detail adds up to all {verdict.rows_examined:,} totals that could be compared"
+                )
+            elif not verdict.blocks:
+                report.warnings.append(f"{mismatch}.{far_off} See meta.control_total")
+        if self._passed_over and len(self._ready) == len(self._files):
+            report.warnings.append(f"not named after a table, and not loaded: {', '.join(self._passed_over)}")
+        return [f"{report.file}: {warning}" for warning in report.warnings]
+
     def failure(self, failed: Sequence[Result], docs: Path) -> str:
+        if all(verdict.name == checks.STRICT for verdict in failed[0].verdicts if verdict.blocks):
+            return f"{self._ready[-1].origin}: --strict allows no warning. Nothing was loaded."
         return (
             f"{self._ready[-1].origin}: {self._ready[-1].mismatch}. Nothing was loaded. Correct the file, leave out "
             "overlapping groups with --exclude, or give --totals warn to load the detail as it is."

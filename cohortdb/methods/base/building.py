@@ -72,7 +72,7 @@ class _Building(Task[BaseResult]):
             evidence.notes.append(f"{RULES} was empty, and now holds QuantMig's rules. Runs follow them too.")
         _make_actors(evidence, run, request.actors)
         item, sources = lineage.Item("fit", f"{POPULATION} {year}"), self._given.sources | self._inputs.sources
-        yield Result(f"fit:{item.name}", checks.measured(work, evidence.checks), item, sources)
+        yield Result(f"fit:{item.name}", checks.measured(work, evidence.checks), item, sources, evidence.notes)
 
     def store(self, con: Connection, results: Sequence[Result]) -> BaseResult:
         request, year, evidence, work = self.request, self._year, self._evidence, self._evidence.con
@@ -88,7 +88,7 @@ class _Building(Task[BaseResult]):
         results[0].written = [POPULATION, RULES]
         ((cells, persons),) = sql.rows(work, "select count(*), fsum(n) from base_joint")
         return BaseResult(
-            **vars(evidence.result(POPULATION, cells if request.reads or request.anew else 0)),
+            **vars(evidence.result(POPULATION, cells if request.reads or request.anew else 0, results[0].warnings)),
             year=year,
             persons=persons,
             characteristics=tuple(relations.filled_dimensions(work, "base_joint")),

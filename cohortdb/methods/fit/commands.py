@@ -87,14 +87,20 @@ class _Making(Task[FitResult]):
         self._origin = self.make(self._evidence, self._given.install(work))
         storage.conform(work, _MADE, self._name, self._origin)
         measured = checks.measured(work, self._evidence.checks)
-        yield Result(f"fit:{self._name}", measured, lineage.Item("fit", str(self._name)), self._given.sources)
+        yield Result(
+            f"fit:{self._name}",
+            measured,
+            lineage.Item("fit", str(self._name)),
+            self._given.sources,
+            self._evidence.notes,
+        )
 
     def store(self, con: Connection, results: Sequence[Result]) -> FitResult:
         work, name = self._evidence.con, str(self._name)
         rows = storage.write(con, work, _MADE, self._destination(con), self._origin)
         storage.record(con, work, name, self.command, self.settings, self._evidence.notes)
         results[0].written = [name]
-        return self._evidence.result(name, rows)
+        return self._evidence.result(name, rows, results[0].warnings)
 
     def failure(self, failed: Sequence[Result], docs: Path) -> str:
         return f"{self._name} was not written.\n{super().failure(failed, docs)}"

@@ -6,6 +6,7 @@ from typing import Any
 
 from cohortdb import sql
 from cohortdb.checks import Check
+from cohortdb.errors import plain_notes
 from cohortdb.methods.fit.ipf import TOLERANCE, ipf
 from cohortdb.results import FitResult, ImputationLevel, MarginResult, WeightSpread
 from cohortdb.sql import Connection
@@ -33,8 +34,10 @@ class Evidence:
             description = check.description.replace("the margin", margin)
             self.checks.append(replace(check, name=f"margin_{len(self.checks) + 1}", description=description))
 
-    def result(self, table: str, rows: int) -> FitResult:
+    def result(self, table: str, rows: int, warnings: tuple[str, ...]) -> FitResult:
         margins = tuple(MarginResult(*row) for row in sql.rows(self.con, "fit/lookups:largest_residuals"))
         spreads = sql.rows(self.con, "select * exclude (table_name) from meta.fit_weight order by step")
         weights = tuple(WeightSpread(*row) for row in spreads)
-        return FitResult(table, rows, tuple(self.notes), self.sweeps, margins, weights, tuple(self.levels))
+        return FitResult(
+            table, rows, plain_notes(self.notes), self.sweeps, margins, weights, tuple(self.levels), warnings
+        )

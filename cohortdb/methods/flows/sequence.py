@@ -12,7 +12,7 @@ from cohortdb.engine import inputs as stored_inputs
 from cohortdb.engine import kept_work, lineage, routine
 from cohortdb.engine.lineage import Item
 from cohortdb.engine.routine import Result, Results, Task
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, plain_notes
 from cohortdb.methods.flows import decompose, inputs, rates, steps
 from cohortdb.methods.flows.steps import HARMONISE, RATES, STORED, Step
 from cohortdb.results import FlowResult
@@ -99,7 +99,8 @@ class _Steps(Task[FlowResult]):
             steps=tuple(step.name for step in self._done),
             rows={table: sql.count(work, table) for step in self._done for table in step.writes},
             rmse=next(iter(sql.distinct(work, "output.flow_fit", "rmse")), None),
-            notes=tuple(notes),
+            notes=plain_notes(notes),
+            warnings=tuple(warning for result in results for warning in result.warnings),
             checks=tuple(verdict for result in results for verdict in result.verdicts),
         )
 
@@ -126,7 +127,9 @@ class _Steps(Task[FlowResult]):
         if step in STORED:
             record = {"step": step.name, "settings": json.dumps(settings), "notes": notes, "finished_at": sql.now()}
             sql.insert_row(work, "meta.flow_step", record | {"input_digest": digests.of_value(sources)})
-        return Result(f"flows-{step.name}", checks.measured(work, step.checks(work)), Item("flows", step.name), sources)
+        return Result(
+            f"flows-{step.name}", checks.measured(work, step.checks(work)), Item("flows", step.name), sources, notes
+        )
 
 
 def _clear(con: Connection, outdated: Sequence[Step]) -> None:
