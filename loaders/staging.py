@@ -9,7 +9,7 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.loaders import cells, formats, header, long_form, matching, numbers, soundness, totals
+from cohortdb.loaders import advice, cells, formats, header, long_form, matching, numbers, soundness, totals
 from cohortdb.loaders.formats import publishers
 from cohortdb.loaders.labels import TOTAL, fold
 from cohortdb.loaders.options import Options
@@ -43,9 +43,11 @@ def naming(origin: str) -> Iterator[None]:
     """Begin the messages of the block with the file that they are about."""
     try:
         yield
+    except advice.Refusal as refusal:
+        refusal.origin = origin
+        raise
     except InputError as error:
-        place = str(error).startswith(("row ", "sheet ", "line ", "column"))
-        raise InputError(f"{origin}{',' if place else ':'} {error}") from None
+        raise InputError(advice.about(origin, str(error))) from None
     except duckdb.OutOfMemoryException:
         raise InputError(
             f"{origin}: it needs more memory than a load may use. Load it in parts, with --where."

@@ -13,7 +13,7 @@ from cohortdb import checks, sql
 from cohortdb.engine import lineage, routine
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError, listing
-from cohortdb.loaders import export, staging, storing
+from cohortdb.loaders import advice, export, staging, storing
 from cohortdb.loaders.formats import typed
 from cohortdb.loaders.options import Options, texts
 from cohortdb.loaders.source import Sheet, Source
@@ -56,7 +56,8 @@ def run(database: Path, arguments: Mapping[str, Any]) -> list[LoadReport]:
     given["constants"] = {column: str(constant) for column, constant in (given.pop("set") or {}).items()}
     given["recode"] = {c: {str(a): str(b) for a, b in pairs.items()} for c, pairs in (given["recode"] or {}).items()}
     given["separator"] = "\t" if given["separator"] in ("tab", "\\t") else given["separator"]
-    return routine.carry_out(database, _Load(Options(**given), *own))
+    with advice.advising(database, arguments):
+        return routine.carry_out(database, _Load(Options(**given), *own))
 
 
 @dataclass
