@@ -16,11 +16,24 @@ def of_inputs() -> list[Check]:
         _warning("prepare/population_jumps", 0.1, least_persons=_LEAST_PERSONS),
         _warning("prepare/rate_jumps", 2),
         _warning("prepare/rates_per_person", 1),
+        _warning("prepare/persons_not_thousands", 0.6),
     ]
 
 
 def of_run() -> list[Check]:
     return [*of_inputs(), _warning("results/large_revision", 0.05, least_persons=_LEAST_PERSONS)]
+
+
+def of_results(*, is_sample: bool) -> list[Check]:
+    """The bounds are assumed. They are wide enough for any country of today, from Niger to Korea and Qatar."""
+    return [
+        _warning("results/plausible_growth", 0, least_persons=_LEAST_PERSONS),
+        _warning("results/plausible_fertility", 0, least_persons=_LEAST_PERSONS, years=10 * is_sample),
+        _warning("results/plausible_life_expectancy", 0, least_persons=_LEAST_PERSONS),
+        _warning("results/plausible_migration", 0, least_persons=_LEAST_PERSONS),
+        _warning("results/plausible_migrant_ages", 0, least_persons=_LEAST_PERSONS),
+        _warning("results/one_year_spike", 1, is_sample=is_sample),
+    ]
 
 
 def _warning(name: str, tolerance: float, **parameters: object) -> Check:

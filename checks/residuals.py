@@ -33,9 +33,12 @@ class Check:
 
     @classmethod
     def from_file(cls, step: str, tolerance: float = 0.0, **parameters: object) -> "Check":
-        """The check in queries/`step`.sql, named after the file and described by its first line."""
+        """The check in queries/`step`.sql, named after the file and described by its first line, and by a second
+        that says what to do "If" it fails."""
         query = sql.written(sql.text(QUERIES / f"{step}.sql"), parameters)
-        return cls(Path(step).name, query.partition("\n")[0].removeprefix("-- "), query, tolerance)
+        return cls(
+            Path(step).name, " ".join(re.findall(r"(?m)\A-- (.*)(?:\n-- (If .*))?", query)[0]).strip(), query, tolerance
+        )
 
     @property
     def residuals(self) -> str:
@@ -97,5 +100,5 @@ def _failure(result: CheckResult) -> str:
     cells = "; ".join(f"{cell} ({residual:.6g})" for cell, residual in result.worst_cells[:3])
     return (
         f"{result.run}: {result.name} failed in {result.rows_failed:,} of {result.rows_examined:,} cells "
-        f"(tolerance {result.tolerance:g}): {cells}"
+        f"(tolerance {result.tolerance:g}): {cells}" + f". {result.description}" * (result.severity == "warning")
     )

@@ -46,6 +46,14 @@ WARNING = "warning: "
 """Begins a note that is a warning, in a list of notes and in the `notes` of the tables in meta."""
 
 
+DEFAULT = "default: "
+"""Begins a run's note that only restates a default, until the run is stored."""
+
+
+VERBOSE = 15
+"""The level at which such notes are logged: between DEBUG and INFO."""
+
+
 @contextmanager
 def handling_warnings(handle: Callable[[str], object]) -> Iterator[None]:
     """Pass each of our warnings in the block to `handle`, and not to Python's own display."""
@@ -64,7 +72,7 @@ def handling_warnings(handle: Callable[[str], object]) -> Iterator[None]:
 
 def plain_notes(notes: Iterable[str]) -> tuple[str, ...]:
     """The notes that are not warnings."""
-    return tuple(note for note in notes if not note.startswith(WARNING))
+    return tuple(note.removeprefix(DEFAULT) for note in notes if not note.startswith(WARNING))
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -51,6 +51,10 @@ class Run:
     checks: tuple[CheckResult, ...]
     data_docs: Path
     warnings: tuple[str, ...] = ()
+    defaults: tuple[str, ...] = ()
+    """Those of the notes that only restate a default."""
+    headline: tuple[str, ...] = ()
+    """What it found, in a few lines."""
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cohortdb import sql
-from cohortdb.sql import Connection, identifier, literal, tables
+from cohortdb.sql import Connection, identifier, literal, seals, tables
 
 MIGRATIONS = sql.FOLDER / "schema" / "migrations"
 """Holds `N.sql` for each format N after the first: the statements that turn format N - 1 into it."""
@@ -53,6 +53,8 @@ def migrate(con: Connection, stored: int) -> None:
         sql.run(con, MIGRATIONS / f"{version}.sql")
     _create_objects(con)
     _comment_on_views(con)
+    if stored == 1:
+        seals.seal_migrated(con)
     sql.execute(con, "update meta.format set version = ?", [current_format()])
 
 

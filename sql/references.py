@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import sqlglot
 from sqlglot import exp
-from sqlglot.tokens import Token
+from sqlglot.tokenizer_core import Token
 
 _FILE = re.compile(r"\.[A-Za-z][\w*?]*$")
 _READER = re.compile(r"(?i)read_\w+|parquet_\w+|sniff_csv|st_read")

@@ -8,7 +8,7 @@ from typer import Option
 
 import cohortdb
 from cohortdb.cli import logs
-from cohortdb.cli.terminal import DatabasePath, Strict, Wait
+from cohortdb.cli.terminal import DatabasePath, Strict, Verbose, Wait
 from cohortdb.errors import InputError
 
 commands = typer.Typer()
@@ -29,9 +29,10 @@ def job(
         bool, Option("--discard-edits", help="Let a table that is rebuilt lose what was changed in it by hand.")
     ] = False,
     strict: Strict = False,
+    verbose: Verbose = False,
 ) -> None:
     """Carry out the steps of a job file that are not up to date."""
-    with logs.to_stream(log_format) as log:
+    with logs.to_stream(log_format, verbose=verbose) as log:
         for text in arguments or []:
             if "=" not in text:
                 raise InputError(f"{text!r} has no '='. Write --set NAME=VALUE.")

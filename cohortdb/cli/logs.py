@@ -12,7 +12,7 @@ from typing import Literal
 import typer
 
 from cohortdb.cli.signals import Stopped
-from cohortdb.errors import CohortDBError
+from cohortdb.errors import VERBOSE, CohortDBError
 
 Format = Literal["text", "json"]
 _FIELDS = ("event", "job", "step", "action", "seconds", "exit_status")
@@ -28,7 +28,7 @@ class _Json(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname.lower(),
+            "level": "info" if record.levelno == VERBOSE else record.levelname.lower(),
             **{name: getattr(record, name) for name in _FIELDS if hasattr(record, name)},
             "message": record.getMessage(),
         }
@@ -36,7 +36,7 @@ class _Json(logging.Formatter):
 
 
 @contextmanager
-def to_stream(log_format: Format) -> Iterator[logging.Logger]:
+def to_stream(log_format: Format, *, verbose: bool = False) -> Iterator[logging.Logger]:
     """Write cohortdb's log to standard output. In JSON, the error that ends the block is its last line."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a scheduler's locale may lack the letters of a name
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -44,7 +44,7 @@ def to_stream(log_format: Format) -> Iterator[logging.Logger]:
     handler.setFormatter(_Json() if log_format == "json" else _Text())
     level, propagates = log.level, log.propagate
     log.addHandler(handler)
-    log.setLevel(logging.INFO)
+    log.setLevel(VERBOSE if verbose else logging.INFO)
     log.propagate = False
     try:
         yield log

@@ -12,12 +12,14 @@ from cohortdb.cli.terminal import (
     KeepWork,
     Scheduler,
     Strict,
+    Verbose,
     Wait,
     passed_on,
     print_table,
     progress_bars,
     split,
 )
+from cohortdb.errors import listing
 from cohortdb.results import Run
 
 commands = typer.Typer()
@@ -55,12 +57,13 @@ def run(
     wait: Wait = None,
     keep_work: KeepWork = None,
     strict: Strict = False,
+    verbose: Verbose = False,
 ) -> None:
     """Project the population, check the result and publish it in the output schema."""
-    arguments = passed_on(locals(), areas=split(areas), by=split(by))
+    arguments = passed_on(locals(), verbose=None, areas=split(areas), by=split(by))
     with progress_bars() as progress:
         runs = cohortdb.open(db).run(**arguments, progress=progress)
-    print_runs(runs)
+    print_runs(runs, verbose=verbose)
 
 
 @commands.command()
@@ -82,8 +85,10 @@ def check(
             for r in results
         ],
     )
-    for result in (result for result in results if result.name == "up_to_date" and not result.passed):
-        typer.echo("".join(f"\nOut of date: {cell}." for cell, _ in result.worst_cells))
+    if migrated := [
+        result.run for result in results if result.name == "results_unchanged" and "format 1" in result.description
+    ]:
+        typer.echo(f"\nSealed only when the database was migrated from format 1: {listing(migrated)}.")
     typer.echo(f"\nThe Data Docs are in {database.report_folder}. `cohortdb report` writes the report.")
 
 
@@ -103,13 +108,15 @@ def add_check(
     typer.echo(f"Added the check {name} to input.user_check.")
 
 
-def print_runs(runs: Sequence[Run]) -> None:
+def print_runs(runs: Sequence[Run], *, verbose: bool = False) -> None:
     shown: set[str] = set()
     for each in runs:
         typer.echo(
             f"Run {each.name}: {sum(result.passed for result in each.checks)} checks passed; see {each.data_docs}"
         )
         for note in each.notes:
-            if note not in shown:
+            if note not in shown and (verbose or note not in each.defaults):
                 typer.echo(f"  Note: {note}")
         shown.update(each.notes)
+        for line in each.headline:
+            typer.echo(f"  {line}")

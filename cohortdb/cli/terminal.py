@@ -19,6 +19,7 @@ KeepWork = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Keep the working database, with every step's tables, in this file.")
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Make every warning a failure, with exit status 1.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Show also the notes that only restate a default.")]
 Wait = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Wait so long whenever someone else holds the database.")
 ]

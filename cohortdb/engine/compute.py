@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cohortdb import checks, sql
-from cohortdb.checks import Measured, projection
+from cohortdb.checks import Measured, plausibility, projection
 from cohortdb.engine import kept_work, scenarios
 from cohortdb.engine.context import Context
 from cohortdb.engine.inputs import Inputs
@@ -139,7 +139,11 @@ def verify(
     owners = scenarios.keep_rows_of(work, settings.scenario)
     if owners not in inputs.measured:
         inputs.measured[owners] = checks.measured(work, projection.input_checks(work, inputs.rows))
-    of_run = [*model.checks(work, settings), *review.of_run(work, name, settings)]
+    of_run = [
+        *model.checks(work, settings),
+        *plausibility.of_results(is_sample="actors" in model.options),
+        *review.of_run(work, name, settings),
+    ]
     return [*inputs.measured[owners], *checks.measured(work, of_run)]
 
 

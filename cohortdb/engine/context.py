@@ -7,7 +7,7 @@ from typing import Any
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.scenarios import Changes
 from cohortdb.engine.settings import Settings
-from cohortdb.errors import WARNING
+from cohortdb.errors import DEFAULT, WARNING
 from cohortdb.sql import Connection
 
 
@@ -32,6 +32,10 @@ class Context:
         """Put something that was assumed, held, left out or capped in the run's record."""
         if message not in self.notes:
             self.notes.append(message)
+
+    def note_default(self, message: str) -> None:
+        """A note that only restates a default. The command line shows it with --verbose."""
+        self.note(DEFAULT + message)
 
     def warn(self, message: str) -> None:
         """Say that the result may not be what the user meant, and what to do about it."""

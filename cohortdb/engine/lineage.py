@@ -153,7 +153,8 @@ def out_of_date(con: Connection, *kinds: str) -> dict[Item, list[Item]]:
         found = []
         for source, was in made_from.get(item, {}).items():
             makers = {source, *(maker for maker, left in written.items() if left.get(source) == was)} - later
-            if was == _REPLACED or now(source) not in (was, None) or any(causes(m, later | {m}) for m in makers):
+            is_changed = now(source) not in (was, None) and not _only_for_other_scenarios(con, item, source, was)
+            if was == _REPLACED or is_changed or any(causes(m, later | {m}) for m in makers):
                 found.append(source)
         return found
 
@@ -162,6 +163,22 @@ def out_of_date(con: Connection, *kinds: str) -> dict[Item, list[Item]]:
 
     found = {item: causes(item, frozenset([item])) for item in made_from if item.kind in kinds and is_stored(item)}
     return {item: sources for item, sources in found.items() if sources}
+
+
+def _only_for_other_scenarios(con: Connection, run: Item, source: Item, was: str) -> bool:
+    """Whether an input table has changed in no row of a run's scenario or of that one's ancestors."""
+    table = tables.declared().get(source.name)
+    if run.kind != "run" or table is None or table.schema != "input" or "scenario" not in table.column_names:
+        return False
+    line = sql.column(con, "engine/lookups:line_of_run", run=run.name)
+    stored = f"(select * exclude (digest) from {table.stored_name} where digest = {sql.literal(was)} order by rowid)"
+    with suppress(duckdb.ProgrammingError, duckdb.DataError):
+        earlier, later = (
+            table_digest(con, table.name, f"(from {rows} where coalesce(scenario in {sql.literal(line)}, true))")
+            for rows in (stored, relation(con, table.name))
+        )
+        return bool(line) and earlier == later
+    return False
 
 
 def _quoted(con: Connection, name: str) -> str:

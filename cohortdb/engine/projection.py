@@ -6,13 +6,25 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from cohortdb import checks, sql
-from cohortdb.engine import checkpoints, compute, dispatch, inputs, lineage, resources, review, routine, runs, scenarios
+from cohortdb.engine import (
+    checkpoints,
+    compute,
+    dispatch,
+    headline,
+    inputs,
+    lineage,
+    resources,
+    review,
+    routine,
+    runs,
+    scenarios,
+)
 from cohortdb.engine.checkpoints import Checkpoints
 from cohortdb.engine.lineage import Item
 from cohortdb.engine.model import Model
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.engine.settings import BASELINE, Settings
-from cohortdb.errors import BusyError, InputError, StorageError, plain_notes
+from cohortdb.errors import DEFAULT, BusyError, InputError, StorageError, plain_notes
 from cohortdb.results import Progress, Run
 from cohortdb.sql import Connection
 
@@ -98,8 +110,16 @@ class Projection(Task[list[Run]]):
             result.item = Item("run", result.label) if result.passed else None
             runs.store(con, result.label, outcome, self._inputs, passed=result.passed, job=self.job)
             own, notes = outcome.settings, plain_notes(outcome.notes)
-            made.append(Run(result.label, own.model, own.scenario, notes, (*result.verdicts,), docs, result.warnings))
-        return [*self._up_to_date, *made]
+            defaults = plain_notes(note for note in outcome.notes if note.startswith(DEFAULT))
+            run = Run(
+                result.label, own.model, own.scenario, notes, (*result.verdicts,), docs, result.warnings, defaults
+            )
+            made.append((run, own))
+        parents = {row["scenario"]: row["parent"] for row in self._inputs.rows["scenario"].to_pylist()}
+        return self._up_to_date + [  # last, since a scenario may be stored before its parent
+            dataclasses.replace(run, headline=headline.of(con, run.name, own, parents.get(own.scenario)))
+            for run, own in made
+        ]
 
     def _read_current(self, con: Connection) -> tuple[Settings, Mapping[str, str]]:
         assert self.settings is not None

@@ -16,7 +16,7 @@ from cohortdb.engine import check_queries, lineage
 from cohortdb.engine.lineage import Item, Sources
 from cohortdb.errors import WARNING, CheckError, CohortDBWarning
 from cohortdb.results import Cell, CheckResult
-from cohortdb.sql import Connection, connections
+from cohortdb.sql import Connection, connections, seals
 
 T = TypeVar("T")
 
@@ -180,4 +180,6 @@ def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
             check_queries.store(con, result.label, result.measured)
             if result.item:
                 lineage.record(con, result.item, result.made_from, result.written)
+            for table in filter(seals.is_users, result.written if result.item and result.item.kind == "fit" else ()):
+                seals.seal(con, table)
     return outcome

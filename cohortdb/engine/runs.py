@@ -12,8 +12,8 @@ from cohortdb.engine.checkpoints import fingerprint
 from cohortdb.engine.compute import PREVIOUS, Outcome
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import BASELINE, Settings
-from cohortdb.errors import InputError
-from cohortdb.sql import Connection, connections, tables
+from cohortdb.errors import DEFAULT, InputError
+from cohortdb.sql import Connection, connections, seals, tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +71,7 @@ def store(con: Connection, name: str, outcome: Outcome, given: Inputs, *, passed
         "end_year": settings.end,
         "seed": settings.seed,
         "settings": settings.to_json(),
-        "notes": list(outcome.notes),
+        "notes": [note.removeprefix(DEFAULT) for note in outcome.notes],
         "input_digest": given.digest,
         "version": version("cohortdb"),
         "started_at": outcome.started_at,
@@ -85,6 +85,7 @@ def store(con: Connection, name: str, outcome: Outcome, given: Inputs, *, passed
         sql.insert(con, table, rows, run=name)
     if existed:
         inputs.forget_unused(con)
+    seals.seal_run(con, name)
 
 
 def listed(database: Path) -> "pd.DataFrame":
@@ -114,6 +115,8 @@ def delete(
             lineage.forget_run(con, run)
             _delete(con, run)
         inputs.forget_unused(con)
+        for run in chosen:
+            seals.seal_run(con, run)
     return chosen
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from cohortdb.checks import failure_message
+from cohortdb.errors import VERBOSE
 from cohortdb.jobs.steps import Step
-from cohortdb.results import CheckResult, LoadReport, Run
+from cohortdb.results import CheckResult, FitResult, FlowResult, LoadReport, Run
 
 
 def of(step: Step, result: Any) -> Iterator[tuple[int, str]]:
@@ -28,7 +29,10 @@ def _lines(result: object) -> Iterator[tuple[int, str]]:
         yield logging.INFO, f"Wrote {result}."
     elif isinstance(result, Run):
         yield logging.INFO, f"Run {result.name} is {'published' if result.checks else 'up to date'}."
-    for check in vars(result).get("checks", ()) if hasattr(result, "__dataclass_fields__") else ():
-        yield from _lines(check)
-    for note in vars(result).get("notes", ()) if hasattr(result, "__dataclass_fields__") else ():
-        yield logging.INFO, f"Note: {note}"
+    if isinstance(result, Run | FitResult | FlowResult):
+        yield from ((logging.WARNING, warning) for warning in result.warnings)
+    if isinstance(result, Run | FitResult | FlowResult | LoadReport):
+        defaults = result.defaults if isinstance(result, Run) else ()
+        yield from ((VERBOSE if note in defaults else logging.INFO, f"Note: {note}") for note in result.notes)
+    if isinstance(result, Run):
+        yield from ((logging.INFO, f"{result.name}: {line}") for line in result.headline)

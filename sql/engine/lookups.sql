@@ -85,3 +85,20 @@ select geo
 from input.region
 anti join (select parent as geo from input.region) using (geo)
 ;
+
+-- name: line_of_run
+-- A run's scenario and its ancestors.
+with recursive
+    line as (
+        select unnest([scenario, 'baseline']) as name
+        from meta.run
+        where run = $run
+        union
+        select parent
+        from input.scenario
+        inner join line on scenario = name
+        where parent is not null
+    )
+select name
+from line
+;

@@ -16,7 +16,11 @@ with
         from (from meta.load qualify load = max(load) over (partition by table_name, file))
     )
 
-select note, list(distinct origin order by origin) as origins, contains(lower(note), 'assumed') as is_assumed
+select
+    note,
+    list(distinct origin order by origin) as origins,
+    contains(lower(note), 'assumed') as is_assumed,
+    starts_with(note, 'warning: ') as is_warning
 from noted
 group by note
 order by is_assumed desc, origins, note

@@ -57,8 +57,8 @@ def test_runs_check_and_the_report_agree_on_what_is_out_of_date(db, cli):
     db.run("cohort", 2020, 2022, name="nation", replace=True)
     assert stale(db) == {"nation": "", "groups": "the run nation"}
     assert "changed since: the run nation" in db.report().read_text()
-    status, out, _ = cli("check", db.path)
-    assert (status, out.count("Out of date")) == (0, 1)
+    status, _, out = cli("check", db.path)
+    assert (status, out.count("up_to_date")) == (0, 1)
     assert "the run groups, because of the run nation" in out
 
 
@@ -66,6 +66,15 @@ def test_a_parent_made_again_alike_or_a_table_that_is_not_read_changes_nothing(d
     db.run("cohort", 2020, 2022, name="nation", replace=True)
     fill(db, flow_area="geo;A")
     assert stale(db) == {"nation": "", "groups": ""}
+
+
+def test_only_the_rows_of_its_own_line_of_scenarios_mark_a_run(db):
+    fill(db, scenario="scenario,parent;a,;b,a;c,", mortality="scenario,rate;a,0.02")
+    db.run("cohort", 2020, 2021, name="b", scenario="b")
+    fill(db, change="scenario,table_name,expression;c,fertility,rate * 2")
+    assert set(stale(db).values()) == {""}
+    db.sql("update input.mortality set rate = 0.03 where scenario = 'a'")
+    assert stale(db) == {"nation": "", "groups": "", "b": "input.mortality"}
 
 
 def test_a_run_is_out_of_date_with_the_fit_that_made_its_input(db):

@@ -18,7 +18,7 @@ from cohortdb.methods.fit.storage import Copies
 from cohortdb.methods.micro import sampling
 from cohortdb.methods.prepare import areas
 from cohortdb.results import BaseResult
-from cohortdb.sql import Connection, connections, tables
+from cohortdb.sql import Connection, connections, seals, tables
 
 POPULATION, RULES, ACTORS = "input.population", "input.sampling_rule", "output.base_actor"
 INPUTS = ("population", "mortality", "scenario", "sampling_rule")
@@ -84,6 +84,7 @@ class _Building(Task[BaseResult]):
             sql.insert(con, RULES, sql.read(work, RULES))
         sql.delete(con, ACTORS, year=year)
         sql.insert(con, ACTORS, sql.read(work, ACTORS))
+        seals.seal(con, ACTORS, year)
         storage.record(con, work, f"{POPULATION} {year}", "base", asdict(replace(request, year=year)), evidence.notes)
         results[0].written = [POPULATION, RULES]
         ((cells, persons),) = sql.rows(work, "select count(*), fsum(n) from base_joint")

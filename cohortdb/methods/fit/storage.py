@@ -11,7 +11,7 @@ from cohortdb import sql
 from cohortdb.engine import lineage
 from cohortdb.errors import InputError
 from cohortdb.methods.prepare import areas
-from cohortdb.sql import Connection, identifier, literal, rules, tables
+from cohortdb.sql import Connection, identifier, literal, rules, seals, tables
 
 Copies = Mapping[str, tuple[str, str]]
 """For each name that the user gave: the table's full name, and the name of its copy in the working database."""
@@ -114,6 +114,7 @@ def record(
     for table in ("meta.fit_residual", "meta.fit_weight"):
         sql.delete(con, table, table_name=name)
         sql.insert(con, table, sql.read(work, table).drop_columns("table_name"), table_name=name)
+        seals.seal(con, table, name)
 
 
 def _find(con: Connection, given: str) -> str:

@@ -16,7 +16,7 @@ from cohortdb.errors import InputError, plain_notes
 from cohortdb.methods.flows import decompose, inputs, rates, steps
 from cohortdb.methods.flows.steps import HARMONISE, RATES, STORED, Step
 from cohortdb.results import FlowResult
-from cohortdb.sql import Connection, digests
+from cohortdb.sql import Connection, digests, seals
 
 Settings = dict[str, Any]
 _OF_THE_MATRIX = {"reference", "average", "keep_work"}
@@ -59,6 +59,8 @@ class _Steps(Task[FlowResult]):
         earlier = [table for step in self.chain[:-1] for table in step.writes]
         self._stored = {table: sql.read(reader.con, table) for table in [*earlier, "meta.flow_step"]}
         self._made_from = lineage.recorded(reader.con)
+        found = seals.examine(reader.con, [(table, "") for table in earlier])
+        self._altered = {finding.table for finding in found if finding.problem}
 
     def compute(self, held: ExitStack) -> Results:
         work = self._work = held.enter_context(kept_work.workspace(self.keep_work))
@@ -70,6 +72,8 @@ class _Steps(Task[FlowResult]):
         settings = {HARMONISE: self._harmonising(used.get(HARMONISE.name, {})), RATES: {"year": self.year}}
 
         def is_due(step: Step) -> bool:
+            if self._altered.intersection(step.writes):
+                return True
             if step.name not in used:
                 return step.is_possible(work)
             made_from = self._made_from.get(Item("flows", step.name))
@@ -89,6 +93,7 @@ class _Steps(Task[FlowResult]):
         for step in self._outdated:
             for table in step.writes:
                 sql.insert(con, table, sql.arrow(work, f"from {table} order by all"))
+                seals.seal(con, table)
             sql.insert(con, "meta.flow_step", sql.read(work, "meta.flow_step", step=step.name))
         if lost := [step.name for step in self._outdated if step.name in before and step not in self._done]:
             notes.append(f"The earlier results of {' and '.join(lost)} were out of date, and are removed.")

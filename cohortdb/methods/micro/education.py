@@ -27,7 +27,7 @@ def prepare(run: Context) -> dict[str, Dense]:
     if sql.has_rows(con, "input.graduation"):
         found["graduation"] = _graduation(run)
     if "education" not in found and areas.given(con, "education", "prepared.population"):
-        run.note("Assumed: children take their mother's education, since input.education_logit is empty.")
+        run.note_default("Assumed: children take their mother's education, since input.education_logit is empty.")
     return found
 
 

@@ -27,7 +27,9 @@ def _fill_flow(run: Context, name: str) -> None:
     keys = split_ages(run, table, table.name)
     years.fill(run, table, keys, unlisted_is_zero=True)
     if sql.value(con, "prepare/series_with_gaps"):
-        run.note(f"{table.name}: a group that is not listed in one of its area's given years is zero in that year.")
+        run.note_default(
+            f"{table.name}: a group that is not listed in one of its area's given years is zero in that year."
+        )
     sql.copy(con, f"{years.keyed(table, keys, 'filled')} where year < {run.settings.end}", f"prepared.{name}")
     if areas.given(con, "trajectory", "series"):
         subgroup = sql.names(*(key for key in keys if key not in ("sex", "trajectory")))

@@ -30,14 +30,14 @@ def prepare(run: Context) -> None:
     if gaps := sql.column(con, "prepare/population_gaps"):
         run.note(f"input.population lists no row for some ages, which are taken to be empty: {listing(gaps)}.")
     if sql.value(con, "prepare/lookups:close_oldest_mothers"):
-        run.note("Assumed: the open age group of input.fertility ends after five years.")
+        run.note_default("Assumed: the open age group of input.fertility ends after five years.")
     no_fertility = not sql.has_rows(con, "input.fertility")
     if no_fertility:
         run.note("input.fertility is empty, so nobody is born.")
     rates.prepare(run, "fertility", unlisted_is_zero=True, default=0 if no_fertility else None)
     rates.prepare(run, "sex_ratio", default=_SEX_RATIO)
     if areas.lacking(con, "geo", "input.sex_ratio") and not sql.has_rows(con, "input.sex_ratio", geo=None):
-        run.note(f"Assumed: {_SEX_RATIO} boys per girl, where input.sex_ratio has no row.")
+        run.note_default(f"Assumed: {_SEX_RATIO} boys per girl, where input.sex_ratio has no row.")
     migration.prepare(run)
 
 

@@ -49,7 +49,9 @@ def _prepare_origins(run: Context) -> None:
             )
     areas.define(con, "birth_group", occurring)
     if any(named.values()) and not sql.has_rows(con, "prepared.base", has_birthplaces=True):
-        run.note("Assumed: everyone in the base population is native, since input.population gives no birthplace.")
+        run.note_default(
+            "Assumed: everyone in the base population is native, since input.population gives no birthplace."
+        )
 
 
 def _prepare_destinations(run: Context) -> None:
