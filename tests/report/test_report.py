@@ -27,7 +27,7 @@ def test_the_report_states_the_verdict_and_the_inputs_and_keeps_names_as_text(pr
     status, out, _ = cli("report", projected.path, "--out", tmp_path / "new" / "folder")
     index = tmp_path / "new/folder/index.html"
     assert (status, out) == (0, f"Report: {index}\n")
-    assert section(index, "verdict").startswith("No errors, but 2 warnings")
+    assert section(index, "verdict").startswith("No errors, but 3 warnings")  # two of the sex ratio, one of no births
     assert "geo=DE, year=2020: 50 males per 100 females 2 1.5" in section(index, "verdict")
     assert "fertility 1 Yearbook" in section(index, "inputs")
     assert "mortality 1 assumed: &lt;script&gt;" in section(index, "assumptions")
@@ -83,7 +83,7 @@ def test_a_failed_job_still_reports_what_failed_where_and_by_how_much(copy, tmp_
     assert "The inputs have changed since" in verdict
     assert not (tmp_path / "p.duckdb").exists()
     copy.delete_runs("cohort")
-    copy.sql("delete from meta.check_history where name = 'population_sex_ratio'")
+    copy.sql("delete from meta.check_history where severity = 'warning'")
     index = copy.report()
     assert section(index, "verdict").startswith("All checks passed")
     assert "(superseded)" in section(index, "checks")
