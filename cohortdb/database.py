@@ -100,6 +100,7 @@ class Database:
         totals: str | None = None,
         refresh: bool = False,
         strict: bool = False,
+        records: bool = False,
     ) -> list[LoadReport]:
         """Load data into a table, all or nothing, and return a report for each file.
 
@@ -124,6 +125,7 @@ class Database:
         totals: "stop" or "warn" if the detail does not add up to the file's totals.
         refresh: Download again, although the cache has the data.
         strict: Make a warning a failure, so that nothing is published.
+        records: The rows are a survey's records: keep every row and column. `value` then names their weight.
         """
         arguments = _arguments(locals())
         from cohortdb.methods import load

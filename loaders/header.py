@@ -53,7 +53,7 @@ def unpivot(sheet: Sheet, options: Options, expected: Collection[str], remarks: 
     known = {fold(column) for column in expected}
     wanted = options.value and fold(options.value)
     has_value = any(fold(n) == wanted or fold(n) in ("n", "rate", "value", "obsvalue") for n in names)
-    if not sheet.across and (options.across or not has_value):
+    if not sheet.across and not options.records and (options.across or not has_value):
         skipped = {fold(name) for name in (*remarks, *options.ignore)}
         free = {
             position: name

@@ -27,6 +27,8 @@ def match(source: Source, name: str, options: Options) -> Target:
     flags = [f for f in free if "flag" in (source.roles.get(f), labels.heading("column", header.renamed(f, options)))]
     free = [f for f in free if f not in flags]
     declared = tables.inputs().get(name)
+    if declared and options.records:
+        raise InputError(f"{declared.name} does not hold records. Name a new table with --table.")
     target = _declared(source, declared, free, options) if declared else own_target(source, name, free, options)
     target.flags = flags
     for column in options.sum_over:

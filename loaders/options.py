@@ -42,6 +42,7 @@ class Options:
     open_age: bool = False
     unknown: str = "spread"
     totals: str | None = None
+    records: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -52,6 +53,8 @@ class Options:
             raise InputError("--scale must be above zero: 1000 for thousands, 0.001 for rates per 1,000.")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError("--separator must be one character, or the word tab.")
+        if self.records and (self.across or self.sum_over or self.scale):
+            raise InputError("--records keeps the rows as they are, so leave out --across, --sum-over and --scale.")
         if self.header_row is not None and self.header_row < 1:
             raise InputError("--header-row counts from 1.")
 

@@ -1,9 +1,11 @@
 """The columns of a table that is not declared, such as a seed or a margin."""
 
 import re
+from dataclasses import replace
 
-from cohortdb.loaders import header, labels
-from cohortdb.loaders.columns import holds_figures, role_by_content, role_of, sample_of, value_column
+from cohortdb.errors import InputError
+from cohortdb.loaders import header, labels, records
+from cohortdb.loaders.columns import find, holds_figures, role_by_content, role_of, sample_of, value_column
 from cohortdb.loaders.labels import fold, periods
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.source import Source
@@ -12,23 +14,26 @@ from cohortdb.sql import tables
 from cohortdb.sql.tables import Column, Table
 
 _UNITS = ("freq", "unit")
+GUESSED = "It was the only column of numbers."
+"""Ends the comment on an `n` that neither the user nor its heading called a count or a weight."""
 
 
 def own_target(source: Source, name: str, free: list[str], options: Options) -> Target:
     """A table with the file's own columns, and `n` for its figures."""
+    if records.are_records(source, free, options):
+        return _records_target(source, name, free, options)
     dimensions = [f for f in free if not (source.publisher and _is_unit(source, f))]
     if source.publisher and {"year", "period"} <= set(dimensions):
         # Counts of events and rates are for the period, and a population for the year.
         dimensions.remove("period" if any(fold(f).endswith("pop") for f in free) else "year")
     has_figures = options.value or any(holds_figures(source, f) and not role_of(source, f, options) for f in free)
-    value = value_column(source, free, options, None) if has_figures else None
+    value = _value(source, free, options) if has_figures else None
     fields: dict[str, str] = {}
     kinds: dict[str, str] = {}
     columns = []
     figures = {value, *_other_figures(source, [f for f in dimensions if f != value], options)} if value else set()
     for given in (f for f in dimensions if f not in figures):
-        role = role_of(source, given, options) or role_by_content(source, given)
-        role = None if role == "year" and not any(map(periods.parse, sample_of(source, given))) else role
+        role = _role(source, given, options)
         if given == "sheet" and any(role_of(source, f, options) == "year" for f in free if f != given):
             continue
         column = _own_column(source, given, role, options, taken=[*fields, "n"])
@@ -37,9 +42,48 @@ def own_target(source: Source, name: str, free: list[str], options: Options) -> 
     keys = tuple(column for column in fields if column != "source") if value else ()
     if value:
         fields["n"], kinds["n"] = value, "number"
-        columns.append(Column("n", "double", f"The figure, from the file's column {value}."))
+        heading = header.renamed(value, options)
+        is_stated = (
+            options.value or fold(heading) == "n" or labels.heading("figure", heading) or records.is_weight(heading)
+        )
+        doubt = "" if is_stated or source.publisher else f" {GUESSED}"
+        columns.append(Column("n", "double", f"The figure, from the file's column {value}.{doubt}"))
     table = Table(f"input.{name}", "", tuple(columns), keys, ("n",) * bool(value), "n" if value else None)
     return Target(table, False, fields, kinds, is_additive=True)
+
+
+def _records_target(source: Source, name: str, free: list[str], options: Options) -> Target:
+    """A table with every column of the file. It has no column of figures, so no row is a total or lacks a figure."""
+    weight = find(source, options.value, options, "--value") if options.value else None
+    weight = weight or records.stated_weight(source, free, options)
+    target, columns = Target(Table(f"input.{name}", "", (), (), (), None), False, {}, {}), []
+    for given in (f for f in free if f != weight and (f != "sheet" or len(source.sheets) > 1)):
+        role = _role(source, given, options)
+        column, kind = _own_column(source, given, role, options, [*target.fields, "n"]), _own_kind(role, target.kinds)
+        if not role and records.holds_numbers(source, given):
+            column, kind = replace(column, type="double"), "number"
+        target.fields[column.name], target.kinds[column.name] = given, kind
+        columns.append(column)
+    if weight:
+        target.fields["n"], target.kinds["n"] = weight, "number"
+        columns.append(Column("n", "double", f"The record's weight, from the file's column {weight}."))
+    keys = [c.name for c in columns if c.type != "double" and c.name != "source"]
+    target.table = replace(
+        target.table, columns=tuple(columns), keys=tuple(keys * bool(records.identifier(source, free)))
+    )
+    return target
+
+
+def _value(source: Source, free: list[str], options: Options) -> str:
+    try:
+        return value_column(source, free, options, None)
+    except InputError as error:
+        raise InputError(f"{error} If the rows are a survey's records, give --records.") from None
+
+
+def _role(source: Source, given: str, options: Options) -> str | None:
+    role = role_of(source, given, options) or role_by_content(source, given)
+    return None if role == "year" and not any(map(periods.parse, sample_of(source, given))) else role
 
 
 def _is_unit(source: Source, name: str) -> bool:

@@ -31,7 +31,8 @@ def refuse_repeated_keys(work: Work) -> None:
             f"{places}: they differ in {name!r} ({listing(values)}), which {work.target.table.name} does not have. "
             f"Choose one with --where '{name}={total}'{summing}, or name a new table with --table."
         )
-    raise InputError(f"{places}. Keep one of them, or filter with --where or --exclude.")
+    survey = "" if work.target.is_declared else " If the rows are a survey's records, give --records."
+    raise InputError(f"{places}. Keep one of them, or filter with --where or --exclude.{survey}")
 
 
 def drop_missing(work: Work) -> None:

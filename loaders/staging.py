@@ -9,7 +9,18 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.errors import InputError
-from cohortdb.loaders import advice, cells, formats, header, long_form, matching, numbers, soundness, totals
+from cohortdb.loaders import (
+    advice,
+    cells,
+    constraints,
+    formats,
+    header,
+    long_form,
+    matching,
+    numbers,
+    soundness,
+    totals,
+)
 from cohortdb.loaders.formats import publishers
 from cohortdb.loaders.labels import TOTAL, fold
 from cohortdb.loaders.options import Options
@@ -97,6 +108,7 @@ def _expected(table: str) -> tuple[str, ...]:
 def _lay_out(source: Source, table: str, options: Options) -> None:
     publishers.recognise(source)
     for sheet in source.sheets:
+        constraints.choose(source, sheet, options)
         header.unpivot(sheet, options, _expected(table), source.remarks | set(source.roles))
         for name, text in options.constants.items():
             given = next((f for f in sheet.stub.values() if fold(header.renamed(f, options)) == fold(name)), None)

@@ -58,6 +58,7 @@ def load(
     ] = None,
     refresh: Annotated[bool, Option("--refresh", help="Download again, although the cache has the data.")] = False,
     strict: Strict = False,
+    records: Annotated[bool, Option("--records", help="A survey's records: keep every row and column.")] = False,
 ) -> None:
     """Load data into the input tables, creating DB if need be. Options that name a column or sheet can be repeated."""
     arguments = passed_on(
