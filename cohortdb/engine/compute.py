@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from cohortdb import checks, sql
 from cohortdb.checks import Measured, plausibility, projection
-from cohortdb.engine import kept_work, scenarios
+from cohortdb.engine import input_use, kept_work, scenarios
 from cohortdb.engine.context import Context
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.model import Model
@@ -34,6 +34,7 @@ class Replicate:
     """The output of one replicate: a pure function of the inputs, the settings and the replicate's number."""
 
     rows: Mapping[str, "pa.Table"]
+    """The output tables, and meta.input_use."""
     notes: Sequence[str]
 
 
@@ -67,13 +68,17 @@ def context(
     """A working database that holds a scenario's input rows."""
     threads = threads or available_cores()
     with kept_work.workspace(keep, threads) as work:
-        inputs.install(work)
+        ledger = input_use.Ledger(work)
+        ledger.install(inputs.rows)
         scenarios.keep_rows_of(work, settings.scenario)
+        ledger.follow_scenario(scenarios.lineage(work, settings.scenario))
         numbered = (
             f"alter table {table.name} add column if not exists replicate integer" for table in tables.results()
         )
         sql.execute(work, ";".join(["create schema prepared", *numbered]))
-        yield Context(work, inputs, settings, scenarios.changes_of(work, settings.scenario), threads)
+        run = Context(work, inputs, settings, scenarios.changes_of(work, settings.scenario), threads)
+        run.use = ledger
+        yield run
 
 
 @contextmanager
@@ -96,6 +101,7 @@ def prepared(
             rows = _output(run, number)
             for name in rows if not keep or number < settings.replicates else ():
                 sql.delete(run.con, name)
+            rows[input_use.TABLE] = input_use.as_rows(run.use.account())
             return Replicate(rows, [*run.notes, *run.changes.without_effect()])
 
         yield replicate
@@ -118,6 +124,7 @@ def assemble(
         by_table = {
             table: [part.rows[table] for part in parts if table in part.rows]
             for table in dict.fromkeys(table for part in parts for table in part.rows)
+            if table != input_use.TABLE
         }
         large = _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
         rows = large | {

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from cohortdb.engine.input_use import Ledger
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.scenarios import Changes
 from cohortdb.engine.settings import Settings
@@ -27,6 +28,11 @@ class Context:
     notes: list[str] = field(default_factory=list)
     top_age: int = 100
     """The open age group inside the model. Output is always closed at 100."""
+    use: Ledger = field(init=False)
+    """Where the model claims the input rows that it reads or passes over."""
+
+    def __post_init__(self) -> None:
+        self.use = Ledger(self.con)
 
     def note(self, message: str) -> None:
         """Put something that was assumed, held, left out or capped in the run's record."""

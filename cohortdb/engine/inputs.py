@@ -1,13 +1,14 @@
 """The inputs of a run: taken from the user's file, put in a working database, and kept once per digest."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import duckdb
 
 from cohortdb import sql
-from cohortdb.engine import lineage
+from cohortdb.engine import input_use, lineage
+from cohortdb.engine.unknown_columns import UnknownColumns
 from cohortdb.errors import InputError
 from cohortdb.sql import Connection, digests, tables
 
@@ -24,6 +25,7 @@ class Inputs:
     digests: Mapping[str, str]
     measured: dict[tuple[str, ...], list["Measured"]] = field(default_factory=dict, compare=False)
     """What the checks of these rows have found, by the scenarios whose own rows were among them."""
+    unknown: UnknownColumns = field(default_factory=UnknownColumns, compare=False)
 
     @property
     def digest(self) -> str:
@@ -38,6 +40,18 @@ class Inputs:
             if rows.num_rows:
                 sql.insert(work, f"input.{name}", rows)
 
+    def account(
+        self, entries: Iterable[input_use.Entry], names: Collection[str] | None = None
+    ) -> tuple[list[input_use.Entry], list[str]]:
+        """A ledger's entries with the rows that never reached it, and all warnings, for the named tables or for all."""
+        names = self.rows if names is None else names
+        left_out = [each for each in self.unknown.left_out if each.table_name.removeprefix("input.") in names]
+        whole = [*entries, *left_out]
+        return whole, [
+            *(note for name in names for note in self.unknown.notes.get(name, ())),
+            *input_use.warnings(whole),
+        ]
+
     def store(self, con: Connection, run: str) -> None:
         for name, rows in self.rows.items():
             stored, digest = tables.inputs()[name].stored_name, self.digests[name]
@@ -50,7 +64,7 @@ class Inputs:
 
 def current(con: Connection, names: Iterable[str], instead: Mapping[str, "pa.Table"] | None = None) -> Inputs:
     """The named input tables as they stand, or for some the rows given `instead`."""
-    rows, found, declared = dict(instead or {}), {}, tables.inputs()
+    rows, found, unknown = dict(instead or {}), {}, UnknownColumns()
     for name in names:
         if name not in rows:
             try:
@@ -60,10 +74,8 @@ def current(con: Connection, names: Iterable[str], instead: Mapping[str, "pa.Tab
         with con.cursor() as cursor:
             cursor.register("given", rows[name])
             found[name] = lineage.table_digest(cursor, f"input.{name}", "given")
-        rows[name] = rows[name].select(
-            [each for each in rows[name].column_names if each in declared[name].column_names]
-        )
-    return Inputs(rows, found)
+        rows[name] = unknown.remove(tables.inputs()[name], rows[name])
+    return Inputs(rows, found, unknown=unknown)
 
 
 def stored(con: Connection, run: str) -> Inputs:

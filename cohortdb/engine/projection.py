@@ -11,6 +11,7 @@ from cohortdb.engine import (
     compute,
     dispatch,
     headline,
+    input_use,
     inputs,
     lineage,
     resources,
@@ -21,12 +22,12 @@ from cohortdb.engine import (
 )
 from cohortdb.engine.checkpoints import Checkpoints
 from cohortdb.engine.lineage import Item
-from cohortdb.engine.model import Model
+from cohortdb.engine.model import Model, Parent
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.engine.settings import BASELINE, Settings
 from cohortdb.errors import DEFAULT, BusyError, InputError, StorageError, plain_notes
 from cohortdb.results import Progress, Run
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, tables
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -54,6 +55,7 @@ class Projection(Task[list[Run]]):
 
     def read(self, reader: lineage.Reader) -> None:
         con, self._database = reader.con, reader.database
+        self._not_read: dict[str, list[input_use.Entry]] = {}
         if self.repeats is None:
             settings, names = self._read_current(con)
         else:
@@ -85,12 +87,16 @@ class Projection(Task[list[Run]]):
 
         def finish(name: str) -> Result:
             kept, previous = self._kept[name], self._previous[name]
+            parts = kept.all()
             outcome, measured = compute.assemble(
-                self._model, name, self._inputs, kept.settings, kept.all(), started_at, self._review, previous
+                self._model, name, self._inputs, kept.settings, parts, started_at, self._review, previous
             )
+            read = input_use.from_rows(parts[0].rows[input_use.TABLE])
+            use, warnings = self._inputs.account([*read, *self._not_read.get(kept.settings.scenario, ())])
+            outcome = dataclasses.replace(outcome, notes=[*outcome.notes, *warnings])
             rows = outcome.rows if len(self._runs) == 1 else checkpoints.Packed(outcome.rows)
             self._outcomes[name] = dataclasses.replace(outcome, rows=rows)
-            return Result(name, measured, Item("run", name), self._sources, outcome.notes)
+            return Result(name, measured, Item("run", name), self._sources, outcome.notes, use=use)
 
         if self.scheduler is not None:
             dispatch.on_cluster(self._model, self._kept, limits, self.scheduler, told)
@@ -128,6 +134,7 @@ class Projection(Task[list[Run]]):
         parent = model.parent(con, self.settings)
         self._inputs = inputs.current(con, model.tables, parent and parent.rows)
         self._sources = self._inputs.sources
+        self._not_read = {each: _not_read(con, self.settings.model, model, parent, each) for each in wanted}
         if parent:
             replaced = [Item("table", f"input.{name}") for name in parent.rows]
             self._sources = {item: digest for item, digest in self._sources.items() if item not in replaced}
@@ -169,3 +176,21 @@ class Projection(Task[list[Run]]):
 
     def _docs_of(self, run: str) -> Path:
         return checks.docs_folder(routine.data_docs(self._database), run) / "index.html"
+
+
+def _not_read(con: Connection, name: str, model: Model, parent: Parent | None, scenario: str) -> list[input_use.Entry]:
+    """The account of the tables that a model does not read. A scenario's rows in them may have shaped its parent."""
+    others = [table for table in tables.inputs() if table not in (*model.tables, "user_check")]
+    fates = dict.fromkeys(others, input_use.not_for_model(f"The {name} model does not read this table."))
+    line = scenarios.lineage(con, scenario)
+    if parent is None:
+        return input_use.of_tables_not_read(con, fates, line)
+    fates |= dict.fromkeys(parent.rows, input_use.Fate("overridden", f"The run {parent.run} takes their place."))
+    of_parent = sql.distinct(con, "meta.run_input", "table_name", run=parent.run) if "within" in model.options else []
+    made = runs.settings_of(con, parent.run).scenario
+    inherited = scenarios.lineage(con, made) if made in scenarios.parents(con) else []
+    national = {table: fates.pop(table) for table in of_parent if table in fates}
+    return [
+        *input_use.of_tables_not_read(con, fates, line),
+        *input_use.of_tables_not_read(con, national, [each for each in line if each not in inherited]),
+    ]

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from cohortdb import checks
-from cohortdb.engine import check_queries, lineage
+from cohortdb.engine import check_queries, input_use, lineage
 from cohortdb.engine.lineage import Item, Sources
 from cohortdb.errors import WARNING, CheckError, CohortDBWarning
 from cohortdb.results import Cell, CheckResult
@@ -35,6 +35,8 @@ class Result:
     """What was assumed or left out. Those that begin with WARNING are warnings."""
     written: Sequence[str] = ()
     """The tables that `store` writes, and that later results may be made from."""
+    use: Sequence[input_use.Entry] | None = None
+    """What became of its input rows. Their warnings are among the notes."""
     verdicts: list[CheckResult] = field(default_factory=list)
     warnings: tuple[str, ...] = ()
 
@@ -178,6 +180,8 @@ def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
         for result in results:
             checks.record(con, result.verdicts, result.label)
             check_queries.store(con, result.label, result.measured)
+            if result.use is not None:
+                input_use.record(con, result.label, result.use)
             if result.item:
                 lineage.record(con, result.item, result.made_from, result.written)
             for table in filter(seals.is_users, result.written if result.item and result.item.kind == "fit" else ()):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cohortdb import sql
-from cohortdb.engine import inputs, lineage
+from cohortdb.engine import input_use, inputs, lineage
 from cohortdb.engine.checkpoints import fingerprint
 from cohortdb.engine.compute import PREVIOUS, Outcome
 from cohortdb.engine.inputs import Inputs
@@ -125,6 +125,12 @@ def _delete(con: Connection, name: str) -> bool:
     # If someone has removed only its record, its rows would be counted with those of the next run of that name.
     if not sql.delete(con, "meta.run", run=name) and not sql.has_rows(con, "meta.run_input", run=name):
         return False
-    for table in ["meta.run_input", "meta.check_query", PREVIOUS, *(table.name for table in tables.results())]:
+    for table in [
+        "meta.run_input",
+        "meta.check_query",
+        input_use.TABLE,
+        PREVIOUS,
+        *(table.name for table in tables.results()),
+    ]:
         sql.delete(con, table, run=name)
     return True

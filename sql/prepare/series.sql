@@ -6,7 +6,7 @@ select * replace (coalesce(layer, 0) as layer), age is not null as has_age
 from (
     from input_row
     union all by name
-    select null::integer as year, null::integer as last_year, null::varchar as age, 0 as layer where false
+    select null::integer as year, null::integer as last_year, null::varchar as age, 0 as layer, null::integer as input_id where false
 );
 
 create or replace table series as
@@ -14,7 +14,7 @@ select (row_number() over (order by $keys))::int as series, (dense_rank() over (
 from (select distinct $keys from listed);
 
 create or replace table given as
-select series, calendar, coalesce(year, -1) as year, coalesce(last_year, year, -1) as last_year, age, $value as value
+select series, calendar, coalesce(year, -1) as year, coalesce(last_year, year, -1) as last_year, age, $value as value, input_id
 from listed
 inner join series on $same;
 

@@ -7,7 +7,7 @@ from cohortdb.engine.context import Context
 from cohortdb.engine.model import Model, Parent
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
-from cohortdb.methods.background import base, fertility, groups, projection, verification
+from cohortdb.methods.background import base, claims, fertility, groups, projection, verification
 from cohortdb.methods.prepare import areas, nesting
 from cohortdb.sql import Connection
 
@@ -29,12 +29,14 @@ def prepare(run: Context) -> Callable[[int], None]:
     areas.define(con, "sex", ["F", "M"])
     areas.define(con, "year", range(settings.start, settings.end))
     areas.define(con, "age", range(101))
+    claims.begin(run)
     groups.prepare(run)
     fertility.prepare(run)
     nesting.prepare(run, areas.labels(con, "geo"))
     sql.run(con, "background/parent", start=settings.start)
     groups.prepare_flows(run)
     base.prepare(run)
+    claims.settle(run)
     return lambda _: projection.project(run)
 
 

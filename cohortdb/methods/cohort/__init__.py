@@ -7,7 +7,7 @@ from cohortdb.engine.context import Context
 from cohortdb.engine.model import Model
 from cohortdb.methods import results
 from cohortdb.methods.cohort import step
-from cohortdb.methods.prepare import areas, demography, labour, matching
+from cohortdb.methods.prepare import areas, claims, demography, labour, matching
 
 _RATES = ("mortality", "fertility", "emigration")
 
@@ -34,6 +34,8 @@ def _define_step(run: Context, rates: list[str]) -> None:
     by_education = any("education" in sql.columns(con, f"prepared.{name}") for name in rates)
     if "participation" in rates and sql.has_rows(con, "prepared.productivity"):
         by_education = by_education or None not in demography.educations_given(run)
+    if "participation" in rates and not by_education:
+        claims.without_education(run, "productivity")
     by_birth_group = (
         "birth_group" in sql.columns(con, "prepared.emigration")
         or bool(areas.given(con, "birth_group", "input.destination"))

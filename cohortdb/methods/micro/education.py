@@ -36,7 +36,6 @@ def _final_education(run: Context) -> Dense:
     for name in ("religion", "language"):
         if len(areas.labels(con, name)) == 1 and (levels := areas.given(con, name, "prepared.education_logit")):
             sql.delete(con, "prepared.education_logit", **{name: levels})
-            run.note(f"input.education_logit: the terms for {name} are not used, since nobody's {name} is given.")
     axes = effects.add_up(run, "education_logit", "coefficient", apart=("at_least", "term"))
     sql.run(con, "micro/cohort_logits", into="logit", outcome=sql.names("at_least"))
     cells = f"(from {matching.grid(axes)}, (values ('medium'), ('high')) as levels(at_least)) as cell"

@@ -16,6 +16,7 @@ from cohortdb.methods.micro import (
     affiliation,
     arrays,
     calibration,
+    claims,
     dimensions,
     education,
     fertility,
@@ -87,6 +88,7 @@ class Simulation:
         self._arrivals = Arrivals(run)
         if settings.jump_off:
             calibration.prepare_jump_off(run, settings.jump_off)
+        claims.settle(run, self.dims)
         self.tally = Tally(run, self.dims)
         self._native_group = areas.labels(con, "birth_group").index("native")
 

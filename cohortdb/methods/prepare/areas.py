@@ -5,6 +5,7 @@ from typing import Any
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.engine.input_use import OTHER_AREAS, OTHER_YEARS, USED, unused
 from cohortdb.errors import InputError, listing
 from cohortdb.sql import Connection, rules, tables
 
@@ -29,6 +30,13 @@ def choose(run: Context) -> None:
     )
     sql.execute(con, "create or replace table prepared.level (axis varchar, code integer, label varchar)")
     define(con, "geo", areas)
+    run.use.claim("population", OTHER_YEARS)
+    run.use.claim("region", OTHER_AREAS)
+    run.use.claim(
+        "region",
+        USED,
+        "geo in (select geo from candidate_area union select area from region_ancestor semi join candidate_area using (geo))",
+    )
     define(con, "sex", ["F", "M"])
     define(con, "education", ["low", "medium", "high", None])
     define(con, "year", range(settings.start, settings.end + 1))
@@ -85,11 +93,13 @@ def drop_other_areas(run: Context, name: str, *, holds_people: bool = False) -> 
     if not has_areas or not (others := set(given(con, "geo", table)) - set(labels(con, "geo"))):
         return
     unknown = sorted(others - set(given(con, "geo", "input.population", "input.region")))
+    run.use.claim(name, OTHER_AREAS, "list_contains(?, geo)", sorted(others))
     if unknown and not run.settings.areas:
         if holds_people or lacking(con, "geo", table):
             raise InputError(
                 f"{table} (geo={listing(unknown)}): this is not an area of input.population. "
                 "Correct the code, delete its rows, or name the areas to project with --areas."
             )
-        run.note(f"{table}: rows for areas without a population were not used: {listing(unknown)}.")
+        reason = "No population has their area. Correct the code, delete them, or name the areas with --areas."
+        run.use.claim(name, unused(reason), "list_contains(?, geo)", unknown)
     sql.delete(con, table, geo=list(others))

@@ -2,7 +2,7 @@
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.methods.prepare import areas, reuse, years
+from cohortdb.methods.prepare import areas, claims, reuse, years
 from cohortdb.sql import rules, tables
 
 
@@ -11,6 +11,7 @@ def population(run: Context, year: int, into: str = "prepared.population") -> No
     table = tables.inputs()["population"]
     keys = split_ages(run, table, f"(from input.population where year = {year} and geo in ({areas.levels('geo')}))")
     sql.copy(run.con, years.keyed(table, keys, "single_age"), into)
+    claims.population(run, year)
     run.changes.apply(run.con, "population", into, keys_may_change=True)
 
 
@@ -26,6 +27,7 @@ def _fill_flow(run: Context, name: str) -> None:
     con, table = run.con, tables.inputs()[name]
     keys = split_ages(run, table, table.name)
     years.fill(run, table, keys, unlisted_is_zero=True)
+    claims.years(run, name, run.settings.end - 1)
     if sql.value(con, "prepare/series_with_gaps"):
         run.note_default(
             f"{table.name}: a group that is not listed in one of its area's given years is zero in that year."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.prepare import areas, counts, matching, migration, rates
+from cohortdb.methods.prepare import areas, claims, counts, matching, migration, rates
 from cohortdb.sql import literal, rules, tables
 
 INPUTS = (
@@ -49,8 +49,9 @@ def require_rates(run: Context, educations: Sequence[str | None], names: Sequenc
         table, columns = tables.inputs()[name], sql.columns(con, f"prepared.{name}")
         missing = f"prepared.{name} where {table.value} is null"
         if "education" in columns:
-            if not any(educations):
-                run.note(f"{table.name}: rates and changes by education have no effect, since nobody's is given.")
+            claims.educations(run, name, educations)
+            if not any(educations) and "education" in run.changes.columns(name):
+                run.note(f"{table.name}: changes by education have no effect, since nobody's is given.")
             missing += f" and coalesce(education, '') in {literal([level or '' for level in educations])}"
         if "birth_group" in columns:
             missing += f" and birth_group in ({sql.text('prepare/lookups:birth_groups')})"

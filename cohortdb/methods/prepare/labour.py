@@ -2,8 +2,9 @@
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.engine.input_use import not_for_model, unused
 from cohortdb.errors import InputError
-from cohortdb.methods.prepare import areas, rates, terms
+from cohortdb.methods.prepare import areas, claims, rates, terms
 
 INPUTS = ("participation", "productivity", "setting")
 YOUNGEST, OLDEST = 15, 74
@@ -12,10 +13,18 @@ YOUNGEST, OLDEST = 15, 74
 def prepare(run: Context) -> bool:
     """Make `prepared.participation` and `prepared.productivity`, and return whether there is a labour force."""
     con = run.con
+    run.use.claim("setting", not_for_model("This setting is for the microsimulation."))
     if not sql.has_rows(con, "input.participation"):
+        claims.without_labour(run, "productivity")
+        claims.without_labour(run, "setting", where="name = 'participation_trend'")
         return False
     by_cohort = terms.setting(run, "participation_trend", ("held", "cohort_development")) == "cohort_development"
     rates.prepare(run, "participation", unlisted_is_zero=True, extend=_develop_cohorts if by_cohort else None)
+    if by_cohort:
+        claims.cohort_development(run)
+    reason = f"Only ages {YOUNGEST}-{OLDEST} are active. Delete the rates of other ages."
+    inactive = f"rate > 0 and (last_age(age) < {YOUNGEST} or first_age(age) > {OLDEST})"
+    run.use.claim("participation", unused(reason), inactive)
     outside = f"age not between {YOUNGEST} and {OLDEST}"
     if sql.has_rows(con, f"prepared.participation where {outside} and rate > 0"):
         run.note(f"input.participation: only ages {YOUNGEST}-{OLDEST} are active, whatever the rates at other ages.")

@@ -46,13 +46,19 @@ def spread(con: Connection, rows: str, axes: Sequence[str], patterns: str | None
     return queries
 
 
-def most_specific(con: Connection, queries: Sequence[str], axes: Sequence[str], into: str, origin: str) -> None:
-    """Make the table `into`, with the `value` of each cell's most specific row. Equally specific rows are an error."""
+def most_specific(
+    con: Connection, queries: Sequence[str], axes: Sequence[str], into: str, origin: str, *also: str
+) -> None:
+    """Make the table `into`, with the `value` of each cell's most specific row, and that row's columns `also`.
+
+    Equally specific rows are an error.
+    """
     keys, matches = sql.names(*axes), " union all by name ".join(f"({query})" for query in queries)
     if len(queries) == 1:
-        sql.copy(con, f"(select {keys}, value from ({matches}))", into)
+        sql.copy(con, f"(select {keys}, {sql.names('value', *also)} from ({matches}))", into)
         return
-    best = "arg_max(value, specificity) as value, max(specificity, 2) as best_two"
+    taken = (f"arg_max({column}, specificity) as {column}" for column in sql.names("value", *also))
+    best = f"{', '.join(taken)}, max(specificity, 2) as best_two"
     sql.copy(con, f"(select {keys}, {best} from ({matches}) group by {keys})", into)
     problem = "several rows match, and are equally specific. Add a row that names all of their keys"
     rules.refuse_rows(con, f"{into} where best_two[1] = best_two[2]", cell_name(axes), problem, origin)

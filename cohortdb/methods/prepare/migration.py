@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.checks.projection import SHARES
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.prepare import areas, counts, matching, rates, volumes
+from cohortdb.methods.prepare import areas, claims, counts, matching, rates, volumes
 from cohortdb.sql import rules, tables
 
 
@@ -25,6 +25,7 @@ def prepare(run: Context) -> None:
     volumes.add_derived_emigration(run)
     run.changes.apply(con, "emigration", "prepared.emigration")
     _prepare_destinations(run)
+    claims.birth_groups(run, "emigration", "destination", "mobility", "mobility_convergence")
     rules.refuse(con, "prepare/net_and_gross_areas", "input.net_migration")
     if closed := areas.lacking(con, "geo", "sending", "prepared.net_migration"):
         run.note(f"Nobody emigrates from {listing(closed)}: no rate of emigration or net migration says so.")
@@ -48,6 +49,7 @@ def _prepare_origins(run: Context) -> None:
                 f"{', '.join(sorted(known))}; input.birthplace defines others."
             )
     areas.define(con, "birth_group", occurring)
+    claims.birthplaces(run)
     if any(named.values()) and not sql.has_rows(con, "prepared.base", has_birthplaces=True):
         run.note_default(
             "Assumed: everyone in the base population is native, since input.population gives no birthplace."
@@ -73,6 +75,7 @@ def _prepare_destinations(run: Context) -> None:
     sets = "(select distinct geo, birth_group, struct_pack(geo, birth_group) as value from input.destination)"
     matching.most_specific(con, matching.spread(con, sets, axes), axes, "matched", "input.destination")
     sql.run(con, "prepare/destinations", into="prepared.destination")
+    claims.destinations(run)
     run.changes.apply(con, "destination", "prepared.destination")
     sql.run(con, "prepare/rescaled_destinations", into="problem", tolerance=SHARES)
     rules.refuse(con, "problem", "input.destination")

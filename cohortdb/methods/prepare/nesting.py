@@ -95,6 +95,7 @@ def prepare(run: Context, areas: Sequence[str]) -> None:
     problem = "cohorts can be followed only through single ages, up to an open group of 100+ or older"
     rules.refuse_rows(con, "parent_age where not is_single", "'age=' || label", problem, name)
     sql.run(con, "prepare/parent_cells", into="prepared.national_projection", areas=list(areas), **years)
+    run.use.claim_each("national_projection", "prepare/claims:parent", areas=list(areas), **years)
     run.changes.apply(con, "national_projection", "prepared.national_projection")
     rules.refuse(con, "prepare/parent_gaps", name, areas=list(areas), is_loaded=is_loaded, **years)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.methods.prepare import areas, matching, reuse, years
+from cohortdb.methods.prepare import areas, claims, matching, reuse, years
 from cohortdb.sql import tables
 
 _ALWAYS = ("geo", "year", "sex", "age")
@@ -39,6 +39,7 @@ def prepare(
             extend(run)
         years.fill(run, table, keys, unlisted_is_zero=unlisted_is_zero)
         _match(run, table, axes)
+        claims.rates(run, name, axes)
         fallback = sql.literal(None if default is None else float(default))
         if unlisted_is_zero:
             listed = f"(select distinct {sql.names(*keys)} from matched) as listed"
@@ -63,5 +64,5 @@ def _match(run: Context, table: tables.Table, axes: Sequence[str]) -> None:
         rows = f"{filled} join series using (series)"
         patterns = f"(select *, if(has_age, 0, null) as age from series semi join {filled} using (series))"
         queries += matching.spread(run.con, rows, undated_axes, patterns, bonus=f"{int(is_dated)} + 100 * layer")
-    nothing = f"select *, null::double as value from {matching.grid(axes)} where false"
-    matching.most_specific(run.con, queries or [nothing], axes, "matched", table.name)
+    nothing = f"select *, null::double as value, 0 as series from {matching.grid(axes)} where false"
+    matching.most_specific(run.con, queries or [nothing], axes, "matched", table.name, "series")

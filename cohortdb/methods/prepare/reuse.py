@@ -16,11 +16,12 @@ def once(run: Context, name: str, options: Hashable, make: Callable[[], None], *
     contents = (digests.of_rows(con, table) for table in (f"input.{name}", "prepared.level", *reads))
     key, known = (name, options, *contents), run.shared.setdefault("prepared", {})
     if key not in known:
-        noted = len(run.notes)
+        noted, claimed = len(run.notes), len(run.use.claims)
         make()
-        known[key] = (sql.read(con, f"prepared.{name}"), run.notes[noted:])
+        known[key] = (sql.read(con, f"prepared.{name}"), run.notes[noted:], run.use.claims[claimed:])
         return
-    rows, notes = known[key]
+    rows, notes, claims = known[key]
+    run.use.claims += claims
     sql.store(con, f"prepared.{name}", rows)
     for note in notes:
         run.note(note)

@@ -2,8 +2,9 @@
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.engine.input_use import USED
 from cohortdb.errors import InputError
-from cohortdb.methods.prepare import areas, years
+from cohortdb.methods.prepare import areas, claims, years
 from cohortdb.sql import tables
 
 
@@ -16,11 +17,13 @@ def prepare(run: Context, name: str) -> bool:
     rows, has_rows = table.name, sql.has_rows(con, table.name)
     if has_rows and "geo" in table.keys:
         areas.drop_other_areas(run, name)
+    run.use.claim(name)
     if has_rows and "year" in table.keys:
         keys = [key for key in table.keys if key not in ("year", "scenario")]
         years.number_series(run, table, keys, keys, table.name)
         sql.run(con, "prepare/flat_ages", into="single_age", top_age=run.top_age)
         years.fill(run, table, keys, unlisted_is_zero=False)
+        claims.years(run, name, run.settings.end)
         rows = years.keyed(table, keys, "filled")
     sql.copy(con, rows, f"prepared.{name}")
     run.changes.apply(con, name, f"prepared.{name}")
@@ -32,4 +35,5 @@ def setting(run: Context, name: str, choices: tuple[str, ...]) -> str:
     chosen: str = sql.value(run.con, "select value from input.setting where name = ?", name) or choices[0]
     if chosen not in choices:
         raise InputError(f"input.setting (name={name}): value is {chosen}, but must be one of {', '.join(choices)}.")
+    run.use.claim("setting", USED, "name = ?", name)
     return chosen

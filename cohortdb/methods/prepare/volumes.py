@@ -3,14 +3,17 @@
 from cohortdb import sql
 from cohortdb.checks.projection import SHARES
 from cohortdb.engine.context import Context
+from cohortdb.engine.input_use import unused
 from cohortdb.errors import InputError
-from cohortdb.methods.prepare import areas, matching, rates, terms
+from cohortdb.methods.prepare import areas, claims, matching, rates, terms
 from cohortdb.sql import rules
 
 
 def add_derived_arrivals(run: Context) -> None:
     """Add to `prepared.immigration` the arrivals that follow from the outside regions' own emigration."""
     con = run.con
+    reason = "No migrants are given as a total, by input.mobility or input.origin_emigration. Add those, or delete it."
+    run.use.claim("migration_schedule", unused(reason))
     names = ("origin_population", "origin_emigration", "origin_destination")
     if not any(sql.has_rows(con, f"input.{name}") for name in names):
         return
@@ -26,8 +29,7 @@ def add_derived_emigration(run: Context) -> None:
     """Make `prepared.mobility`. Areas that have it and no input.emigration get its rates, converted on the base."""
     con = run.con
     if not sql.has_rows(con, "input.mobility"):
-        if sql.has_rows(con, "input.mobility_convergence"):
-            run.note("input.mobility_convergence is not used, since input.mobility is empty.")
+        run.use.claim("mobility_convergence", unused("input.mobility is empty. Fill it, or delete these rows."))
         return
     rates.prepare(run, "mobility", always=("geo", "year", "birth_group"), change=False)
     mobile = areas.given(con, "geo", "(from prepared.mobility where rate >= 0)")
@@ -42,10 +44,11 @@ def add_derived_emigration(run: Context) -> None:
     with_rates = sql.distinct(con, "input.emigration", "geo")
     converted = [] if None in with_rates else [geo for geo in mobile if geo not in with_rates]
     if converted != mobile:
-        used, unused = ("mobility", "emigration") if run.settings.model == "micro" else ("emigration", "mobility")
-        run.note(f"Where an area has both, this model uses input.{used}: the rows of input.{unused} have no effect.")
-        if unused == "mobility" and run.changes.columns("mobility") | run.changes.columns("mobility_convergence"):
+        used, idle = ("mobility", "emigration") if run.settings.model == "micro" else ("emigration", "mobility")
+        run.note(f"Where an area has both, this model uses input.{used}: the rows of input.{idle} have no effect.")
+        if idle == "mobility" and run.changes.columns("mobility") | run.changes.columns("mobility_convergence"):
             run.note("The scenario's changes to mobility have no effect on those areas. Change emigration instead.")
+        claims.rival_emigration(run, idle, [geo for geo in mobile if geo not in converted], mobile)
     if converted:
         base = "from prepared.population inner join prepared.origin using (geo, birthplace)"
         convert(run, base, run.settings.start, run.settings.end)
@@ -76,6 +79,7 @@ def _prepare_schedule(run: Context) -> None:
         run.note("Assumed: migrants are half women, at ages 0-84 by the standard schedule of Rogers and Castro.")
         sql.run(con, "prepare/standard_schedule", append="input.migration_schedule")
     sql.run(con, "prepare/migration_schedule", into="prepared.migration_schedule")
+    run.use.claim("migration_schedule")
     run.changes.apply(con, "migration_schedule", "prepared.migration_schedule")
     total = sql.value(con, "select sum(share) from prepared.migration_schedule")
     if abs(total - 1) > SHARES:

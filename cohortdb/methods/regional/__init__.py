@@ -13,7 +13,7 @@ from cohortdb.engine.model import Model
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
 from cohortdb.methods.prepare import nesting
-from cohortdb.methods.regional import assumptions, hierarchy, history, scenario, step
+from cohortdb.methods.regional import assumptions, claims, hierarchy, history, scenario, step
 from cohortdb.sql import Connection
 
 INPUTS = (
@@ -32,6 +32,7 @@ def prepare(run: Context) -> Callable[[int], None]:
     nesting.prepare(run, countries)
     counting_emigrants = history.prepare(run)
     assumptions.prepare(run, counting_emigrants)
+    claims.settle(run)
     return lambda _: step.project(run)
 
 
