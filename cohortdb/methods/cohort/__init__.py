@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.engine.input_use import not_for_model
 from cohortdb.engine.model import Model
 from cohortdb.methods import results
 from cohortdb.methods.cohort import step
-from cohortdb.methods.prepare import areas, claims, demography, labour, matching
+from cohortdb.methods.prepare import areas, demography, labour, matching
 
 _RATES = ("mortality", "fertility", "emigration")
 
@@ -35,7 +36,7 @@ def _define_step(run: Context, rates: list[str]) -> None:
     if "participation" in rates and sql.has_rows(con, "prepared.productivity"):
         by_education = by_education or None not in demography.educations_given(run)
     if "participation" in rates and not by_education:
-        claims.without_education(run, "productivity")
+        run.use.claim("productivity", not_for_model("The cohort model needs everyone's education to weight workers."))
     by_birth_group = (
         "birth_group" in sql.columns(con, "prepared.emigration")
         or bool(areas.given(con, "birth_group", "input.destination"))
