@@ -70,13 +70,13 @@ def context(
     with kept_work.workspace(keep, threads) as work:
         ledger = input_use.Ledger(work)
         ledger.install(inputs.rows)
-        scenarios.keep_rows_of(work, settings.scenario)
-        ledger.follow_scenario(scenarios.lineage(work, settings.scenario))
+        changes = scenarios.enter(work, settings)
+        ledger.follow_scenario(changes.line)
         numbered = (
             f"alter table {table.name} add column if not exists replicate integer" for table in tables.results()
         )
         sql.execute(work, ";".join(["create schema prepared", *numbered]))
-        run = Context(work, inputs, settings, scenarios.changes_of(work, settings.scenario), threads)
+        run = Context(work, inputs, settings, changes, threads)
         run.use = ledger
         yield run
 
@@ -102,7 +102,7 @@ def prepared(
             for name in rows if not keep or number < settings.replicates else ():
                 sql.delete(run.con, name)
             rows[input_use.TABLE] = input_use.as_rows(run.use.account())
-            return Replicate(rows, [*run.notes, *run.changes.without_effect()])
+            return Replicate(rows, [*run.notes, *run.changes.remarks(run.con)])
 
         yield replicate
 

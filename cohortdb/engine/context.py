@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from cohortdb.engine.changes import Changes
 from cohortdb.engine.input_use import Ledger
 from cohortdb.engine.inputs import Inputs
-from cohortdb.engine.scenarios import Changes
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import DEFAULT, WARNING
 from cohortdb.sql import Connection

@@ -1,16 +1,14 @@
 """Scenarios: their inheritance, the rows that they replace and the changes that they make."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from textwrap import shorten
-from typing import TYPE_CHECKING
-
-import duckdb
+from typing import TYPE_CHECKING, Any
 
 from cohortdb import sql
-from cohortdb.engine.settings import BASELINE
+from cohortdb.engine.changes import Change, Changes
+from cohortdb.engine.settings import BASELINE, Settings
 from cohortdb.errors import InputError
 from cohortdb.sql import Connection, connections, identifier, literal, rules, tables
 
@@ -20,60 +18,6 @@ if TYPE_CHECKING:
 _OWN_TABLES = ("scenario", "change")
 _LISTED = ["scenario", "parent", "description", "table_name", "column_name", "condition", "expression"]
 _BOOKKEEPING = ("last_year", "scenario", "source", "flag")
-
-
-@dataclass(frozen=True)
-class Change:
-    table: str
-    column: str
-    condition: str
-    expression: str
-    reads: frozenset[str]
-    described: str
-
-
-@dataclass
-class Changes:
-    """A scenario's vetted changes, its ancestors' first."""
-
-    listed: Sequence[Change] = ()
-    _effective: set[Change] = field(default_factory=set)
-
-    def columns(self, table: str) -> set[str]:
-        """The columns of a table that the changes read or write."""
-        return {name for change in self.listed if change.table == table for name in (*change.reads, change.column)}
-
-    def apply(self, con: Connection, table: str, relation: str, *, keys_may_change: bool = False) -> None:
-        """Make the changes to input table `table` on `relation`, its prepared form."""
-        declared = tables.inputs()[table]
-        mine = [change for change in self.listed if change.table == table]
-        for change in mine:
-            if change.column in declared.keys and not keys_may_change:
-                raise InputError(f"{change.described}: {change.column} is a key of this table, and cannot be changed.")
-            if _update(con, relation, change):
-                self._effective.add(change)
-        if mine:
-            present = sql.columns(con, relation)
-            changed = {change.column for change in mine}
-            shape = replace(
-                declared,
-                columns=tuple(column for column in declared.columns if column.name in changed),
-                keys=tuple(key for key in declared.keys if key in present),
-                required=tuple(name for name in declared.required if name != declared.value),
-            )
-            problems = f"from ({rules.row_problems(shape, relation)}) where problem is not null"
-            origin = f"After the scenario's changes, {declared.name}"
-            rules.refuse(con, problems, origin)
-            for key in sorted(changed & {"geo", "year", "age"}):
-                unknown = (
-                    f"{relation} where {key}::varchar not in (select label from prepared.level where axis = '{key}')"
-                )
-                rules.refuse_rows(con, unknown, f"'{key}=' || {key}", f"this run has no such {key}", origin)
-
-    def without_effect(self) -> list[str]:
-        return [
-            f"{change.described} changed no row in this run." for change in self.listed if change not in self._effective
-        ]
 
 
 def parents(con: Connection) -> dict[str, str | None]:
@@ -115,8 +59,25 @@ def select(con: Connection, patterns: Sequence[str]) -> list[str]:
 
 def changes_of(con: Connection, scenario: str) -> Changes:
     rules.enforce(con, tables.inputs()["change"])
-    rows = sql.rows(con, "engine/lookups:changes", lineage=lineage(con, scenario))
-    return Changes([vetted(*row) for row in rows])
+    line = lineage(con, scenario)
+    changes = [vetted(*row) for row in sql.rows(con, "engine/lookups:changes", lineage=line)]
+    return Changes(changes, line, own=[change for change in changes if change.scenario == scenario])
+
+
+def enter(con: Connection, settings: Settings) -> Changes:
+    """Leave in a working database only the rows of a run's scenario, and return its changes."""
+    changes = changes_of(con, settings.scenario)
+    changes.years = range(settings.start, settings.end)
+    for name, owner, _ in _own_rows(con):
+        if owner == settings.scenario != BASELINE and name != "change":
+            table = tables.inputs()[name]
+            content = sql.names(*(column for column in table.column_names if column not in _BOOKKEEPING))
+            parts = _parts(table, changes.line)
+            changes.own_rows[name] = sql.value(
+                con, "engine/superseded:differs", content=content, scenario=owner, **parts
+            )
+    keep_rows_of(con, settings.scenario)
+    return changes
 
 
 def listed(database: Path, pattern: str) -> "pd.DataFrame":
@@ -150,10 +111,10 @@ def keep_rows_of(con: Connection, scenario: str) -> tuple[str, ...]:
         raise InputError(f"input.{name} has rows of an unknown scenario, {stray}. Add it to input.scenario.")
     owners = {owner for name, owner, _ in counts if name != "change"}
     for table in (tables.inputs()[name] for name in dict.fromkeys(name for name, *_ in counts if name != "change")):
-        keys = [key for key in (*table.keys, "last_year") if key in set(table.column_names) - {"scenario"}]
-        sql.run(con, "engine/superseded", given=sql.Parts([table.name]), keys=sql.names(*keys), lineage=line)
-        if "year" in table.keys:
+        is_inherited = any(name == table.short_name and owner in line[1:] for name, owner, _ in counts)
+        if is_inherited and {"year", "age"} & set(table.keys):
             _add_layers(con, table, line)
+        sql.run(con, "engine/superseded:delete", **_parts(table, line))
         sql.execute(con, f"update {table.name} set scenario = null")
     return tuple(each for each in line if each in owners)
 
@@ -168,26 +129,24 @@ def _own_rows(con: Connection) -> list[tuple[str, str, int]]:
     return sorted(sql.rows(con, counted))
 
 
-def _add_layers(con: Connection, table: tables.Table, line: Sequence[str]) -> None:
-    """Add the column `layer`: 0 for a series that the baseline has, and else the depth of the scenario that adds it.
+def _parts(table: tables.Table, line: Sequence[str]) -> dict[str, Any]:
+    keys = [key for key in (*table.keys, "last_year") if key in set(table.column_names) - {"scenario"}]
+    return {"given": sql.Parts([table.name]), "keys": sql.names(*keys), "lineage": list(line)}
 
-    A series is the rows that differ only in year and age. Preparation lays an added one over the others.
+
+def _add_layers(con: Connection, table: tables.Table, line: Sequence[str]) -> None:
+    """Keep what preparation needs to lay a scenario's rows over its parent's.
+
+    A series is the rows that differ only in year and age.
     """
     keys = [identifier(key) for key in table.keys if key not in ("year", "age", "scenario")]
-    series = f"row({', '.join([*keys, 'age is null' if 'age' in table.keys else 'true'])})"
-    depth = f"list_position([{', '.join(map(literal, line))}], coalesce(scenario, {literal(BASELINE)}))"
-    if table.short_name in ("immigration", "net_migration"):
-        period = "coalesce(year || coalesce('-' || last_year, ''), 'all')"
-        rows = f"select geo, {period} as period, {series} as series, {depth} as depth from {table.name}"
-        sql.run(con, "engine/incomplete_years", into="incomplete", bind={"candidate": rows})
-        rules.refuse(con, "from incomplete", table.name)
-    layer = f"min({depth}) over (partition by {series}) - 1"
-    sql.copy(con, f"(select *, {layer} as layer from {table.name})", table.name)
+    series = sql.expressions([*keys, *(["age is null"] if "age" in table.keys else [])])
+    sql.run(con, "engine/superseded:layers", series=series, value=sql.names(str(table.value)), **_parts(table, line))
 
 
 def vetted(scenario: str, table: str, condition: str | None, expression: str, column: str | None) -> Change:
     """One row of input.change, or an InputError that says what is wrong with it."""
-    from cohortdb.engine.expressions import vet
+    from cohortdb.engine.expressions import codes_in, vet, years_of
 
     table = table.strip().lower().removeprefix("input.")
     what = shorten(f"{expression} where {condition}" if condition else expression, 120, placeholder=" ...")
@@ -202,15 +161,7 @@ def vetted(scenario: str, table: str, condition: str | None, expression: str, co
         raise InputError(f"{described}: column_name is '{column}', but must be one of {', '.join(columns)}.")
     where = vet((condition or "").strip() or "true", columns, column, described)
     value = vet(expression, columns, column, described)
-    return Change(table, column, where.sql, value.sql, where.columns | value.columns, described)
-
-
-def _update(con: Connection, relation: str, change: Change) -> int:
-    # A cell without a value stays so, to be reported as missing; a change that gives NULL is a mistake.
-    column = identifier(change.column)
-    value = f"coalesce({change.expression}, if({column} is null, null, error('the expression gives NULL')))"
-    try:
-        changed: int = sql.value(con, f"update {relation} set {column} = {value} where {change.condition}")
-    except duckdb.Error as error:
-        raise InputError(f"{change.described}: {str(error).splitlines()[0]}") from None
-    return changed
+    coded = [each.name for each in declared.columns if each.name in columns and each.type != "double"]
+    codes = dict.fromkeys([*codes_in(where, coded, selects=True), *codes_in(value, coded, selects=False)])
+    reads, by_age = where.columns | value.columns, "age" in value.columns
+    return Change(scenario, table, column, where.sql, value.sql, reads, described, (*codes,), years_of(where), by_age)

@@ -4,9 +4,11 @@
 -- The last given year is compared with the latest one at least five years before it, or else the first. Where a
 -- cohort's rate rose between them, that share of the inactive enters; where it fell, that share of the active leaves.
 -- Ages that no cohort of working age has reached after one span keep their last rate.
--- Reads: single_age
+-- Reads: series, single_age
 with recursive
-    given_year as (select distinct series, calendar, year, last_year from single_age),
+    given_year as (
+        select distinct series, calendar, year, last_year from single_age where series in (select family from series)
+    ),
 
     span as (
         select

@@ -2,7 +2,7 @@
 --
 -- A year inside a period has that period's value. Between two given years the value is interpolated linearly.
 -- Before the first and after the last it stays, unless there are undated rows (period -1), which then hold.
--- A series that a scenario adds begins with its first year.
+-- A base series that a scenario adds begins with its first year.
 -- Reads: series, single_age
 create or replace table year_weight as
 with
@@ -42,7 +42,7 @@ with
         from bracket
         where
             later > year
-            and (earlier is not null or not (has_undated or calendar in (select calendar from series where layer > 0)))
+            and (earlier is not null or not (has_undated or calendar in (select calendar from series where layer > 0 and is_base)))
     )
 
 select
@@ -62,6 +62,7 @@ where has_undated and (earlier is null or later is null);
 
 -- The value of each series in each year of the run. Grain: series, year, age.
 -- A cell that only one of the two surrounding years lists is interpolated towards zero, or else has no row.
+-- `given_by` and `reached_in` are for the cells that a scenario's rows are laid over.
 create or replace table filled as
 select
     single_age.series,
@@ -69,6 +70,9 @@ select
     single_age.age,
     sum(weight * value) as value,
     bool_or(period_start > 0) as is_dated,
+    bool_or(year_weight.year between period_start and period_end) as is_given,
+    0 as given_by,
+    null::integer as reached_in,
     count(*) > 1 + (min(is_later) != max(is_later))::integer as is_covered_twice
 from single_age
 inner join
@@ -82,5 +86,5 @@ having $unlisted_is_zero or sum(weight) > 1 - 1e-9 or count(*) > 1;
 -- The latest first year and the earliest last year from which a value is held within the run. One row.
 select max(held_from) filter (held_from > year), min(held_from) filter (held_from < year)
 from year_weight
-where year < $last_year
+where year < $last_year and calendar in (select calendar from series where is_base)
 ;

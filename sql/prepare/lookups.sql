@@ -1,6 +1,6 @@
 -- Small look-ups and edits in the preparation of a run.
 -- Reads: converted, input.destination, input.fertility, prepared.immigration, prepared.mobility, prepared.origin
--- Reads: prepared.population, sending
+-- Reads: prepared.population, sending, series, single_age
 -- name: close_oldest_mothers
 -- A rate for `45+` is that of the few women just past 45, and would not hold for all older ones.
 update input.fertility set age = first_age(age) || '-' || (first_age(age) + 4)
@@ -32,4 +32,13 @@ where
     or exists (from input.destination where destination != 'world' and share > 0)
     or (geo, birthplace) in (select (geo, birthplace) from prepared.population)
     or (geo, birthplace) in (select (geo, birthplace) from prepared.immigration)
+;
+
+-- name: single_years
+-- The series with one given year, other than a scenario's additions to an inherited one.
+select series
+from single_age
+where series in (select family from series)
+group by series
+having count(distinct year) < 2
 ;

@@ -107,7 +107,7 @@ def test_scenarios_are_listed_and_run_by_pattern(db, cli):
     assert cli("scenarios", db.path).out.splitlines() == [
         "baseline", "one (from baseline)", "two (from one)", "    fertility: rate * 2 where geo = 'Atlantis'",
     ]  # fmt: skip
-    status, printed, _ = cli(
+    status, _, printed = cli(
         "run", db.path, "--model", "cohort", "--start", 2020, "--end", 2021, "--scenario", "t*,baseline"
     )
     assert (status, "changed no row" in printed) == (0, True)

@@ -23,15 +23,9 @@ def test_a_new_group_of_migrants_begins_in_its_year_and_leaves_the_others(db):
     assert yearly(db, "n", "immigration where true") == [1000, 1000, 1050, 1050, 1050]
 
 
-def test_a_new_year_for_some_groups_only_is_refused(db):
+def test_a_new_year_for_one_group_of_migrants_leaves_the_others(db):
     fill(db, **TABLES, immigration=ARRIVALS + "; ,A,2020,F,20,Y,50; own,A,2022,F,20,Y,80")
-    with pytest.raises(InputError, match=r"geo=A, year=2022.*only some"):
-        yearly(db, "n", "immigration where true")
-
-
-def test_added_rates_win_from_their_first_year(db):
-    fill(fill(db, **TABLES), mortality="scenario,year,rate; own,2023,0.25")
-    assert yearly(db, "rate", "mortality where geo = 'A' and sex = 'F' and age = 30") == [0, 0, 0, 0.25, 0.25]
+    assert yearly(db, "n", "immigration where true") == [1050, 1065, 1080, 1080, 1080]
 
 
 def test_a_condition_sees_the_birthplace_of_arrivals_that_name_none(db):

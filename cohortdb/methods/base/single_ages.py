@@ -2,6 +2,7 @@
 
 from cohortdb import sql
 from cohortdb.engine import scenarios
+from cohortdb.engine.changes import Changes
 from cohortdb.engine.context import Context
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import BASELINE, Settings
@@ -13,7 +14,7 @@ def context(con: Connection, given: Inputs, year: int) -> Context:
     """The start of a run of the baseline, on a working database that holds the inputs."""
     scenarios.keep_rows_of(con, BASELINE)
     sql.execute(con, "create schema if not exists prepared")
-    return Context(con, given, Settings("micro", year, year + 1), scenarios.Changes(), 1, lambda *_: None)
+    return Context(con, given, Settings("micro", year, year + 1), Changes(), 1, lambda *_: None)
 
 
 def prepare(run: Context, cells: str) -> None:

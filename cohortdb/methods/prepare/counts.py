@@ -2,7 +2,7 @@
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.methods.prepare import areas, claims, reuse, years
+from cohortdb.methods.prepare import areas, claims, own_rows, reuse, years
 from cohortdb.sql import rules, tables
 
 
@@ -20,7 +20,7 @@ def flow(run: Context, name: str) -> None:
     if sql.has_rows(run.con, "input.region"):
         rules.refuse(run.con, "prepare/stranded_migrants", f"input.{name}", flow=sql.table("input", name))
     areas.drop_other_areas(run, name, holds_people=True)
-    reuse.once(run, name, (), lambda: _fill_flow(run, name), "prepared.survivorship")
+    reuse.once(run, name, (), lambda each: _fill_flow(each, name), "prepared.survivorship")
 
 
 def _fill_flow(run: Context, name: str) -> None:
@@ -28,13 +28,14 @@ def _fill_flow(run: Context, name: str) -> None:
     keys = split_ages(run, table, table.name)
     years.fill(run, table, keys, unlisted_is_zero=True)
     claims.years(run, name, run.settings.end - 1)
-    if sql.value(con, "prepare/series_with_gaps"):
+    own_rows.warn_of_added_migrants(run, table, keys)
+    if sql.value(con, "prepare/given_years:gaps"):
         run.note_default(
             f"{table.name}: a group that is not listed in one of its area's given years is zero in that year."
         )
     sql.copy(con, f"{years.keyed(table, keys, 'filled')} where year < {run.settings.end}", f"prepared.{name}")
     if areas.given(con, "trajectory", "series"):
-        subgroup = sql.names(*(key for key in keys if key not in ("sex", "trajectory")))
+        subgroup = sql.names("year", *(key for key in keys if key not in ("sex", "trajectory")))
         flow = sql.table("prepared", name)
         sql.run(con, "prepare/over_trajectories", into="problem", flow=flow, subgroup=subgroup)
         rules.refuse(con, "problem", table.name)

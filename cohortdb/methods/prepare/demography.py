@@ -51,7 +51,7 @@ def require_rates(run: Context, educations: Sequence[str | None], names: Sequenc
         if "education" in columns:
             claims.educations(run, name, educations)
             if not any(educations) and "education" in run.changes.columns(name):
-                run.note(f"{table.name}: changes by education have no effect, since nobody's is given.")
+                run.warn(f"{table.name}: changes by education have no effect, since input.population gives none.")
             missing += f" and coalesce(education, '') in {literal([level or '' for level in educations])}"
         if "birth_group" in columns:
             missing += f" and birth_group in ({sql.text('prepare/lookups:birth_groups')})"

@@ -37,7 +37,7 @@ def prepare(run: Context) -> bool:
 def _develop_cohorts(run: Context) -> None:
     if sql.has_rows(run.con, "single_age", age=None):
         raise InputError("input.participation: the cohort-development method needs an age in every row.")
-    if sql.column(run.con, "select series from single_age group by series having count(distinct year) < 2"):
+    if sql.column(run.con, "prepare/lookups:single_years"):
         raise InputError(
             "input.participation: the cohort-development method needs rates for two years, about five apart, in every "
             "group. Add the earlier year, or remove participation_trend from input.setting."

@@ -19,9 +19,8 @@ def prepare(run: Context) -> None:
     areas.drop_other_areas(run, "emigration")
     _prepare_origins(run)
     by_group = ["birth_group"] if sql.has_rows(con, "input.mobility") else []
-    rates.prepare(run, "emigration", change=False, always=("geo", "year", "sex", "age", *by_group))
-    if not sql.has_rows(con, "input.emigration", geo=None):
-        sql.execute(con, "update prepared.emigration set rate = 0 where geo not in (select geo from input.emigration)")
+    always = ("geo", "year", "sex", "age", *by_group)
+    rates.prepare(run, "emigration", change=False, always=always, zero_in=_closed_areas(run))
     volumes.add_derived_emigration(run)
     run.changes.apply(con, "emigration", "prepared.emigration")
     _prepare_destinations(run)
@@ -29,6 +28,14 @@ def prepare(run: Context) -> None:
     rules.refuse(con, "prepare/net_and_gross_areas", "input.net_migration")
     if closed := areas.lacking(con, "geo", "sending", "prepared.net_migration"):
         run.note(f"Nobody emigrates from {listing(closed)}: no rate of emigration or net migration says so.")
+
+
+def _closed_areas(run: Context) -> list[str]:
+    """The areas without rates of emigration. One that only a scenario opens stays closed in its other cells."""
+    con, rows = run.con, "input.emigration"
+    if "layer" in sql.columns(con, rows) and not sql.has_rows(con, "input.mobility"):
+        rows = f"(from {rows} where versions[1].depth = 0)"
+    return [] if sql.has_rows(con, rows, geo=None) else areas.lacking(con, "geo", rows)
 
 
 def _prepare_origins(run: Context) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cohortdb import sql
+from cohortdb.engine import scenarios
 from cohortdb.engine.context import Context
 from cohortdb.engine.model import Parent
 from cohortdb.engine.settings import BASELINE, Settings
@@ -86,6 +87,8 @@ def prepare(run: Context, areas: Sequence[str]) -> None:
     con, name = run.con, parent_name(run.settings)
     years: dict[str, Any] = {"first_year": run.settings.start, "last_year": run.settings.end}
     is_loaded = parent_scenario(con) is None
+    if (scenario := parent_scenario(con)) in scenarios.parents(con):
+        run.changes.of_parent_run = scenarios.lineage(con, str(scenario))
     if not is_loaded and run.settings.within is None:
         source = sql.value(con, "select source from input.national_projection limit 1")
         run.note(f"The {source} is the parent, being the only baseline cohort run that covers these years.")

@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.engine.input_use import USED
 from cohortdb.errors import InputError
-from cohortdb.methods.prepare import areas, claims, years
+from cohortdb.methods.prepare import areas, claims, own_rows, years
 from cohortdb.sql import tables
 
 
@@ -14,20 +14,25 @@ def prepare(run: Context, name: str) -> bool:
     If the table has years, each row is repeated or interpolated for every year of the run. NULL keys stay.
     """
     con, table = run.con, tables.inputs()[name]
-    rows, has_rows = table.name, sql.has_rows(con, table.name)
+    has_rows = sql.has_rows(con, table.name)
     if has_rows and "geo" in table.keys:
         areas.drop_other_areas(run, name)
     run.use.claim(name)
     if has_rows and "year" in table.keys:
-        keys = [key for key in table.keys if key not in ("year", "scenario")]
-        years.number_series(run, table, keys, keys, table.name)
-        sql.run(con, "prepare/flat_ages", into="single_age", top_age=run.top_age)
-        years.fill(run, table, keys, unlisted_is_zero=False)
-        claims.years(run, name, run.settings.end)
-        rows = years.keyed(table, keys, "filled")
-    sql.copy(con, rows, f"prepared.{name}")
+        own_rows.compared(run, name, lambda each: _fill(each, table))
+    else:
+        sql.copy(con, table.name, f"prepared.{name}")
     run.changes.apply(con, name, f"prepared.{name}")
     return has_rows
+
+
+def _fill(run: Context, table: tables.Table) -> None:
+    keys = [key for key in table.keys if key not in ("year", "scenario")]
+    years.number_series(run, table, keys, keys, table.name)
+    sql.run(run.con, "prepare/flat_ages", into="single_age", top_age=run.top_age)
+    years.fill(run, table, keys, unlisted_is_zero=False)
+    claims.years(run, table.short_name, run.settings.end)
+    sql.copy(run.con, years.keyed(table, keys, "filled"), f"prepared.{table.short_name}")
 
 
 def setting(run: Context, name: str, choices: tuple[str, ...]) -> str:

@@ -47,7 +47,7 @@ def add_derived_emigration(run: Context) -> None:
         used, idle = ("mobility", "emigration") if run.settings.model == "micro" else ("emigration", "mobility")
         run.note(f"Where an area has both, this model uses input.{used}: the rows of input.{idle} have no effect.")
         if idle == "mobility" and run.changes.columns("mobility") | run.changes.columns("mobility_convergence"):
-            run.note("The scenario's changes to mobility have no effect on those areas. Change emigration instead.")
+            run.warn("The scenario's changes to mobility have no effect on those areas. Change emigration instead.")
         claims.rival_emigration(run, idle, [geo for geo in mobile if geo not in converted], mobile)
     if converted:
         base = "from prepared.population inner join prepared.origin using (geo, birthplace)"

@@ -6,6 +6,7 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.engine import scenarios
+from cohortdb.engine.changes import Change
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError
 from cohortdb.methods.prepare import demography, nesting
@@ -47,7 +48,7 @@ def change_rates(run: Context, year: int) -> None:
         sql.run(con, "regional/scenario:keep_changes", **parts)
 
 
-def _is_national(run: Context, change: scenarios.Change) -> bool:
+def _is_national(run: Context, change: Change) -> bool:
     """Whether a change to an input of the national model names no area, or has a condition that names a country."""
     if change.table not in demography.INPUTS or change.table == "region":
         return False
