@@ -58,6 +58,7 @@ class Changes:
     """The tables in which it has rows of its own, and whether those make a difference."""
     years: range = range(0)
     """The years that the run projects."""
+    has_chosen_areas: bool = False
     of_parent_run: Sequence[str] = ()
     """For a nested run, the line of scenarios under which its parent run was made."""
     _effects: dict[Change, _Effect] = field(default_factory=dict)
@@ -95,7 +96,7 @@ class Changes:
                 rules.refuse_rows(con, unknown, f"'{key}=' || {key}", f"this run has no such {key}", origin)
 
     def remarks(self, con: Connection) -> list[str]:
-        """Warnings and notes for the run's record, once the model has made the changes."""
+        """Warnings and notes for the run's record, once the model has filled the output tables."""
         said = [remark for change in self.listed for remark in self._remarks_on(con, change)]
         name, altering = self.line[-1], {change for change, effect in self._effects.items() if effect.alters}
         differs = any(self.own_rows.values()) or altering & set(self.own) or name in self.of_parent_run
@@ -145,7 +146,7 @@ class Changes:
                 )
             return
         areas = {geo for table in ("population", "region") for geo in sql.distinct(con, f"input.{table}", "geo")}
-        left_out = areas - set(sql.distinct(con, "prepared.level", "label", axis="geo") if _has_levels(con) else areas)
+        left_out = areas - set(sql.distinct(con, "output.balance", "geo")) if self.has_chosen_areas else set()
         unmatched = [code for code in change.codes if code not in effect.found]
         elsewhere = [code for code in unmatched if code.is_area and code.value in left_out]
         declared = {code for column in tables.inputs()[change.table].columns for code in column.codes}
@@ -169,10 +170,6 @@ class Changes:
                 f"{start} sets persons per cell of sex and single age, and not their total: {effect.per_cell}. For a "
                 "total, multiply, as in converge(..., 'value * 1.5', ...), or give the scenario rows of its own."
             )
-
-
-def _has_levels(con: Connection) -> bool:
-    return sql.has_rows(con, "duckdb_tables()", schema_name="prepared", table_name="level")
 
 
 @contextmanager

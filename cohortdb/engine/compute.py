@@ -98,11 +98,11 @@ def prepared(
 
         def replicate(number: int) -> Replicate:
             project(number)
-            rows = _output(run, number)
+            rows, remarks = _output(run, number), run.changes.remarks(run.con)
             for name in rows if not keep or number < settings.replicates else ():
                 sql.delete(run.con, name)
             rows[input_use.TABLE] = input_use.as_rows(run.use.account())
-            return Replicate(rows, [*run.notes, *run.changes.remarks(run.con)])
+            return Replicate(rows, [*run.notes, *remarks])
 
         yield replicate
 

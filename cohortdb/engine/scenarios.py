@@ -67,7 +67,7 @@ def changes_of(con: Connection, scenario: str) -> Changes:
 def enter(con: Connection, settings: Settings) -> Changes:
     """Leave in a working database only the rows of a run's scenario, and return its changes."""
     changes = changes_of(con, settings.scenario)
-    changes.years = range(settings.start, settings.end)
+    changes.years, changes.has_chosen_areas = range(settings.start, settings.end), bool(settings.areas)
     for name, owner, _ in _own_rows(con):
         if owner == settings.scenario != BASELINE and name != "change":
             table = tables.inputs()[name]

@@ -46,6 +46,53 @@ left join age_bound using (age)
 left join winner using (series, year, last_year)
 ;
 
+-- name: own_rows
+-- A row counts if a cell that a scenario gives takes its value from it. $wins says whether that cell's value is used.
+with
+    taken as (
+        select distinct series as family, age, unnest(points, recursive := true) from own_value where $wins
+    ),
+
+    counting as (
+        select input_id
+        from given
+        inner join series using (series)
+        left join age_bound using (age)
+        inner join
+            taken
+            on (series.family, series.depth) = (taken.family, taken.depth)
+            and taken.year between given.year and given.last_year
+            and coalesce(taken.age, 0) between least(coalesce(youngest, 0), $top_age) and coalesce(oldest, $top_age)
+    )
+
+select
+    input_id,
+    case
+        when input_id in (from counting where input_id is not null)
+        then 'used'
+        when is_base
+        then null
+        when year < 0 or (year <= $last_year and last_year >= $first_year)
+        then 'overridden'
+        else 'years'
+    end as fate
+from given
+inner join series using (series)
+;
+
+-- name: undated_ages
+-- An undated rate counts too where it completes a given year.
+select input_id, 'used' as fate
+from given
+inner join age_bound using (age)
+semi join
+    undated_age
+    on given.series = undated_age.series
+    and undated_age.age between youngest and coalesce(oldest, $top_age)
+    and undated_age.series in (select series from matched)
+where given.year < 0
+;
+
 -- name: destinations
 with
     winner as (

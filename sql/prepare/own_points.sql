@@ -3,7 +3,7 @@
 -- Reads: filled, given, own_row, series, single_age
 -- name: versions
 -- A row for each scenario up to $depth that gives a key. With $in_place, the first of them has the last one's value.
-select * exclude (versions, version, own) replace (version.value as $value), version.depth as depth
+select * exclude (versions, version, own) replace (version.value as $value, if(version = own[-1] or $in_place, input_id, null) as input_id), version.depth as depth
 from
     (
         select *, unnest(if($in_place, [{'depth':own[1].depth, 'value':own[-1].value}], own)) as version
@@ -116,7 +116,7 @@ with
     stretch as (
         select
             *,
-            lead({'year':year, 'value':value, 'depth':depth, 'is_base':is_base}) over by_year as next,
+            lead({'year':year, 'value':value, 'depth':depth, 'is_base':is_base, 'kind':kind}) over by_year as next,
             lag(year) over by_year is null as is_first,
             kind != 'dated' or cell in (from in_baseline) as has_origin,
             bool_or(kind = 'dated') over (partition by cell) as is_dated
@@ -143,7 +143,11 @@ select
     is_dated,
     run_year = spanned.year and kind = 'dated' as is_given,
     if(run_year > spanned.year, greatest(depth, next.depth), depth) as given_by,
-    if(run_year < spanned.year and not has_origin, spanned.year, null) as reached_in
+    if(run_year < spanned.year and not has_origin, spanned.year, null) as reached_in,
+    [
+        {'depth':depth, 'year':if(kind = 'dated', spanned.year, -1)},
+        if(run_year > spanned.year, {'depth':next.depth, 'year':if(next.kind = 'dated', next.year, -1)}, null)
+    ] as points
 from spanned
 inner join own_cell using (cell)
 where not (is_base and (run_year <= spanned.year or coalesce(next.is_base, true)));
@@ -164,6 +168,7 @@ where
 ;
 
 insert into filled by name
+select * exclude (points)
 from own_value
 where $are_rates or reached_in is null
 ;

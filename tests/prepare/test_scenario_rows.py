@@ -45,6 +45,9 @@ def outcome(name, rows, *cells, **more):
         prepare(run, name)
         query = f"select sum(columns('^(rate|n)$')) from prepared.{name} where year < 2027 and {{}} group by year order by year"
         found = [pytest.approx([each for (each,) in run.con.execute(query.format(cell)).fetchall()]) for cell in cells]
+        assert {entry.status for entry in run.use.account([name])} <= {"used", "overridden"}
+        last_row = [each.fate for each in run.use.claims if name in each.table and rows.count(";") - 1 in each.numbers]
+        assert last_row[-1].status == "used"
         return found, [note for note in (*run.notes, *run.changes.remarks(run.con)) if note.startswith(WARNING)]
 
 

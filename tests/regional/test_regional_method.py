@@ -282,7 +282,7 @@ def test_a_scenario_moves_births_between_regions(world):
     assert [total(run, "births", "A", year) for year in (2020, 2021)] == pytest.approx([20000, 30000], rel=0.002)
     assert total(run, "births", "X", 2021) == 40000
     assert assumed(run, "mortality_ratio", "C", "age between 1 and 99") == pytest.approx(2 / 1.2, rel=0.01)
-    assert run.changes.without_effect() == []
+    assert run.changes.remarks(run.con) == []
 
 
 @pytest.mark.parametrize("condition", ["null", "'geo = ''X'' and year > 2020'"])
@@ -297,7 +297,7 @@ def test_a_national_change_is_left_to_the_parent_that_made_it(world):
         delete from input.population where year < 2020;"""
     run = world(SCENARIO + changes, scenario="s", within="high")
     assert indicator(run, "tfr", "A") == pytest.approx(indicator(run, "tfr", "X"))
-    assert run.changes.without_effect() == []
+    assert run.changes.remarks(run.con) == []
 
 
 def test_a_region_with_too_few_births_for_a_curve_takes_the_national_pattern(world):

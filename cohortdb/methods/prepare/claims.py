@@ -22,6 +22,7 @@ def population(run: Context, year: int) -> None:
 def years(run: Context, name: str, last_year: int) -> None:
     """After `years.fill`, for a table all of whose rows count."""
     run.use.claim_each(name, "prepare/claims:years", last_year=last_year)
+    _own_rows(run, name, last_year, f"reached_in is null and year <= {last_year}")
 
 
 def rates(run: Context, name: str, axes: Sequence[str]) -> None:
@@ -30,6 +31,18 @@ def rates(run: Context, name: str, axes: Sequence[str]) -> None:
     year = sql.Parts(["year" if "year" in axes else str(run.settings.start)])
     age = sql.Parts(["age" if "age" in axes else "null::integer"])
     run.use.claim_each(name, "prepare/claims:rates", {"too_old": too_old}, year=year, age=age, top_age=run.top_age)
+    if sql.has_rows(run.con, "undated_age"):
+        run.use.claim_each(name, "prepare/claims:undated_ages", top_age=run.top_age)
+    matched = f"select row(series, {year}, {age}) from matched"
+    covers = f"row(series, year, age) in ({matched}) or (age is null and series in (select series from matched))"
+    _own_rows(run, name, run.settings.end, f"reached_in is not null or {covers}")
+
+
+def _own_rows(run: Context, name: str, last_year: int, wins: str) -> None:
+    """The rows of scenarios, and those from which their paths begin."""
+    if sql.has_rows(run.con, "series", is_base=False):
+        limits = {"first_year": run.settings.start, "last_year": last_year, "top_age": run.top_age}
+        run.use.claim_each(name, "prepare/claims:own_rows", None, wins=sql.expressions(wins), **limits)
 
 
 def cohort_development(run: Context) -> None:

@@ -40,7 +40,8 @@ def fill(
     """Make `filled(series, year, age, value, is_dated, ...)` from `single_age`, for every year of the run."""
     start, end = run.settings.start, run.settings.end
     if are_rates:
-        sql.run(run.con, "prepare/given_years:undated_ages", append="single_age")
+        sql.run(run.con, "prepare/given_years:undated_ages", into="undated_age")
+        sql.execute(run.con, "insert into single_age by name from undated_age")
     held = sql.rows(run.con, "prepare/filled_years", first_year=start, last_year=end, unlisted_is_zero=unlisted_is_zero)
     problem = "several rows cover this cell, because age groups or periods overlap"
     refuse_series(run, table, keys, "filled", "is_covered_twice", problem)
