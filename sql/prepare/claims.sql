@@ -1,6 +1,6 @@
 -- What becomes of the input rows in the preparation of a run. Grain: input row.
 -- Reads: age_bound, given, input.birthplace, input.destination, input.national_projection, input.participation
--- Reads: matched, prepared.origin, sending, series, year_weight
+-- Reads: matched, own_value, prepared.origin, sending, series, undated_age, year_weight
 -- name: years
 -- A row of `given` counts if a year up to $last_year takes its value from that period.
 select
@@ -49,9 +49,7 @@ left join winner using (series, year, last_year)
 -- name: own_rows
 -- A row counts if a cell that a scenario gives takes its value from it. $wins says whether that cell's value is used.
 with
-    taken as (
-        select distinct series as family, age, unnest(points, recursive := true) from own_value where $wins
-    ),
+    taken as (select distinct series as family, age, unnest(points, recursive := true) from own_value where $wins),
 
     counting as (
         select input_id

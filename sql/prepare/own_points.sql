@@ -3,7 +3,11 @@
 -- Reads: filled, given, own_row, series, single_age
 -- name: versions
 -- A row for each scenario up to $depth that gives a key. With $in_place, the first of them has the last one's value.
-select * exclude (versions, version, own) replace (version.value as $value, if(version = own[-1] or $in_place, input_id, null) as input_id), version.depth as depth
+select
+    * exclude (versions, version, own) replace (
+        version.value as $value, if(version = own[-1] or $in_place, input_id, null) as input_id
+    ),
+    version.depth as depth
 from
     (
         select *, unnest(if($in_place, [{'depth':own[1].depth, 'value':own[-1].value}], own)) as version
