@@ -93,7 +93,7 @@ class Ledger:
     def hold(self, name: str, rows: "pa.Table", copy: str) -> None:
         """Account for any table. Its `copy` must have the rows in their order, and lose none before it is claimed."""
         if rows.num_rows:
-            self._rows[name], self._relations[name] = rows, f"(select *, rowid as {ID} from {copy})"
+            self._rows[name], self._relations[name] = rows, f"(select rowid as {ID}, * from {copy})"
 
     def claim(self, name: str, fate: Fate = USED, where: str = "true", *values: object) -> None:
         """Say what becomes of the rows, among those still in the working database, that meet a condition."""

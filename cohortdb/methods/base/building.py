@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from cohortdb import checks, sql
-from cohortdb.engine import compute, inputs, lineage, routine
+from cohortdb.engine import compute, input_use, inputs, lineage, routine
 from cohortdb.engine.context import Context
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import BusyError, InputError, listing
 from cohortdb.methods.base import joint, single_ages
 from cohortdb.methods.fit import imputation, relations, storage
-from cohortdb.methods.fit.commands import named_margins
+from cohortdb.methods.fit.commands import claim_donors, named_margins
 from cohortdb.methods.fit.evidence import Evidence
 from cohortdb.methods.fit.storage import Copies
 from cohortdb.methods.micro import sampling
@@ -61,18 +61,25 @@ class _Building(Task[BaseResult]):
         request, work = self.request, held.enter_context(connections.workspace())
         self._copies = copies = self._given.install(work)
         compute.validate(self._inputs, [])
-        self._inputs.install(work)
+        of_inputs = input_use.Ledger(work)
+        of_inputs.install({name: self._inputs.rows[name] for name in INPUTS[1:]})
+        sql.insert(work, POPULATION, self._inputs.rows["population"])
         self._year, self._evidence = year, evidence = _year(work, request, copies), Evidence(work)
-        _keep_wanted_rows(work, request, copies, year)
-        run = single_ages.context(work, self._inputs, year)
+        for variable, (donors, _) in request.impute.items():
+            claim_donors(self._given, donors, variable)
+        _keep_wanted_rows(self._given.use, request, copies, year)
+        run = single_ages.context(of_inputs, self._inputs, year)
         _make_joint(evidence, run, request, copies)
         self._is_rule_new = not sql.has_rows(work, RULES)
         if self._is_rule_new:
             sql.run(work, "base/quantmig_rules", append=RULES)
             evidence.notes.append(f"{RULES} was empty, and now holds QuantMig's rules. Runs follow them too.")
         _make_actors(evidence, run, request.actors)
+        run.use.claim(RULES)
+        use, warnings = self._inputs.account([*self._given.use.account(), *run.use.account()], INPUTS[1:])
+        evidence.notes += warnings
         item, sources = lineage.Item("fit", f"{POPULATION} {year}"), self._given.sources | self._inputs.sources
-        yield Result(f"fit:{item.name}", checks.measured(work, evidence.checks), item, sources, evidence.notes)
+        yield Result(f"fit:{item.name}", checks.measured(work, evidence.checks), item, sources, evidence.notes, use=use)
 
     def store(self, con: Connection, results: Sequence[Result]) -> BaseResult:
         request, year, evidence, work = self.request, self._year, self._evidence, self._evidence.con
@@ -134,21 +141,30 @@ def _year(work: Connection, request: Request, copies: Copies) -> int:
     return found.pop()
 
 
-def _keep_wanted_rows(work: Connection, request: Request, copies: Copies, year: int) -> None:
+def _keep_wanted_rows(use: input_use.Ledger, request: Request, copies: Copies, year: int) -> None:
     """Leave in the copies the base year's rows, and in the population the areas that a run would project."""
+    work = use.con
     chosen = areas.candidates(work, year, request.areas)
     if missing := sorted(set(request.areas) - set(chosen)):
         raise InputError(f"{POPULATION} has no rows for {listing(missing)} in {year}.")
     for table in [POPULATION, *request.margins, *([request.records] if request.records else [])]:
         name, relation = copies[table]
         types = relations.types(work, relation)
+        is_replaced = name == POPULATION and request.records and table not in request.reads
+        use.claim(
+            name, input_use.Fate("overridden", "The records take their place.") if is_replaced else input_use.USED
+        )
+        others: list[tuple[input_use.Fate, str, object]] = []
         if "year" in types:
-            other_years = "try_cast(year as integer) is distinct from ? and year is not null"
-            sql.execute(work, f"delete from {relation} where {other_years}", [year])
-        if "geo" in types and (request.areas or name == POPULATION):
-            sql.execute(
-                work, f"delete from {relation} where geo::varchar not in (select unnest(?::varchar[]))", [chosen]
+            others.append(
+                (input_use.OTHER_YEARS, "try_cast(year as integer) is distinct from ? and year is not null", year)
             )
+        if "geo" in types and (request.areas or name == POPULATION):
+            others.append((input_use.OTHER_AREAS, "geo::varchar not in (select unnest(?::varchar[]))", chosen))
+        for fate, condition, value in others:
+            use.claim(name, fate, condition, value)
+        for _, condition, value in others:
+            sql.execute(work, f"delete from {relation} where {condition}", [value])
         if not sql.has_rows(work, relation) and (table in request.reads or not (request.margins or request.records)):
             raise InputError(f"{name} has no rows for {year}{' and these areas' if request.areas else ''}.")
 

@@ -4,17 +4,22 @@ from cohortdb import sql
 from cohortdb.engine import scenarios
 from cohortdb.engine.changes import Changes
 from cohortdb.engine.context import Context
+from cohortdb.engine.input_use import OTHER_AREAS, Ledger
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import BASELINE, Settings
 from cohortdb.methods.prepare import areas, counts, rates
-from cohortdb.sql import Connection
 
 
-def context(con: Connection, given: Inputs, year: int) -> Context:
-    """The start of a run of the baseline, on a working database that holds the inputs."""
+def context(use: Ledger, given: Inputs, year: int) -> Context:
+    """The start of a run of the baseline, on the working database of a ledger that holds the inputs."""
+    con = use.con
     scenarios.keep_rows_of(con, BASELINE)
+    use.follow_scenario([BASELINE])
+    use.claim("mortality", OTHER_AREAS)
     sql.execute(con, "create schema if not exists prepared")
-    return Context(con, given, Settings("micro", year, year + 1), Changes(), 1, lambda *_: None)
+    run = Context(con, given, Settings("micro", year, year + 1), Changes(), 1, lambda *_: None)
+    run.use = use
+    return run
 
 
 def prepare(run: Context, cells: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cohortdb import checks, sql
-from cohortdb.engine import kept_work, lineage, routine
+from cohortdb.engine import input_use, kept_work, lineage, routine
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError
 from cohortdb.methods.fit import imputation, relations, reweighting, storage
@@ -68,6 +68,22 @@ def named_margins(copies: Copies, margins: Sequence[str]) -> dict[str, str]:
     return dict(copies[margin] for margin in margins)
 
 
+def claim_donors(given: storage.Given, donors: str, variable: str) -> None:
+    silent = input_use.Fate("outside", f"These donors have no {variable}.")
+    given.use.claim(given.names[donors])
+    given.use.claim(given.names[donors], silent, f"{sql.identifier(variable)} is null")
+
+
+def _account(given: storage.Given, settings: Mapping[str, Any]) -> list[input_use.Entry]:
+    """A fit takes its seed and margins whole: it refuses a margin's row for which it has no cell."""
+    if "donors" in settings:
+        claim_donors(given, settings["donors"], settings["variable"])
+    margins = [*settings.get("margins", ()), *(margin for step in settings.get("steps", ()) for margin in step)]
+    for table in [*(settings[role] for role in ("seed", "records", "table") if settings.get(role)), *margins]:
+        given.use.claim(given.names[table])
+    return given.use.account()
+
+
 @dataclass
 class _Making(Task[FitResult]):
     command: str
@@ -85,6 +101,8 @@ class _Making(Task[FitResult]):
         work = held.enter_context(kept_work.workspace(self.keep_work))
         self._evidence = Evidence(work)
         self._origin = self.make(self._evidence, self._given.install(work))
+        use = _account(self._given, self.settings)
+        self._evidence.notes += input_use.warnings(use)
         storage.conform(work, _MADE, self._name, self._origin)
         measured = checks.measured(work, self._evidence.checks)
         yield Result(
@@ -93,6 +111,7 @@ class _Making(Task[FitResult]):
             lineage.Item("fit", str(self._name)),
             self._given.sources,
             self._evidence.notes,
+            use=use,
         )
 
     def store(self, con: Connection, results: Sequence[Result]) -> FitResult:

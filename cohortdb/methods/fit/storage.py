@@ -9,6 +9,7 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.engine import lineage
+from cohortdb.engine.input_use import Ledger
 from cohortdb.errors import InputError
 from cohortdb.methods.prepare import areas
 from cohortdb.sql import Connection, identifier, literal, rules, seals, tables
@@ -41,12 +42,15 @@ class Given:
         self.sources = dict(reader.sources)
 
     def install(self, work: Connection) -> Copies:
+        """Copy the tables, and open the ledger `use`, in which the command claims their rows."""
+        self.use = Ledger(work)
         copies = {text: (name, f"given_{place}") for place, (text, name) in enumerate(self.names.items())}
         for name, own in copies.values():
             for column in self._rows[name].column_names:
                 if re.fullmatch(_RESERVED, column, re.I):
                     raise InputError(f"{name} has a column {column}, a name that cohortdb needs. Rename it.")
             sql.store(work, own, self._rows[name])
+            self.use.hold(name, self._rows[name], own)
         sql.insert(work, "input.region", self._rows["input.region"].select(["geo", "parent"]))
         areas.refuse_cycles(work)
         return copies

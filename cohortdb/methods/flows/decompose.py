@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from cohortdb import sql
-from cohortdb.engine import kept_work, lineage
+from cohortdb.engine import input_use, kept_work, lineage
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError
 from cohortdb.methods.fit import relations
@@ -42,14 +42,15 @@ class Decomposition(Task[FlowResult]):
         if len(found) != 1:
             choices = " or ".join(sorted(found))
             raise InputError(f"Say which table you mean: {choices}." if found else f"There is no table {self._name}.")
-        self._flows, self._sources = reader.table(found[0]), reader.sources
+        self._flows, self._sources, self._found = reader.table(found[0]), reader.sources, found[0]
 
     def compute(self, held: ExitStack) -> Results:
         work = held.enter_context(kept_work.workspace(self.keep_work))
         sql.store(work, "flows", self._flows)
         _decompose(work, "flows", self._name, self.dimensions)
         self._components = sql.read(work, "components")
-        yield Result("flows-decompose", [], lineage.Item("fit", f"main.{self._target}"), self._sources)
+        use = [input_use.entry(self._found, input_use.USED, self._flows)]
+        yield Result("flows-decompose", [], lineage.Item("fit", f"main.{self._target}"), self._sources, use=use)
 
     def store(self, con: Connection, results: Sequence[Result]) -> FlowResult:
         name = f"main.{self._target}"

@@ -10,6 +10,7 @@ from typing import Any
 from cohortdb import checks, sql
 from cohortdb.engine import inputs as stored_inputs
 from cohortdb.engine import kept_work, lineage, routine
+from cohortdb.engine.input_use import TABLE, Ledger
 from cohortdb.engine.lineage import Item
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError, plain_notes
@@ -65,7 +66,8 @@ class _Steps(Task[FlowResult]):
     def compute(self, held: ExitStack) -> Results:
         work = self._work = held.enter_context(kept_work.workspace(self.keep_work))
         sql.run(work, "flows/macros")
-        self._inputs.install(work)
+        self._use = Ledger(work)
+        self._use.install(self._inputs.rows)
         for table, rows in self._stored.items():
             sql.insert(work, table, rows)
         used = {row["step"]: json.loads(row["settings"]) for row in self._stored["meta.flow_step"].to_pylist()}
@@ -129,11 +131,19 @@ class _Steps(Task[FlowResult]):
         for name in step.reads:
             inputs.enforce(work, name)
         notes = self._done[step] = step.compute(work, **settings)
+        step.claim(self._use)
+        use, warnings = self._inputs.account(self._use.account(step.reads), step.reads)
+        notes += warnings
         if step in STORED:
             record = {"step": step.name, "settings": json.dumps(settings), "notes": notes, "finished_at": sql.now()}
             sql.insert_row(work, "meta.flow_step", record | {"input_digest": digests.of_value(sources)})
         return Result(
-            f"flows-{step.name}", checks.measured(work, step.checks(work)), Item("flows", step.name), sources, notes
+            f"flows-{step.name}",
+            checks.measured(work, step.checks(work)),
+            Item("flows", step.name),
+            sources,
+            notes,
+            use=use,
         )
 
 
@@ -142,4 +152,5 @@ def _clear(con: Connection, outdated: Sequence[Step]) -> None:
         for table in step.writes:
             sql.delete(con, table)
         sql.delete(con, "meta.flow_step", step=step.name)
+        sql.delete(con, TABLE, run=f"flows-{step.name}")
         lineage.record(con, Item("flows", step.name), {})

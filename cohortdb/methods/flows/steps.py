@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.methods.flows import complete, disaggregate, harmonise, rates
+from cohortdb.engine.input_use import Ledger
+from cohortdb.methods.flows import claims, complete, disaggregate, harmonise, rates
 from cohortdb.sql import Connection
 
 
@@ -15,6 +16,8 @@ class Step:
     compute: Callable[..., list[str]]
     """Takes a working database and the step's settings, fills the tables in `writes`, and returns notes."""
     checks: Callable[[Connection], list[Check]]
+    claim: Callable[[Ledger], None]
+    """Says what has become of the rows of `reads`."""
     reads: tuple[str, ...]
     writes: tuple[str, ...]
     needs: tuple[str, ...] = ()
@@ -32,6 +35,7 @@ HARMONISE = Step(
     "harmonise",
     harmonise.compute,
     harmonise.checks,
+    claims.harmonise,
     reads=("reported_flow", "flow_special_case"),
     writes=_outputs("flow_factor", "flow_special_case", "flow_double_entry", "flow_adjusted"),
     needs=("reported_flow",),
@@ -40,6 +44,7 @@ COMPLETE = Step(
     "complete",
     complete.compute,
     complete.checks,
+    claims.complete,
     reads=("known_flow", "flow_area", "flow_covariate", "flow_pair_covariate", "flow_total"),
     writes=_outputs("flow", "flow_total", "flow_regression", "flow_coefficient"),
 )
@@ -47,11 +52,12 @@ DISAGGREGATE = Step(
     "disaggregate",
     disaggregate.compute,
     disaggregate.checks,
+    claims.disaggregate,
     reads=("flow_profile", "flow_component"),
     writes=_outputs("flow_component", "flow_by_age_sex", "flow_by_citizenship"),
     needs=("flow_profile", "flow_component"),
 )
-RATES = Step("rates", rates.compute, rates.checks, reads=("population",), writes=rates.TABLES)
+RATES = Step("rates", rates.compute, rates.checks, claims.rates, reads=("population",), writes=rates.TABLES)
 STORED = (HARMONISE, COMPLETE, DISAGGREGATE)
 """The steps whose results are in the output schema, each resting on those before it."""
 
