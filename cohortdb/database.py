@@ -101,6 +101,7 @@ class Database:
         refresh: bool = False,
         strict: bool = False,
         records: bool = False,
+        hierarchy: bool = False,
     ) -> list[LoadReport]:
         """Load data into a table, all or nothing, and return a report for each file.
 
@@ -122,10 +123,12 @@ class Database:
         ages: "single" or "groups": whether 0, 5, 10 are single ages or begin groups.
         open_age: The last age stands for all older ones too.
         unknown: "spread" or "drop" people of unknown age, sex, birthplace or education.
-        totals: "stop" or "warn" if the detail does not add up to the file's totals.
+        totals: "stop" or "warn" if the detail does not add up to the file's totals; "keep" to load labels that
+            are the sum of others like any other.
         refresh: Download again, although the cache has the data.
         strict: Make a warning a failure, so that nothing is published.
         records: The rows are a survey's records: keep every row and column. `value` then names their weight.
+        hierarchy: Keep the areas' hierarchy in input.region, and load the nation beside its finest regions.
         """
         arguments = _arguments(locals())
         from cohortdb.methods import load

@@ -87,6 +87,8 @@ class LoadReport:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     dry_run: bool = False
+    summary: str = ""
+    """The total for the last year, or the total fertility rate or life expectancy that the rates imply, in words."""
 
     def __str__(self) -> str:
         lines = [f"format: {self.format}", f"{'sha256' if len(self.digest) == 64 else 'digest'}: {self.digest}"]
@@ -94,6 +96,7 @@ class LoadReport:
             lines.append(f"areas: {len(self.areas):,} ({listing(self.areas, 6)})")
         if self.years:
             lines.append("years: " + " to ".join(map(str, dict.fromkeys(self.years))))
+        lines += [self.summary] * bool(self.summary)
         lines += [f"set aside: {count:,} ({reason})" for reason, count in self.set_aside.items()]
         lines += [f"note: {note}" for note in self.notes] + [f"warning: {warning}" for warning in self.warnings]
         return "\n  ".join([f"{self.file} -> {self.table}: {self.rows:,} rows{self._outcome()}", *lines])

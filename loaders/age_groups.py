@@ -4,6 +4,7 @@ from itertools import combinations
 
 from cohortdb import sql
 from cohortdb.errors import InputError, listing
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import ages
 from cohortdb.loaders.labels.ages import END, Band
 from cohortdb.loaders.work import Work
@@ -12,6 +13,25 @@ from cohortdb.sql import identifier
 _OVERLAPS = "an age band that overlaps others"
 _OPEN_RATIO = 1.25
 """A last age that has this many times the people of the age before it holds the older ones too."""
+
+
+def look_past_filters(work: Work) -> None:
+    """Note the oldest ages that the file has, while its text is at hand, so that a filter cannot move the open age."""
+    target = work.target
+    work.run("load/open_ages:create")
+    for key in target.of_kind("age")[:1] if work.filtered and target.value else []:
+        name = target.fields[key]
+        recoded = {old: new for pairs in work.options.recode.values() for old, new in pairs.items()}
+        texts = filter(None, sql.distinct(work.con, "long", work.field(name)))
+        bands = {text: band for text in texts if (band := ages.band(ages.parse(recoded.get(text, text))))}
+        if name in work.filtered:
+            work.oldest_age = max((band.first for band in bands.values()), default=0)
+        if ages.OPEN in work.found[key]:
+            closed = ((text, band.last) for text, band in bands.items() if band.last < END)
+            work.store("closed_ages", closed, text="string", last="int32")
+            others = {*(target.fields.get(k, name) for k in target.keys), *work.filtered} - {name, *work.source.remarks}
+            fields = {"age": work.field(name), "value": work.field(target.fields[target.value or ""])}
+            work.run("load/open_ages:in_file", others=list(map(work.field, others)), **fields)
 
 
 def settle(work: Work, key: str) -> None:
@@ -26,7 +46,7 @@ def settle(work: Work, key: str) -> None:
 
 
 def _name_open_groups(work: Work, key: str) -> None:
-    work.run("load/open_ages", key)
+    work.run("load/open_ages:name", key)
     work.report.count_aside("an open age group with no ages below it", sql.count(work.con, "opened", label=None))
     work.report.count_aside("the same row again", sql.count(work.con, "opened", is_copy=True))
     opened = sorted(filter(None, sql.distinct(work.con, "opened", "label")), key=lambda label: int(label[:-1]))
@@ -36,7 +56,7 @@ def _name_open_groups(work: Work, key: str) -> None:
 
 def _open_last_age(work: Work, bands: list[Band]) -> None:
     target, last = work.target, bands[-1]
-    if any(band.last == END for band in bands):
+    if any(band.last == END for band in bands) or last.first < work.oldest_age:
         return
     is_schedule = bands[0].first == 0 and len(bands) > 10 and last.last >= 65 and target.is_declared
     if work.options.open_age or (is_schedule and work.options.ages != "single" and _looks_open(work, bands)):
@@ -66,9 +86,10 @@ def _refuse_mixed_steps(work: Work, bands: list[Band]) -> None:
         return
     for geo, found in work.run("load/lookups:areas_with_few_ages"):
         if ages.steps(found) > 5:
-            raise InputError(
-                f"the ages of {geo} go up in steps, and those of other areas by single years. If they are groups, "
-                f"load {geo} on its own with --where geo={geo} --ages groups; if not, give --ages single."
+            raise Refusal(
+                f"the ages of {geo} go up in steps, and those of other areas by single years.",
+                Fix(f"if they are groups, load {geo} alone, and then the rest", where={"geo": geo}, ages="groups"),
+                Fix("if they are single years", ages="single"),
             )
 
 

@@ -26,6 +26,8 @@ def matching(wanted: tuple[str, ...], texts: Collection[str], meant: Mapping[str
 
 def _matches(value: str, text: str, meant: str | None) -> bool:
     if bounds := re.fullmatch(r"(\d*)\.\.(\d*)", value):
+        if meant == ages.OPEN:
+            return not bounds[2]
         numbers = [int(number) for number in re.findall(r"\d+", meant or text)] + [999] * (meant or "").endswith("+")
         return bool(numbers) and int(bounds[1] or 0) <= min(numbers) and max(numbers) <= int(bounds[2] or 9999)
     if "*" in value:

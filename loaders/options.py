@@ -12,7 +12,7 @@ _CHOICES = {
     "ages": ("single", "groups"),
     "nuts": (0, 1, 2, 3),
     "unknown": ("spread", "drop"),
-    "totals": ("stop", "warn"),
+    "totals": ("stop", "warn", "keep"),
 }
 
 
@@ -43,6 +43,7 @@ class Options:
     unknown: str = "spread"
     totals: str | None = None
     records: bool = False
+    hierarchy: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

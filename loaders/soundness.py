@@ -39,12 +39,16 @@ def drop_missing(work: Work) -> None:
     target = work.target
     if not target.value:
         return
+    if work.source.publisher == "eurostat":
+        work.run("load/lookups:part_flags")
     figures = [target.value] if target.value in target.table.required else target.figures
     missing = " and ".join(f"{identifier(column)} is null" for column in figures)
     first = work.first(f"cells where {missing}", "null")
     if not first:
         return
     gaps = _gaps(work, missing) if target.is_declared and work.source.publisher else first
+    if work.source.publisher == "eurostat":
+        _drop_confidential(work, missing)
     work.drop(missing, "no figure")
     line, place, _ = (gaps or first)[0]
     where = work.where(line, place, target.fields[target.value])
@@ -52,6 +56,17 @@ def drop_missing(work: Work) -> None:
         raise InputError(f"{where} has no figure, and nor has any other row.")
     if gaps and target.is_declared:
         work.warn(f"{where} has no figure. Such cells are left out of the table, not stored as zero")
+
+
+def _drop_confidential(work: Work, missing: str) -> None:
+    """Eurostat marks a figure that it withholds with C, and formerly with c."""
+    is_withheld = f"{missing} and regexp_matches(_flag, '(^| )C( |$)|^[a-z]*c[a-z]*$|(?i)confidential')"
+    for line, place, count in work.first(f"cells where {is_withheld}", "count(*) over ()"):
+        work.drop(is_withheld, "confidential")
+        work.warn(
+            f"{count:,} figure{'s are' if count > 1 else ' is'} confidential, as in {work.where(line, place)}. Such "
+            "cells are left out of the table, so its sums are too low unless you fill them in"
+        )
 
 
 def refuse_broken_rules(work: Work) -> None:

@@ -11,14 +11,18 @@ from cohortdb import sql
 from cohortdb.errors import InputError
 from cohortdb.loaders import (
     advice,
+    age_groups,
     cells,
     constraints,
     formats,
+    guesses,
     header,
+    levels,
     long_form,
     matching,
     numbers,
     soundness,
+    summary,
     totals,
 )
 from cohortdb.loaders.formats import publishers
@@ -47,6 +51,8 @@ class Staged:
     unit: float | None
     """The last digit of the file's figures, if it has totals to compare with its detail."""
     is_published: bool
+    parents: dict[str, str]
+    """What is to be kept in input.region."""
 
 
 @contextmanager
@@ -78,15 +84,20 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
     report.format, report.table, report.notes = source.format, f"input.{table}", list(source.notes)
     work = Work(con, source, matching.match(source, table, options), options, report)
     long_form.create(work)
+    levels.read_blanks(work)
     cells.create(work)
+    guesses.question_areas(work)
     soundness.refuse_repeated_keys(work)
+    age_groups.look_past_filters(work)
     _free_text(work)
     soundness.drop_missing(work)
     unit = _rounding_unit(work)
     totals.separate(work)
+    unit = unit and max(unit, work.rounded_to * work.scale)
     _finish(work, totals.merge_education(work) or bool(work.target.summed))
     soundness.refuse_broken_rules(work)
     _describe(work)
+    report.summary = summary.describe(work)
     staged = Staged(
         report,
         work.target.table if work.target.is_declared else _own_table(work),
@@ -95,6 +106,7 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
         stem.with_suffix(".totals"),
         unit if sql.has_rows(con, "totals where _detail is not null") and work.target.is_additive else None,
         bool(source.publisher),
+        work.parents if options.hierarchy else {},
     )
     _write(work, staged)
     return staged
@@ -132,7 +144,7 @@ def _rounding_unit(work: Work) -> float | None:
     target = work.target
     if not target.value or not target.is_additive:
         return None
-    unit = numbers.rounding_unit(work)
+    unit = work.rounded_to = numbers.rounding_unit(work)
     if not target.is_declared and work.source.publisher == "eurostat" and unit < 1 and work.scale == 1:
         target.is_additive = False  # Eurostat's unit "number" covers fertility rates too
     return unit * work.scale

@@ -9,6 +9,7 @@ import duckdb
 
 from cohortdb import sql
 from cohortdb.errors import InputError, listing
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.export import find_table
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.staging import Staged
@@ -52,6 +53,26 @@ def _store(con: Connection, staged: Staged, options: Options, may_replace: bool)
     report.added = sql.value(con, f"insert into {name} by name select {selected} from {fresh}")
     if report.added or report.replaced:
         _record(con, staged, options)
+    if staged.parents:
+        _store_hierarchy(con, staged, may_replace)
+
+
+def _store_hierarchy(con: Connection, staged: Staged, may_replace: bool) -> None:
+    """Add areas to input.region. One that is stored at the top may gain a parent, and no area loses its own."""
+    parents, report = staged.parents, staged.report
+    stored = dict(sql.rows(con, "select geo, parent from input.region"))
+    moved = sorted(geo for geo, parent in parents.items() if stored.get(geo) not in (None, parent))
+    if moved and not may_replace:
+        raise Refusal(
+            f"input.region has {moved[0]} in {stored[moved[0]]}, and the file has it in {parents[moved[0]]}.",
+            Fix("to keep the stored hierarchy", hierarchy=None),
+            Fix("to put the file's in its place", replace=True),
+        )
+    areas = sorted({*parents, *parents.values()})
+    new = [geo for geo in areas if geo not in stored or parents.get(geo) not in (None, stored[geo])]
+    if new:
+        sql.run(con, "load/hierarchy", areas=new, parents=[parents.get(geo) for geo in new], file=report.file)
+        report.notes = [*report.notes, f"{len(new):,} areas were put into input.region"]
 
 
 def _prepare_own(con: Connection, table: Table, name: str) -> None:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 from cohortdb import sql
 from cohortdb.errors import InputError, listing
-from cohortdb.loaders import age_groups, labels, nesting
+from cohortdb.loaders import age_groups, labels, levels, nesting, subtotals
 from cohortdb.loaders.labels import TOTAL, UNKNOWN, fold
 from cohortdb.loaders.target import in_words
 from cohortdb.loaders.work import Work
@@ -32,12 +32,19 @@ def separate(work: Work) -> None:
         _set_sublevels_aside(work, key)
     for key in target.of_kind("age"):
         age_groups.settle(work, key)
+    levels.set_parents_aside(work)
+    subtotals.set_aside(work)
     _set_totals_aside(work)
     if len(target.of_kind("area")) == 1:
         nesting.set_parents_aside(work, target.of_kind("area")[0])
     _settle_unknowns(work)
     for reason in sql.distinct(work.con, "totals", "_reason"):
         work.report.count_aside(reason, sql.count(work.con, "totals", _reason=reason))
+    if work.options.hierarchy and target.is_additive and not work.parents:
+        work.warn(
+            "--hierarchy found no area that is the sum of others, so input.region is unchanged. If the nation is "
+            "called Total, give it a code with --recode"
+        )
 
 
 def _complete_total_rows(work: Work, area: str) -> None:
@@ -69,11 +76,14 @@ def _set_totals_aside(work: Work) -> None:
     for over in (over for size in range(len(keys)) for over in combinations(keys, size + 1)):
         if tuple(key in over for key in keys) not in present:
             continue
+        wholes = [
+            f"list_contains({literal(tops)}, {identifier(k)})" for k, tops in work.loaded_wholes.items() if k in over
+        ]
         work.run(
             "load/totals:compare",
             cell=work.cell(*over),
             is_total=" and ".join(test if key in over else f"not {test}" for key, test in is_total.items()),
-            is_detail=f"not ({' or '.join(is_total.values())})",
+            is_detail=f"not ({' or '.join([*is_total.values(), *wholes])})",
             is_whole=literal(not any(work.target.fields[key] in work.filtered for key in over)),  # a filter takes parts
             reason=literal(f"a total over {' and '.join(over)}"),
             no_detail=literal(_NO_DETAIL),

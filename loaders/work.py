@@ -34,6 +34,16 @@ class Work:
     filtered: set[str] = field(default_factory=set)
     """The file's columns on which the user filters."""
     scale: float = 1.0
+    rounded_to: float = 0.0
+    """The last digit of the file's counts, before they are scaled."""
+    blank: set[str] = field(default_factory=set)
+    """The file's columns that are blank in some rows."""
+    oldest_age: int = 0
+    """Where the file's last age group begins, if a filter on ages may have left it out."""
+    parents: dict[str, str] = field(default_factory=dict)
+    """The area that each area is part of, where the file shows it."""
+    loaded_wholes: dict[str, list[str]] = field(default_factory=dict)
+    """For the key of the areas, those that are loaded beside their regions."""
 
     @property
     def figure(self) -> str:
@@ -62,10 +72,10 @@ class Work:
         keys = [identifier(key) for key in self.target.keys if key not in without]
         return f"struct_pack({', '.join(f'k{i} := {key}' for i, key in enumerate(keys)) or 'k := 0'})"
 
-    def labelled(self, key: str, scope: str = "0") -> str:
-        """A query of `cells` as the steps that work along one key read it."""
+    def labelled(self, key: str, scope: str = "0", beside: Sequence[str] = ()) -> str:
+        """A query of `cells` as the steps that work along one key read it. Keys `beside` it only describe it."""
         return (
-            f"select _id as id, {self.cell(key)} as cell, {identifier(key)} as label, {self.figure} as figure, "
+            f"select _id as id, {self.cell(key, *beside)} as cell, {identifier(key)} as label, {self.figure} as figure, "
             f"{scope} as scope from cells"
         )
 

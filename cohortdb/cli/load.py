@@ -54,11 +54,17 @@ def load(
         str, Option(metavar="spread|drop", help="For unknown age, sex, birthplace or education.")
     ] = "spread",
     totals: Annotated[
-        str | None, Option(metavar="stop|warn", help="If the detail does not add up to the file's totals.")
+        str | None,
+        Option(
+            metavar="stop|warn|keep", help="If the detail does not add up to the file's totals; keep looks for no sums."
+        ),
     ] = None,
     refresh: Annotated[bool, Option("--refresh", help="Download again, although the cache has the data.")] = False,
     strict: Strict = False,
     records: Annotated[bool, Option("--records", help="A survey's records: keep every row and column.")] = False,
+    hierarchy: Annotated[
+        bool, Option("--hierarchy", help="Keep the areas' hierarchy in input.region, and load the nation too.")
+    ] = False,
 ) -> None:
     """Load data into the input tables, creating DB if need be. Options that name a column or sheet can be repeated."""
     arguments = passed_on(

@@ -176,7 +176,7 @@ class _Load(Task[list[LoadReport]]):
             return []
         is_doubled = sql.value(work, "load/compare_totals", file=str(staged.totals), unit=staged.unit)
         chosen = self.options.totals
-        stops = chosen == "stop" or (chosen is None and (is_doubled or not staged.is_published))
+        stops = chosen == "stop" or (chosen != "warn" and (is_doubled or not staged.is_published))
         check = checks.Check.from_file("load/control_totals", unit=staged.unit)
         (found,) = checks.measured(work, [replace(check, severity="error" if stops else "warning")])
         worst = sql.read(work, "compared_totals", cell=found.worst[0].cell).to_pylist()[0]

@@ -1,8 +1,10 @@
 """Country codes, and the groups of countries that publishers list among them."""
 
 import re
+import tomllib
 from collections.abc import Collection
 from functools import cache
+from pathlib import Path
 
 from cohortdb.loaders.labels import fold, plain, spellings
 
@@ -47,6 +49,45 @@ def groups(labels: Collection[str]) -> set[str]:
     countries = {country(label[:2] if is_nuts(label) else label) for label in set(labels) - found - set(seconds)}
     countries.discard(None)
     return (found if countries else set()) | {label for label, code in seconds.items() if code in countries}
+
+
+def world_groups(labels: Collection[str]) -> set[str]:
+    """The regions and the groups by income or development that the UN and the World Bank list among countries."""
+    found = {label for label in labels if label in _listed("codes") or _group_names().fullmatch(_worded(label))}
+    numbers = {label for label in labels if label.isdecimal()}
+    if "900" in numbers and len(numbers) > 20:  # the UN's code for the world; no country's is as high
+        low = [label for label in numbers if int(label) < 900]
+        found |= numbers - set(low) if sum(bool(country(label)) for label in low) > 0.9 * len(low) > 0 else set()
+    if "Micronesia" in labels and any(re.search(r"Micronesia.*Fed|Fed.*Micronesia", label) for label in labels):
+        found.add("Micronesia")
+    return found
+
+
+def is_everything(label: str) -> bool:
+    """Whether a label says that it holds all areas. In lower case, `world` is cohortdb's word for all other areas."""
+    return label != "world" and fold(label) in _listed("everything")
+
+
+@cache
+def _groups() -> dict[str, str]:
+    return tomllib.loads(Path(__file__).with_name("groups.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _listed(name: str) -> frozenset[str]:
+    listed = _groups()[name]
+    return frozenset(map(fold, listed.split(",")) if "," in listed else listed.split())
+
+
+@cache
+def _group_names() -> re.Pattern[str]:
+    return re.compile("|".join(_groups()["names"].strip().splitlines()))
+
+
+def _worded(label: str) -> str:
+    """A name without case, punctuation or a remark in brackets."""
+    text = label.lower() if label.isascii() else plain(label)
+    return " ".join(re.findall(r"[a-z]+", re.sub(r"\(.*", "", text).replace("&", " and ")))
 
 
 def is_nuts(label: str) -> bool:

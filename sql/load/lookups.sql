@@ -60,3 +60,8 @@ select $words
 from $table
 where rowid = (select min(id) from clashes)
 ;
+
+-- name: part_flags
+-- Eurostat's formats join a flag and a status of confidentiality by @, by | or not at all.
+update cells set _flag = nullif(trim(regexp_replace(_flag, ' *[@|] *', ' ', 'g')), '') where regexp_matches(_flag, '[@|]')
+;
