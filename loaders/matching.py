@@ -91,7 +91,7 @@ def _refuse_missing_columns(target: Target, source: Source) -> None:
     absent = [column for column in target.table.columns if column.name not in target.kinds]
     for name in target.unused:
         close = difflib.get_close_matches(fold(name), [column.name for column in absent], 1, 0.75)
-        if close and close[0] not in ("source", "flag", "last_year"):
+        if close and close[0] not in ("source", "flag", "last_year") and fold(name) != "nation":
             raise InputError(
                 f"{target.table.name} has no column {name!r}. If it is {close[0]}, give --rename '{name}={close[0]}'; "
                 f"to leave it out, --ignore '{name}'."

@@ -237,7 +237,9 @@ def _typed(name: str, table: str, kind: str, read: Callable[[], Sheet]) -> _File
 def _download(code: str, table: str, options: Options, refresh: bool) -> tuple[Source, str]:
     from cohortdb.loaders import download
 
-    path, note = download.fetch(code, options.where, refresh=refresh)
+    changed = {*options.recode, *options.rename.values()}  # a filter on these is not in Eurostat's words
+    where = {name: wanted for name, wanted in options.where.items() if name not in changed}
+    path, note = download.fetch(code, where, refresh=refresh, countries=options.countries)
     source, digest = staging.read_file(path, table, options)
     source.notes.append(note)
     return source, digest
