@@ -1,4 +1,4 @@
-"""The part of a Eurostat dataset to ask for: the user's filters in the service's codes, and its division into requests."""
+"""The part of a Eurostat dataset to ask for: the user's filters in the service's codes, divided into requests."""
 
 import math
 import re

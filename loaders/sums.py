@@ -127,6 +127,9 @@ class _Table:
         shapes = theirs - np.outer(theirs @ summed / max(summed @ summed, 1), summed)
         spreads = np.linalg.norm(shapes @ self.patterns.T, axis=0)
         shares = np.clip(window / np.maximum(2 * spreads, 1e-9), 0 if is_varied else 0.1, 1)
+        if len(self.patterns) + 2 >= len(self.figures) and chance < _SUSPECT:
+            # So few labels cannot show more patterns than this, however many of their cells are independent.
+            chance *= 0.3 ** min(int((np.linalg.norm(shapes, axis=0) > 2 * window).sum()) // 2, 6)
         return _Fit(tuple(parts), error, float(tries * min(chance, 1) * shares.prod()), is_beside)
 
 
@@ -252,7 +255,7 @@ def _believed(table: _Table, fits: dict[int, _Fit]) -> dict[int, _Fit]:
     is_exact = not error and table.cells > 1 and np.abs(table.figures).max() * table.unit >= 30
     is_listed = all(fit.is_beside for fit in fits.values())
     is_plain = is_listed and any(len({table.sums[i] for i in fit.parts}) > 2 for fit in fits.values())
-    is_enough = together < (_SURE_IF_COMPLETE if table.cells > 1 and is_listed else _SURE)
+    is_enough = together < (_SURE_IF_COMPLETE if table.cells > (1 if is_listed else 5) else _SURE)
     return fits if is_enough or (is_exact and is_plain) else sure
 
 

@@ -6,6 +6,7 @@ select
     bool_and(field is not null or not is_first)
     and not bool_or(coalesce(field = above, false))
     and 2 * count(field) <= count(*)
+    and count(*) filter (field is null) > count(*) filter (is_first)
 from
     (
         select $field as field, lag($field) over down as above, row_number() over down = 1 as is_first
