@@ -366,7 +366,7 @@ class Database:
         step, by: For micro, the years per step (1 or 5), and further dimensions of output.detail.
         actors_at, histories: For micro, the years whose actors are kept, and the share whose events are.
         jump_off, calibration: For micro, a year to whose population to reweight, and a run whose factors to reuse.
-        within: For regional and background, the run to nest in.
+        within: For regional and background, the run to nest in. With `areas`, a fuller run to take movers from.
         variant: For background, model 1, 2, 3 or 4.
         convergence_year: The year in which regions or groups would equal their nation.
         threads, memory_limit: By default all cores and all memory, or a size such as "8GB". Results depend on neither.

@@ -45,7 +45,10 @@ def run(
     histories: Annotated[float | None, typer.Option(help="micro: the share of actors whose events are kept.")] = None,
     jump_off: Annotated[int | None, typer.Option(help="micro: reweight to the population of this year.")] = None,
     calibration: Annotated[str | None, typer.Option(help="micro: reuse this run's calibration factors.")] = None,
-    within: Annotated[str | None, typer.Option(help="regional, background: the run to nest in.")] = None,
+    within: Annotated[
+        str | None,
+        typer.Option(help="regional, background: the run to nest in. With --areas: a run to take movers from."),
+    ] = None,
     variant: Annotated[int | None, typer.Option(help="background: model 1, 2, 3 or 4. [default: 1]")] = None,
     convergence_year: Annotated[
         int | None, typer.Option(help="regional: when regions would equal their nation. [default: 2150]")

@@ -21,6 +21,8 @@ class Parent(NamedTuple):
     """What is taken from it, in place of these input tables."""
     is_named: bool = True
     """Otherwise it was chosen because those tables are empty, and so the result depends on them too."""
+    others: tuple[str, ...] = ()
+    """Further runs from which some of the rows come."""
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,10 @@ class Projection(Task[list[Run]]):
         if parent:
             replaced = [Item("table", f"input.{name}") for name in parent.rows]
             self._sources = {item: digest for item, digest in self._sources.items() if item not in replaced}
-            for item in [Item("run", parent.run), *(() if parent.is_named else replaced)]:
+            for item in [
+                *(Item("run", run) for run in (parent.run, *parent.others)),
+                *(() if parent.is_named else replaced),
+            ]:
                 self._sources[item] = lineage.digest(con, item) or ""
         return self.settings, names
 

@@ -48,7 +48,8 @@ class Step:
     @property
     def finds_parent(self) -> bool:
         """Whether it makes a nested run, and does not say within which."""
-        return self.action == "run" and "within" in set(model(self.options["model"]).options) - self.options.keys()
+        is_open = self.action == "run" and "within" not in self.options
+        return is_open and "national_projection" in model(self.options["model"]).inputs
 
     @property
     def query(self) -> str:

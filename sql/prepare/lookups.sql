@@ -1,6 +1,6 @@
 -- Small look-ups and edits in the preparation of a run.
--- Reads: converted, input.destination, input.fertility, prepared.immigration, prepared.mobility, prepared.origin
--- Reads: prepared.population, sending, series, single_age
+-- Reads: converted, input.destination, input.fertility, mover, prepared.immigration, prepared.mobility
+-- Reads: prepared.origin, prepared.population, sending, series, single_age
 -- name: close_oldest_mothers
 -- A rate for `45+` is that of the few women just past 45, and would not hold for all older ones.
 update input.fertility set age = first_age(age) || '-' || (first_age(age) + 4)
@@ -42,3 +42,7 @@ where series in (select family from series)
 group by series
 having count(distinct year) < 2
 ;
+
+-- name: add_movers
+insert into prepared.immigration by name from mover;
+update prepared.unchanged_arrivals set n = coalesce(n, 0) + (select coalesce(exact_sum(n), 0) from mover);

@@ -8,7 +8,7 @@ from cohortdb.engine.input_use import not_for_model
 from cohortdb.engine.model import Model
 from cohortdb.methods import results
 from cohortdb.methods.cohort import step
-from cohortdb.methods.prepare import areas, demography, labour, matching
+from cohortdb.methods.prepare import areas, demography, inflow, labour, matching
 
 _RATES = ("mortality", "fertility", "emigration")
 
@@ -57,5 +57,9 @@ def _define_step(run: Context, rates: list[str]) -> None:
 
 
 MODEL = Model(
-    inputs=(*demography.INPUTS, *labour.INPUTS), options=("areas",), prepare=prepare, checks=results.system_checks
+    inputs=(*demography.INPUTS, *labour.INPUTS),
+    options=("areas", "within"),
+    parent=inflow.parent,
+    prepare=prepare,
+    checks=results.system_checks,
 )

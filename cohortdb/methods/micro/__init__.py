@@ -10,10 +10,19 @@ from collections.abc import Callable
 from cohortdb import sql
 from cohortdb.engine import compute
 from cohortdb.engine.context import Context
-from cohortdb.engine.model import Model
-from cohortdb.engine.settings import BASELINE
+from cohortdb.engine.model import Model, Parent
+from cohortdb.engine.settings import BASELINE, Settings
 from cohortdb.methods.micro import calibration, population, results, sharing, verification
 from cohortdb.methods.micro.simulation import MODULES, Adjustments, Simulation, boundaries
+from cohortdb.methods.prepare import inflow
+from cohortdb.sql import Connection
+
+
+def parent(con: Connection, settings: Settings) -> Parent | None:
+    fuller, calibrated = inflow.parent(con, settings), calibration.parent(con, settings)
+    if fuller and calibrated:
+        return Parent(fuller.run, {**fuller.rows, **calibrated.rows}, others=(calibrated.run,))
+    return fuller or calibrated
 
 
 def prepare(run: Context) -> Callable[[int], None]:
@@ -59,9 +68,20 @@ def _adjustments(simulation: Simulation, replicate: int) -> Adjustments:
 
 MODEL = Model(
     inputs=tuple(name for module in MODULES for name in module.INPUTS),
-    options=("areas", "replicates", "actors", "step", "by", "actors_at", "histories", "jump_off", "calibration"),
+    options=(
+        "areas",
+        "replicates",
+        "actors",
+        "step",
+        "by",
+        "actors_at",
+        "histories",
+        "jump_off",
+        "calibration",
+        "within",
+    ),
     prepare=prepare,
     checks=verification.checks,
-    parent=calibration.parent,
+    parent=parent,
     memory=lambda settings: population.bytes_for(settings.actors, len(settings.actors_at)),
 )

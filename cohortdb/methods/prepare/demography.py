@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.prepare import areas, claims, counts, matching, migration, rates
+from cohortdb.methods.prepare import areas, claims, counts, inflow, matching, migration, rates
 from cohortdb.sql import literal, rules, tables
 
 INPUTS = (
     *("population", "region", "mortality", "fertility", "sex_ratio"),
-    *("net_migration", "immigration", "emigration", "destination", "birthplace"),
+    *("net_migration", "immigration", "emigration", "destination", "inflow", "birthplace"),
     *("mobility", "mobility_convergence", "migration_schedule"),
     *("origin_population", "origin_emigration", "origin_destination"),
 )
@@ -20,8 +20,14 @@ _WITH_TRAJECTORIES = ("mortality", "fertility", "net_migration", "immigration", 
 
 def prepare(run: Context) -> None:
     """Make the prepared population, vital rates and migration. A model calls `require_rates` next."""
-    con = run.con
     areas.choose(run)
+    senders = inflow.senders(run)
+    _prepare(run)
+    inflow.warn_of_lost(run, senders, _prepare)
+
+
+def _prepare(run: Context) -> None:
+    con = run.con
     _define_trajectories(run)
     rates.prepare(run, "mortality", change=False)
     sql.run(con, "prepare/survivorship", into="prepared.survivorship", year=run.settings.start, top_age=run.top_age)

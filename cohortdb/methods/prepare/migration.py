@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.checks.projection import SHARES
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.prepare import areas, claims, counts, matching, rates, volumes
+from cohortdb.methods.prepare import areas, claims, counts, inflow, matching, rates, volumes
 from cohortdb.sql import rules, tables
 
 
@@ -16,6 +16,7 @@ def prepare(run: Context) -> None:
     sql.run(con, "prepare/lookups:unchanged_arrivals")
     for name in ("net_migration", "immigration"):
         run.changes.apply(con, name, f"prepared.{name}", keys_may_change=True)
+    inflow.add(run)
     areas.drop_other_areas(run, "emigration")
     _prepare_origins(run)
     by_group = ["birth_group"] if sql.has_rows(con, "input.mobility") else []

@@ -29,8 +29,7 @@ def parent(con: Connection, settings: Settings) -> Parent | None:
     Without `within`, the parent is the loaded projection, or if there is none the only baseline cohort run that covers
     the years.
     """
-    finished = sql.records(con, "select run, model, scenario, start_year, end_year from meta.run where status = 'done'")
-    runs = {row["run"]: row for row in sorted(finished, key=lambda row: row["run"])}
+    runs = _finished(con)
     name = settings.within
     if name is None and sql.has_rows(con, "input.national_projection"):
         return None
@@ -46,25 +45,46 @@ def parent(con: Connection, settings: Settings) -> Parent | None:
             f"The {settings.model} model breaks down a national projection. Name a run with --within RUN, or load "
             f"one into input.national_projection. {choice}"
         )
-    if name not in runs:
-        raise InputError(f"There is no finished run named {name}. The runs are: {listing(runs) or 'none'}.")
-    first, last, scenario = (runs[name][column] for column in ("start_year", "end_year", "scenario"))
-    if name not in covering:
-        raise InputError(
-            f"The run {name} covers {first} to {last}, so {settings.start} to {settings.end} cannot be nested in it."
-        )
+    scenario = covering_run(con, name, settings)["scenario"]
     # If an area is not in the run, all are read, so that the error can list them.
     held = sql.distinct(con, "output.balance", "geo", run=name)
     areas = list(settings.areas) if set(settings.areas) <= set(held) else []
-    marks = {"source": _RUN + name, "flag": _SCENARIO + scenario, "areas": areas}
-    parameters = {"run": name, "first_year": settings.start, "last_year": settings.end, **marks}
+    parameters = {
+        "run": name,
+        "first_year": settings.start,
+        "last_year": settings.end,
+        "areas": areas,
+        **marks(name, scenario),
+    }
     rows = {"national_projection": sql.arrow(con, "prepare/parent_run", **parameters)}
     return Parent(name, rows, is_named=settings.within is not None)
 
 
-def parent_scenario(con: Connection) -> str | None:
+def _finished(con: Connection) -> dict[str, dict[str, Any]]:
+    finished = sql.records(con, "select run, model, scenario, start_year, end_year from meta.run where status = 'done'")
+    return {row["run"]: row for row in sorted(finished, key=lambda row: row["run"])}
+
+
+def covering_run(con: Connection, name: str, settings: Settings) -> dict[str, Any]:
+    """The record of a run, which must be finished and have all the years of `settings`."""
+    if name not in (runs := _finished(con)):
+        raise InputError(f"There is no finished run named {name}. The runs are: {listing(runs) or 'none'}.")
+    first, last = runs[name]["start_year"], runs[name]["end_year"]
+    if first > settings.start or last < settings.end:
+        raise InputError(
+            f"The run {name} covers {first} to {last}, so {settings.start} to {settings.end} cannot be nested in it."
+        )
+    return runs[name]
+
+
+def marks(run: str, scenario: str) -> dict[str, Any]:
+    """The `source` and `flag` of rows that come from a run."""
+    return {"source": _RUN + run, "flag": _SCENARIO + scenario}
+
+
+def parent_scenario(con: Connection, table: str = "input.national_projection") -> str | None:
     """The scenario of the parent run, or None for a loaded projection."""
-    flag = sql.value(con, "select flag from input.national_projection limit 1") or ""
+    flag = sql.value(con, f"select flag from {table} limit 1") or ""
     return flag.removeprefix(_SCENARIO) if flag.startswith(_SCENARIO) else None
 
 
