@@ -29,6 +29,7 @@ def about_scenario(run):
     return [warning for warning in run.warnings if "cenario" in warning or "fertility" in warning]
 
 
+@pytest.mark.slow
 def test_a_schedule_for_2050_is_reached_along_a_path_and_held(db):
     fill(fill(db, **ISLANDS, fertility=fertility()), fertility=fertility(2050, "s", 0.01))
     (run,) = db.run("cohort", 2025, 2052, scenario="s")

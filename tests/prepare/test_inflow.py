@@ -27,7 +27,10 @@ def test_lost_movers_are_counted_and_can_be_taken_from_a_fuller_run(db):
     assert "loses about 5,000 movers a year from B" in about_movers(alone)[0]
     assert total(db, run="alone", year=2024) == pytest.approx(100_000 * exp(-0.2))
     assert about_movers(both) == about_movers(within) == []
-    assert total(db, run="within", year=2024) == pytest.approx(100_000, rel=1e-4)
+    arrived = [total(db, "component", run=run, geo="A", component="immigrants") for run in ("within", "both")]
+    assert arrived[0] == pytest.approx(arrived[1])
+    # The step counts repeated moves within a year only to the second order of the rate, and arrivals exactly.
+    assert total(db, run="within", year=2024) == pytest.approx(100_000, rel=4 * 0.05**3)
     ages = "select sum(age * n) / sum(n) from output.population where run = 'within' and year = 2024"
     assert rows(db, ages) == [(pytest.approx(29.5 + 4, abs=0.01),)]
 
