@@ -3,7 +3,7 @@
 from itertools import combinations
 
 from cohortdb import sql
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import listing
 from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import ages
 from cohortdb.loaders.labels.ages import END, Band
@@ -103,9 +103,9 @@ def _set_overlaps_aside(work: Work, key: str) -> None:
     if sql.count(work.con, "totals", _reason=_OVERLAPS) > 0.1 * sql.count(work.con, "cells"):
         band = sql.distinct(work.con, "totals", key, _reason=_OVERLAPS)[0]
         found = listing(sorted({label for listed in sets for label in listed}), 20)
-        raise InputError(
-            f"its age bands overlap ({found}), so some people stand in two. Choose among them, as with "
-            f"--where '{key}={band}' or --exclude '{key}={band}'."
+        raise Refusal(
+            f"its age bands overlap ({found}), so some people stand in two.",
+            Fix(f"to load {band} alone, or the bands that you list", where={key: band}),
         )
 
 
@@ -129,7 +129,7 @@ def _wholes(work: Work, key: str, found: list[str]) -> list[tuple[str, str | Non
 def _refuse_overlap(work: Work, key: str, band: Band, other: Band, found: list[str]) -> None:
     rows = f"cells where {work.cell(key)} in (select cell from age_sets where labels = ?) and {identifier(key)} = ?"
     ((line, place, _),) = work.first(rows, "null", found, str(band))
-    raise InputError(
+    raise Refusal(
         f"{work.where(line, place, work.target.fields[key])}: the ages {band} and {other} overlap, and neither is "
-        f"made up of narrower ones. Leave one out, as with --exclude '{key}={band}'."
+        "made up of narrower ones. Give bands that do not overlap."
     )

@@ -14,6 +14,10 @@ _VARIANT = re.compile(
 )
 
 
+def are_variants(found: list[str]) -> bool:
+    return all(_VARIANT.fullmatch(plain(label).replace("_", " ")) for label in found)
+
+
 def question_areas(work: Work) -> None:
     target = work.target
     if "geo" not in target.of_kind("area"):
@@ -23,15 +27,14 @@ def question_areas(work: Work) -> None:
     if not found or name in work.options.rename or name in work.options.constants:
         return
     is_guess = bool(re.fullmatch(r"column \d+", name))
-    are_variants = all(_VARIANT.fullmatch(plain(label).replace("_", " ")) for label in found)
-    if are_variants and is_guess and target.is_declared:
+    if are_variants(found) and is_guess and target.is_declared:
         chosen = {"where": {name: found[0]}} if len(found) > 1 else {}
         raise Refusal(
             f"{name} has no heading, and holds variants ({listing(found, 4)}), not areas. Name the area with --set"
             f"{', and choose a variant with --where' * bool(chosen)}.",
             Fix(set={"geo": "AREA"}, **chosen),
         )
-    if are_variants or (
+    if are_variants(found) or (
         is_guess and not all(areas.country(label[:2] if areas.is_nuts(label) else label) for label in found)
     ):
         work.warn(

@@ -4,7 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from cohortdb import sql
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import listing
+from cohortdb.loaders import guesses, labels
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import TOTAL
 from cohortdb.loaders.target import in_words, with_defaults
 from cohortdb.loaders.work import Work
@@ -25,14 +27,25 @@ def refuse_repeated_keys(work: Work) -> None:
     places = f"{work.where(*first)} and {work.where(*second)} are both for {cell or 'every key'}"
     if differing := _differing(work, first, second):
         name, values = differing
-        total = next((value for value in values if value.upper() in (TOTAL, "T", "COMPLET")), values[0])
-        summing = f", or add them up with --sum-over '{name}'" * (work.target.is_additive and name != "agedef")
-        raise InputError(
-            f"{places}: they differ in {name!r} ({listing(values)}), which {work.target.table.name} does not have. "
-            f"Choose one with --where '{name}={total}'{summing}, or name a new table with --table."
+        raise Refusal(
+            f"{places}: they differ in {name!r} ({listing(values)}), which {work.target.table.name} does not have.",
+            *_ways_to_one_row(work, name, values),
         )
-    survey = "" if work.target.is_declared else " If the rows are a survey's records, give --records."
-    raise InputError(f"{places}. Keep one of them, or filter with --where or --exclude.{survey}")
+    ways = [] if work.target.is_declared else [Fix("if the rows are a survey's records", records=True)]
+    raise Refusal(f"{places}. Keep one of them.", *ways)
+
+
+def _ways_to_one_row(work: Work, name: str, values: list[str]) -> list[Fix]:
+    """A label that holds everybody comes first. Variants, units and definitions are never added up."""
+    whole = next((v for v in values if v.upper() == "COMPLET" or labels.sex(v) == TOTAL or labels.is_all(v)), None)
+    is_choice = name.lower() in ("agedef", "unit") or guesses.are_variants([name]) or guesses.are_variants(values)
+    ways = [Fix(f"to load the rows for {whole}", where={name: whole})] if whole else []
+    if work.target.is_additive and not is_choice:
+        ways.append(Fix("to add them up, if they are different people", sum_over=name))
+    if not whole:
+        usual = next((v for v in values if labels.fold(v) in ("medium", "bsl", "baseline", "main", "principal")), None)
+        ways.append(Fix("to load one of them alone", where={name: usual or "VALUE"}))
+    return ways
 
 
 def drop_missing(work: Work) -> None:
@@ -53,7 +66,7 @@ def drop_missing(work: Work) -> None:
     line, place, _ = (gaps or first)[0]
     where = work.where(line, place, target.fields[target.value])
     if not sql.has_rows(work.con, "cells"):
-        raise InputError(f"{where} has no figure, and nor has any other row.")
+        raise Refusal(f"{where} has no figure, and nor has any other row.")
     if gaps and target.is_declared:
         work.warn(f"{where} has no figure. Such cells are left out of the table, not stored as zero")
 
@@ -79,10 +92,8 @@ def refuse_broken_rules(work: Work) -> None:
     rows = f"(select {with_defaults(table, sql.columns(work.con, 'staged'))} from staged) where problem is not null"
     for line, place, problem, count in work.first(rows, f"case {cases} end as problem, count(*) over ()"):
         column = work.target.fields.get(problem.split()[0])
-        is_large = "at most" in problem and problem.split()[0] == work.target.value
-        advice = "If the figures are per 1,000 or per cent, give --scale 0.001 or 0.01" if is_large else "Correct it"
         others = f" {count - 1:,} more rows break a rule." if count > 1 else ""
-        raise InputError(f"{work.where(line, place, column)}: {problem}. {advice}.{others}")
+        raise Refusal(f"{work.where(line, place, column)}: {problem}. Correct it.{others}")
 
 
 def _gaps(work: Work, missing: str) -> list[tuple[Any, ...]]:

@@ -80,9 +80,10 @@ def _prepare_own(con: Connection, table: Table, name: str) -> None:
     stored = sql.columns(con, name) if find_table(con, table.name) else []
     optional = {"flag", "source"}
     if stored and {column.lower() for column in stored} - optional != set(table.column_names) - optional:
-        raise InputError(
+        raise Refusal(
             f"{table.name} has the columns {listing(stored, 12)}, and the file {listing(table.column_names, 12)}. "
-            "Use --rename or --set to make them agree, or name another --table."
+            "Use --rename or --set to make them agree, or name another --table.",
+            Fix("for another table", table="NAME"),
         )
     if not stored:
         columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in table.columns)
@@ -129,9 +130,10 @@ def _clear_clashes(con: Connection, staged: Staged, name: sql.Parts, may_replace
     if count and not may_replace:
         shown = in_words(filter(None, [*(table.keys or table.required[:1]), table.value]))
         first = sql.value(con, "load/lookups:first_clash", table=name, words=sql.expressions(shown))
-        raise InputError(
+        raise Refusal(
             f"{count:,} row{'s' * (count > 1)} of {table.name} would clash with it"
-            f"{f', such as {first}' if first else ''}. Give --replace to put the file's rows in their place."
+            f"{f', such as {first}' if first else ''}. Give --replace to put the file's rows in their place.",
+            Fix(replace=True),
         )
     staged.report.replaced = sql.delete(con, f"{name} where rowid in (from clashes)")
 

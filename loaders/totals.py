@@ -3,8 +3,9 @@
 from itertools import combinations
 
 from cohortdb import sql
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import listing
 from cohortdb.loaders import age_groups, labels, levels, nesting, subtotals
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import TOTAL, UNKNOWN, fold
 from cohortdb.loaders.target import in_words
 from cohortdb.loaders.work import Work
@@ -113,9 +114,10 @@ def _report_totals_without_detail(work: Work, keys: list[str]) -> None:
         lacking = [key for key in keys if not _may_be_left_empty(work, key)]
         lacking = [key for key in lacking if work.found[key] == {TOTAL}] or lacking
         advice = "Get the detail" if target.is_additive else "If a rate holds at every age, leave its age empty"
-        raise InputError(
+        raise Refusal(
             f"it has only totals over {' and '.join(lacking)}, and {target.table.name} needs figures by "
-            f"{' and '.join(lacking)}. {advice}, or name a new table with --table."
+            f"{' and '.join(lacking)}. {advice}.",
+            Fix("to keep the totals in a table of your own", table="NAME"),
         )
     place = [identifier(key) for key in target.of_kind("area", "year") if key not in keys]
     is_lost = f"({', '.join(place)}, 0) not in (select ({', '.join(place)}, 0) from cells)" if place else "false"
@@ -142,7 +144,7 @@ def _settle_unknowns(work: Work) -> None:
             else:
                 work.note(words)
     if not sql.has_rows(work.con, "cells"):
-        raise InputError(f"every row is of unknown {listing(keys)}.")
+        raise Refusal(f"every row is of unknown {listing(keys)}.")
 
 
 def _spread(work: Work, key: str) -> None:
@@ -166,9 +168,11 @@ def merge_education(work: Work) -> bool:
         if key in work.target.summed or (not work.target.is_declared and (is_finer or None in levels.values())):
             continue
         if is_finer and not work.target.is_additive:
-            raise InputError(
+            raise Refusal(
                 f"it has rates for several levels of education ({listing(sorted(map(str, found)))}) within low, medium "
-                "or high, and rates cannot be summed. Choose one of each with --where, or name a new --table."
+                "or high, and rates cannot be summed. Choose one of each with --where.",
+                Fix("to load the levels that you list", where={key: "VALUE"}),
+                Fix("to keep all of them in a table of your own", table="NAME"),
             )
         for label, level in levels.items():
             work.relabel(key, level, f"{identifier(key)} = {literal(label)}")

@@ -226,3 +226,9 @@ def test_the_life_expectancy_that_rates_imply(load):
     women = (1 - math.exp(-0.1)) / 0.002 + math.exp(-0.1) / 0.04
     assert load.report.summary == f"life expectancy at birth: 50.0 to {women:.1f}, by sex"
     assert load.report.summary in load.said
+
+
+def test_advice_never_adds_up_variants(load):
+    message = load.refusal("geo,year,sex,age,Variant,n\nAT,2030,F,0,High,9\nAT,2030,F,0,Medium,8\n")
+    assert "--where Variant=Medium" in message
+    assert "--sum-over" not in message

@@ -93,8 +93,8 @@ def test_unknown_birthplace_and_education(load):
 def test_a_column_that_the_table_lacks(load):
     content = "geo,year,sex,age,citizen,n\nAT,2020,F,0,NAT,8\nAT,2020,F,0,FOR,2\nAT,2020,F,0,TOTAL,10\n"
     message = load.refusal(content)
-    assert "--where 'citizen=TOTAL'" in message
-    assert "--sum-over 'citizen'" in message
+    assert "--where citizen=TOTAL" in message
+    assert "--sum-over citizen" in message
     assert load(content, sum_over="citizen") == load(content, where={"citizen": "TOTAL"}) == ["AT 2020 F 0 10"]
     assert "not counts" in load.refusal("age,citizen,rate\n0,NAT,0.1\n", "mortality", sum_over="citizen")
 
