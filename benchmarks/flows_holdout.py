@@ -1,24 +1,27 @@
 """How well `cohortdb flows complete` recovers the flows of countries whose reports are hidden.
 
-Five of the 19 reporting countries in the MIMOSA Annex are hidden, in each of several seeded draws. The covariates come
-from UN files under COHORTDB_DATA. See docs/validation/flows.md.
+Five of the 19 reporting countries in the MIMOSA Annex are hidden, in each of 150 seeded draws. The covariates come
+from UN files under COHORTDB_DATA. The step runs in one working database, without its checks, which would take most of
+the time. See docs/validation/flows.md.
 """
 
 import os
 import random
-import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pandas as pd
 
-import cohortdb
+from cohortdb import sql
+from cohortdb.methods.flows import complete, steps
+from cohortdb.sql import Connection, connections
 
 ROOT = Path(__file__).parents[1]
-DRAWS = 20
-METHODS = {"independence": "Plain independence", "expected": "Quasi-independence", "n": "With associations"}
+DRAWS = 150
+DRAWS_WITH_TOTALS = 30
 
 _SOURCES = """
 create table reporter as select distinct origin as geo from read_csv($reports);
@@ -65,7 +68,8 @@ _COVARIATES = {
 }
 _ESTIMATES = """
 with margin as (select geo, year, direction, balanced from output.flow_total where partner = 'system')
-select origin, destination, flow.year, n, expected, leaving.balanced * entering.balanced / total as independence
+select origin, destination, flow.year, n, lower, upper, expected,
+    leaving.balanced * entering.balanced / total as independence
 from output.flow as flow
 inner join (select year, sum(balanced) / 2 as total from margin group by year) using (year)
 left join margin as leaving on (leaving.geo, leaving.year, leaving.direction) = (origin, flow.year, 'emigration')
@@ -91,18 +95,38 @@ def read_sources(data: Path) -> dict[str, pd.DataFrame]:
         return {name: con.sql(query).df() for name, query in (_COVARIATES | {"known_flow": "from annex"}).items()}
 
 
-def estimate(sources: dict[str, pd.DataFrame], hidden: Sequence[str]) -> pd.DataFrame:
+@contextmanager
+def workspace(sources: dict[str, pd.DataFrame]) -> Iterator[Connection]:
+    with connections.workspace(threads=1) as con:
+        sql.run(con, "flows/macros")
+        for name in _COVARIATES:
+            sql.insert(con, f"input.{name}", sources[name])
+        yield con
+
+
+def estimate(
+    con: Connection, annex: pd.DataFrame, hidden: Sequence[str], method: str, *, with_totals: bool = False
+) -> pd.DataFrame:
     """The flows that only the hidden countries could report, as published (`true`) and as estimated."""
-    annex = sources["known_flow"]
     unseen = annex.origin.isin([*hidden, "world"]) & annex.destination.isin([*hidden, "world"])
-    with tempfile.TemporaryDirectory() as folder:
-        db = cohortdb.open(Path(folder) / "holdout.duckdb")
-        for name, rows in (sources | {"known_flow": annex[~unseen]}).items():
-            rows.to_csv(Path(folder) / f"{name}.csv", index=False)
-            db.load(Path(folder) / f"{name}.csv")
-        db.flows("complete")
-        found = db.sql(_ESTIMATES).merge(annex.rename(columns={"n": "true"}))
-    return found.assign(inside=(found.origin != "world") & (found.destination != "world"))
+    for table in ("input.known_flow", "input.flow_total", *steps.COMPLETE.writes):
+        sql.delete(con, table)
+    sql.insert(con, "input.known_flow", annex[~unseen])
+    if with_totals:
+        sql.insert(con, "input.flow_total", true_totals(annex, hidden))
+    complete.fill_matrix(con, method)
+    found: pd.DataFrame = sql.arrow(con, _ESTIMATES).to_pandas().merge(annex.rename(columns={"n": "true"}))
+    return found.assign(inside=(found.origin != "world") & (found.destination != "world"), hidden=" ".join(hidden))
+
+
+def table_of_ones(flows: pd.DataFrame) -> pd.DataFrame:
+    """Flows among hidden countries from no model at all: ones, scaled to what the true totals leave for them."""
+    sides = [flows.groupby(["hidden", "year", side]).ngroup().to_numpy() for side in ("origin", "destination")]
+    fitted = np.ones(len(flows))
+    for side in sides * 2000:
+        sums = np.bincount(side, fitted)
+        fitted *= (np.bincount(side, flows.true) / np.where(sums > 0, sums, 1))[side]
+    return flows.assign(n=fitted)
 
 
 def true_totals(annex: pd.DataFrame, hidden: Sequence[str]) -> pd.DataFrame:
@@ -114,37 +138,55 @@ def true_totals(annex: pd.DataFrame, hidden: Sequence[str]) -> pd.DataFrame:
     return totals[totals.geo.isin(hidden)].assign(partner="system")
 
 
-def relative_error(flows: pd.DataFrame, method: str) -> float:
+def relative_error(flows: pd.DataFrame, method: str = "n") -> float:
     return float((flows[method] - flows.true).abs().sum() / flows.true.sum())
 
 
-def errors(flows: pd.DataFrame, method: str) -> str:
+def errors(flows: pd.DataFrame, method: str = "n") -> str:
     positive = flows[flows.true > 0]
     factor = np.exp(np.median(np.abs(np.log(positive[method] / positive.true))))
     rmse = np.sqrt(np.mean((flows[method] - flows.true) ** 2))
     bias = flows[method].sum() / flows.true.sum() - 1
-    return f"{relative_error(flows, method):.0%} | {rmse:,.0f} | {factor:.2f} | {bias:+.0%}"
+    return f"{relative_error(flows, method):.1%} | {rmse:,.0f} | {factor:.2f} | {bias:+.0%}"
+
+
+def coverage(flows: pd.DataFrame) -> str:
+    covered = flows.true.between(flows.lower, flows.upper)
+    width = ((flows.upper + 1) / (flows.lower + 1)).median()
+    return (
+        f"{len(flows):,} | {covered.mean():.1%} | {(flows.true < flows.lower).mean():.1%} | "
+        f"{(flows.true > flows.upper).mean():.1%} | {width:.1f}"
+    )
 
 
 def main() -> None:
     sources = read_sources(Path(os.environ["COHORTDB_DATA"]))
-    countries = sorted(set(sources["known_flow"].origin) - {"world"})
+    annex = sources["known_flow"]
+    countries = sorted(set(annex.origin) - {"world"})
     draws = [sorted(random.Random(seed).sample(countries, 5)) for seed in range(DRAWS)]
-    results = [estimate(sources, hidden) for hidden in draws]
-    print("| Hidden | " + " | ".join(METHODS.values()) + " |")
-    for hidden, flows in zip(draws, results, strict=True):
-        shares = " | ".join(f"{relative_error(flows[flows.inside], method):.0%}" for method in METHODS)
-        print(f"| {' '.join(hidden)} | {shares} |")
-    pooled = pd.concat(results)
-    print(f"\n| {pooled.inside.sum():,} flows | Absolute error | RMSE | Median factor | Bias |")
-    for method, label in METHODS.items():
-        print(f"| {label} | {errors(pooled[pooled.inside], method)} |")
-    informed = pd.concat(
-        estimate(sources | {"flow_total": true_totals(sources["known_flow"], hidden)}, hidden) for hidden in draws
-    )
-    for method, label in METHODS.items():
-        print(f"| {label}, true totals | {errors(informed[informed.inside], method)} |")
-    print(f"| {(~pooled.inside).sum():,} flows with the world | {errors(pooled[~pooled.inside], 'n')} |")
+    print("| Flows | Absolute error | RMSE | Median factor | Bias |")
+    print("| Intervals | Flows | Covered | Below | Above | Median of upper over lower |")
+    by_draw = {}
+    with workspace(sources) as con:
+        for method in reversed(complete.METHODS):
+            flows = pd.concat(estimate(con, annex, hidden, method) for hidden in draws)
+            inside, outside = flows[flows.inside], flows[~flows.inside]
+            by_draw[method] = pd.Series({hidden: relative_error(each) for hidden, each in inside.groupby("hidden")})
+            print(f"| {method} | {errors(inside)} |\n| {method}, with the world | {errors(outside)} |")
+            print(f"Single draws: {by_draw[method].min():.0%} to {by_draw[method].max():.0%}")
+            if method == "poisson":
+                large = inside[inside.n >= 1000]
+                for label, part in (("among hidden", inside), ("1,000 or more", large), ("with the world", outside)):
+                    print(f"| Intervals, {label} | {coverage(part)} |", flush=True)
+        print(f"| Plain independence | {errors(inside, 'independence')} |")
+        print(f"| Quasi-independence | {errors(inside, 'expected')} |")
+        print(f"Poisson is better in {(by_draw['poisson'] < by_draw['mimosa']).mean():.0%} of the draws")
+        print(f"| Ones, true totals, all draws | {errors(table_of_ones(inside))} |", flush=True)
+        for method in complete.METHODS:
+            fewer = draws[:DRAWS_WITH_TOTALS]
+            flows = pd.concat(estimate(con, annex, hidden, method, with_totals=True) for hidden in fewer)
+            print(f"| {method}, true totals | {errors(flows[flows.inside])} |")
+        print(f"| Ones, true totals | {errors(table_of_ones(flows[flows.inside]))} |")
 
 
 if __name__ == "__main__":

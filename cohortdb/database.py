@@ -304,6 +304,8 @@ class Database:
         replace: bool = False,
         keep_work: File | None = None,
         strict: bool = False,
+        method: str | None = None,
+        nationals: str | None = None,
     ) -> FlowResult:
         """Run a step of the MIMOSA method, after any earlier step whose result is missing or out of date.
 
@@ -317,6 +319,9 @@ class Database:
         replace: For rates and decompose, overwrite rows of your own.
         keep_work: A file in which to keep the working database.
         strict: Make a warning a failure, so that nothing is published.
+        method: How to complete the matrix: "mimosa", the default, or "poisson", which also gives intervals. Without
+            it, the steps after complete keep the method of the stored matrix.
+        nationals: For rates, the group of citizenship whose arrivals from the world count as born in the area.
         """
         arguments = _arguments(locals())
         from cohortdb.methods.flows import sequence

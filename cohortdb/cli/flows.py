@@ -13,7 +13,8 @@ _SUMMARIES = {
     "harmonise": {
         "Adjustment factors": (
             "select geo, round(max(factor) filter (direction = 'immigration'), 3) as immigration, "
-            "round(max(factor) filter (direction = 'emigration'), 3) as emigration "
+            "round(max(factor) filter (direction = 'emigration'), 3) as emigration, "
+            "min(flows) as fewest_flows, round(min(persons)) as fewest_persons "
             "from output.flow_factor group by geo order by geo"
         ),
         "The widest gaps, as candidates for input.flow_special_case": (
@@ -55,6 +56,13 @@ def flows(
     ] = False,
     keep_work: KeepWork = None,
     strict: Strict = False,
+    method: Annotated[
+        str | None, typer.Option(help="How to complete the matrix: mimosa (the default), or poisson, with intervals.")
+    ] = None,
+    nationals: Annotated[
+        str | None,
+        typer.Option(metavar="GROUP", help="For rates: the citizenship whose arrivals count as born in the area."),
+    ] = None,
 ) -> None:
     """Estimate migration flow matrices by the MIMOSA method.
 

@@ -1,6 +1,6 @@
 -- What the steps of the flow matrices ask for their refusals and notes.
--- Reads: area, calendar, design, exposure, input.flow_component, input.flow_profile, margin, named_place, output.flow
--- Reads: output.flow_component, place, predicted, profile, regression_case, total
+-- Reads: age_piece, age_split, age_table, calendar, cell, design, exposure, input.flow_component, input.flow_profile
+-- Reads: output.flow, output.flow_component, place, predicted, profile, regression_case, support, total
 -- name: overlapping_periods
 select $cell as cell, 'another row covers some of these years; keep one' as problem
 from $given
@@ -28,6 +28,17 @@ select
     ) as problem
 from output.flow
 where n < 0
+union all
+select
+    flow_name(origin, destination, period_name(year, flow.last_year)),
+    format(
+        'this leaves {:.1f} persons for the world, but the partners named outside the matrix alone have {:.1f}',
+        flow.n,
+        at_least
+    )
+from output.flow as flow
+inner join cell using (origin, destination, year)
+where flow.n >= 0 and flow.basis = 'flow_total' and relative_gap(flow.n, at_least) < -1e-9
 ;
 
 -- name: impossible_predictions
@@ -46,21 +57,27 @@ where observed = 0
 group by model
 ;
 
--- name: unlisted_areas
-from named_place
-where is_area(geo) and geo not in (from area)
+-- name: thin_factors
+select format('{} {} (flows: {}, persons: {:.0f})', geo, direction, flows, persons)
+from support
+where
+    least(persons, partner_persons) < $fewest_persons
+    or persons < $least_share * scaled_persons
+    or flows = 1
+    and (select count(distinct geo) from support) > 2
 ;
 
--- name: raised_totals
-select geo || ' ' || direction
-from margin
-where wants_system and initial_system = harmonised_part
+-- name: split_ages
+select distinct geo
+from age_table
+semi join (from age_piece where piece <> age) using (age)
+where geo is not null
 ;
 
--- name: unused_totals
-select geo || ' ' || direction
-from total
-where has_unused
+-- name: assumed_splits
+select age
+from age_split
+where is_assumed and share < 1
 ;
 
 -- name: unknown_areas

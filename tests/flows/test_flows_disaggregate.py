@@ -100,7 +100,7 @@ def test_given_components_come_first_and_unknown_citizenship_is_left_out(bench):
     [
         ({}, "no figures above zero"),
         (
-            {"flow_profile": f"{PROFILE}; emigration,A,2020,,65+,,1; emigration,B,2020,,85+,,1"},
+            {"flow_profile": f"{PROFILE}; emigration,A,2020,,65+,,1; emigration,A,2020,,85+,,1"},
             r"65\+\): it overlaps 85",
         ),
         ({"flow_profile": f"{PROFILE}; emigration,A,2020,,5-9,,1; emigration,A,2020,,Y5-9,,1"}, "two labels name this"),

@@ -56,6 +56,27 @@ def test_the_example_estimates_the_flows_among_the_other_twelve_and_with_the_wor
     assert value(mimosa, french) == pytest.approx(0.65)
 
 
+def test_table_16_and_the_annexs_totals_give_its_flows_among_the_other_twelve(bench, published):
+    annex, given = published("annex").query("year == 2005"), published("table16_associations")
+    inside = annex.query("origin != 'world' and destination != 'world'").merge(given, how="left")
+    totals = [
+        inside.groupby(side).n.sum()[given.origin.unique()].rename_axis("geo").reset_index().assign(direction=way)
+        for way, side in (("emigration", "origin"), ("immigration", "destination"))
+    ]
+    bench.fill(
+        known_flow=inside[inside.value.isna()].drop(columns="value"),
+        flow_association=given.assign(measure="association"),
+    )
+    for total in totals:
+        bench.fill(flow_total=total.assign(partner="system"))
+    bench.run("complete")
+    found = bench.con.sql("from output.flow where basis = 'flow_association'").df()
+    found = found.merge(inside, on=["origin", "destination"])
+    assert len(found) == 132
+    # Table 16 is the mean of six years, to two decimals, so one year's flows cannot be met exactly.
+    assert (found.n_x - found.n_y).abs().sum() / found.n_y.sum() < 0.05
+
+
 def test_the_nearest_year_gives_the_boldface_of_table_21(bench, published):
     table = published("table21_origin_sex").query("origin in ('AT', 'CZ', 'IS', 'IT', 'NO', 'PL')")
     given = table[table.is_estimated == 0].rename(columns={"origin": "geo", "ratio": "value"})
@@ -69,10 +90,11 @@ def test_the_nearest_year_gives_the_boldface_of_table_21(bench, published):
     assert found == pytest.approx(table.set_index(["origin", "sex", "year"]).ratio.to_dict())
 
 
-def test_migrant_stocks_beat_independence_for_hidden_countries_with_known_totals(outside, example):
+def test_migrant_stocks_beat_a_table_of_ones_for_hidden_countries_with_known_totals(outside, example):
     holdout = runpy.run_path(str(example.parents[1] / "benchmarks" / "flows_holdout.py"))
     sources, hidden = holdout["read_sources"](outside), ["AT", "CY", "CZ", "DE", "DK"]
-    flows = holdout["estimate"](sources | {"flow_total": holdout["true_totals"](sources["known_flow"], hidden)}, hidden)
+    with holdout["workspace"](sources) as con:
+        flows = holdout["estimate"](con, sources["known_flow"], hidden, "mimosa", with_totals=True)
     inside = flows[flows.inside]
     assert len(inside) == 5 * 4 * 6
-    assert holdout["relative_error"](inside, "n") < holdout["relative_error"](inside, "independence")
+    assert holdout["relative_error"](inside) < holdout["relative_error"](holdout["table_of_ones"](inside))

@@ -2,6 +2,6 @@
 -- Reads: output.flow_total
 select
     concat_ws(', ', 'geo=' || geo, 'year=' || year, 'direction=' || direction) as cell,
-    relative_gap(n, initial) as residual
+    relative_gap(n, balanced) as residual
 from output.flow_total
-where partner = 'system' and basis <> 'regression'
+where partner = 'system' and basis in ('harmonised', 'flow_total')

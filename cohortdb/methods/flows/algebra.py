@@ -53,6 +53,17 @@ def least_squares(design: Array, response: Array) -> tuple[dict[str, Array], dic
     return by_term, {"r_squared": np.array([r_squared]), "adjusted_r_squared": np.array([adjusted])}
 
 
+def left_out(design: Array, response: Array, groups: NDArray[np.generic]) -> Array:
+    """Each response as least squares predicts it without its group. NaN where the other groups do not determine it."""
+    scaled, predicted = design / _lengths(design), np.full(len(response), np.nan)
+    for group in np.unique(groups):
+        own = groups == group
+        coefficients, _, rank, _ = np.linalg.lstsq(scaled[~own], response[~own], rcond=_COLLINEAR)
+        if rank == design.shape[1]:
+            predicted[own] = scaled[own] @ coefficients
+    return predicted
+
+
 def _lengths(design: Array) -> Array:
     lengths = np.linalg.norm(design, axis=0)
     return np.where(lengths > 0, lengths, 1.0)

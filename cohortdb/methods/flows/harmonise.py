@@ -8,9 +8,14 @@ from scipy.sparse.csgraph import connected_components
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import WARNING, InputError, listing
 from cohortdb.methods.flows import algebra, inputs
 from cohortdb.sql import Connection, rules
+
+_FEWEST_PERSONS = 100
+"""Assumed: a factor is thin below this count, whose Poisson error is a tenth."""
+_LEAST_SHARE = 0.01
+"""Assumed: a factor is thin if it rests on less than this share of the reports that it scales."""
 
 
 def compute(con: Connection, reference: str | None = None, average: Sequence[str] = ()) -> list[str]:
@@ -24,7 +29,13 @@ def compute(con: Connection, reference: str | None = None, average: Sequence[str
     sql.run(con, "flows/harmonise/flow_double_entry")
     sql.run(con, "flows/harmonise/flow_adjusted", append="output.flow_adjusted", average=list(average))
     unknown = sql.count(con, "input.reported_flow where is_unknown(origin) or is_unknown(destination)")
-    return [f"Reports left out because the partner is unknown: {unknown:,}."] if unknown else []
+    notes = [f"Reports left out because the partner is unknown: {unknown:,}."] if unknown else []
+    if thin := sql.column(con, "flows/lookups:thin_factors", fewest_persons=_FEWEST_PERSONS, least_share=_LEAST_SHARE):
+        notes.append(
+            f"{WARNING}These factors rest on few flows or persons that both sides report: {listing(sorted(thin), 12)}. "
+            "Add years or partners, or leave these reports out and give the areas' totals in input.flow_total."
+        )
+    return notes
 
 
 def checks(con: Connection) -> list[Check]:
@@ -60,7 +71,8 @@ def _reference_position(con: Connection, reference: str | None) -> int:
 
 
 def _solve(con: Connection, reference: int) -> None:
-    unknowns = sql.arrow(con, "select geo, direction from unknown order by position")
+    sql.run(con, "flows/harmonise/support", into="support")
+    unknowns = sql.arrow(con, "select geo, direction, flows, persons from support order by position")
     terms = sql.read(con, "term")
     reports = np.zeros((len(unknowns), len(unknowns)))
     reports[terms["own"], terms["partner"]] = terms["n"]

@@ -2,7 +2,7 @@
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.errors import listing
+from cohortdb.errors import WARNING, listing
 from cohortdb.sql import Connection, rules, tables
 
 
@@ -26,3 +26,10 @@ def notes(con: Connection, queries: dict[str, str]) -> list[str]:
     """For each step or query that finds anything, its words followed by the values found."""
     found = {words: sorted(set(sql.column(con, query))) for words, query in queries.items()}
     return [f"{words}: {listing(values, 12)}." for words, values in found.items() if values]
+
+
+def warnings(con: Connection, queries: dict[tuple[str, str], str]) -> list[str]:
+    """The same as warnings. Each has its words, and the advice that follows the values."""
+    return [
+        f"{WARNING}{note} {advice}" for (words, advice), query in queries.items() for note in notes(con, {words: query})
+    ]

@@ -17,24 +17,26 @@ _NOTES = {
 }
 
 
-def compute(con: Connection, year: int | None = None) -> list[str]:
+def compute(con: Connection, year: int | None = None, nationals: str | None = None) -> list[str]:
+    births = _birthplace_notes(con, nationals)
     _choose_matrix(con, year)
     sql.run(con, "flows/rates/exposure", into="exposure")
     sql.run(con, "flows/rates/move")
     rules.refuse(con, "flows/rates/unusable", "The rates")
     has_sex, has_age = sql.rows(con, "select count(sex) > 0, count(age) > 0 from matrix")[0]
     sql.run(con, "flows/rates/emigration", append="input.emigration", has_sex=has_sex)
-    for table in ("immigration", "destination"):
-        sql.run(con, f"flows/rates/{table}", append=f"input.{table}")
+    sql.run(con, "flows/rates/immigration", append="input.immigration", nationals=nationals)
+    sql.run(con, "flows/rates/destination", append="input.destination")
     _refuse_impossible_rates(con)
     assumed = " and ".join(
         ([] if has_age else ["the standard Rogers-Castro age schedule"]) + ([] if has_sex else ["no difference by sex"])
     )
     for table in TABLES:
-        is_assumed = assumed and table != "input.destination"
-        source = f"assumed: {assumed}; {_SOURCE}" if is_assumed else _SOURCE
+        parts = [assumed] if assumed and table != "input.destination" else []
+        parts += ["nationals were born in the area"] if nationals is not None and table == "input.immigration" else []
+        source = f"assumed: {' and '.join(parts)}; {_SOURCE}" if parts else _SOURCE
         sql.execute(con, f"update {table} set source = ?", [source])
-    return ([f"Assumed {assumed}."] if assumed else []) + inputs.notes(con, _NOTES)
+    return ([f"Assumed {assumed}."] if assumed else []) + births + inputs.notes(con, _NOTES)
 
 
 def checks(con: Connection) -> list[Check]:
@@ -52,6 +54,29 @@ def publish(work: Connection, con: Connection, replace: bool) -> list[str]:
         sql.insert(con, table, sql.arrow(work, f"from {table} order by all"))
     clashes = sql.distinct(con, "input.net_migration", "geo", geo=areas)
     return [f"Before a run, delete the rows of input.net_migration for {listing(clashes)}."] if clashes else []
+
+
+def _birthplace_notes(con: Connection, nationals: str | None) -> list[str]:
+    """What is assumed about migrants' birthplaces, if the data could show it. Refuses a group that is not there."""
+    groups = sql.distinct(con, "output.flow_by_citizenship", "citizenship", direction="immigration")
+    leaving = "Assumed that people leave at the same rates wherever they were born."
+    if nationals is None:
+        if not groups and not sql.has_rows(con, "input.population where birthplace is not null"):
+            return []
+        how = f"name their group ({listing(groups)})" if groups else "give immigrants by citizenship, and name theirs"
+        return [
+            f"Assumed that all arrivals from the world were born abroad. To tell returning nationals apart, {how} "
+            "with --nationals.",
+            leaving,
+        ]
+    if nationals not in groups:
+        advice = f"Choose one of {listing(groups)}." if groups else "Give citizenship in input.flow_profile."
+        raise InputError(f"No immigrants have the citizenship {nationals}. {advice}")
+    return [
+        f"Assumed that arrivals with the citizenship {nationals} were born in the area that they enter and all others "
+        "abroad, and that they have the same share of the arrivals from the world as of all immigrants.",
+        leaving,
+    ]
 
 
 def _choose_matrix(con: Connection, year: int | None) -> None:

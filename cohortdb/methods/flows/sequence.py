@@ -14,16 +14,18 @@ from cohortdb.engine.input_use import TABLE, Ledger
 from cohortdb.engine.lineage import Item
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError, plain_notes
-from cohortdb.methods.flows import decompose, inputs, rates, steps
-from cohortdb.methods.flows.steps import HARMONISE, RATES, STORED, Step
+from cohortdb.methods.flows import complete, decompose, inputs, rates, steps
+from cohortdb.methods.flows.steps import COMPLETE, HARMONISE, RATES, STORED, Step
 from cohortdb.results import FlowResult
 from cohortdb.sql import Connection, digests, seals
 
 Settings = dict[str, Any]
 _OF_THE_MATRIX = {"reference", "average", "keep_work"}
 _OPTIONS = {
-    **{step.name: _OF_THE_MATRIX for step in STORED},
-    "rates": {*_OF_THE_MATRIX, "year", "replace"},
+    "harmonise": _OF_THE_MATRIX,
+    "complete": {*_OF_THE_MATRIX, "method"},
+    "disaggregate": {*_OF_THE_MATRIX, "method"},
+    "rates": {*_OF_THE_MATRIX, "method", "year", "replace", "nationals"},
     "decompose": {"table", "into", "dimensions", "replace", "keep_work"},
 }
 
@@ -44,6 +46,8 @@ def refuse_options(step: str, options: Mapping[str, Any]) -> None:
         if name not in _OPTIONS[step] and value not in (None, False, (), []):
             owners = [other for other, known in _OPTIONS.items() if name in known]
             raise InputError(f"The option {name} is not for {step}, but for {', '.join(owners)}.")
+    if options.get("method") not in (None, *complete.METHODS):
+        raise InputError(f"There is no method {options['method']}. Choose {' or '.join(complete.METHODS)}.")
 
 
 @dataclass
@@ -54,6 +58,8 @@ class _Steps(Task[FlowResult]):
     keep_work: Path | None
     year: int | None = None
     replace: bool = False
+    method: str | None = None
+    nationals: str | None = None
 
     def read(self, reader: lineage.Reader) -> None:
         self._inputs = stored_inputs.current(reader.con, [name for step in self.chain for name in step.reads])
@@ -71,7 +77,11 @@ class _Steps(Task[FlowResult]):
         for table, rows in self._stored.items():
             sql.insert(work, table, rows)
         used = {row["step"]: json.loads(row["settings"]) for row in self._stored["meta.flow_step"].to_pylist()}
-        settings = {HARMONISE: self._harmonising(used.get(HARMONISE.name, {})), RATES: {"year": self.year}}
+        settings = {
+            HARMONISE: self._harmonising(used.get(HARMONISE.name, {})),
+            COMPLETE: self._completing(used.get(COMPLETE.name, {})),
+            RATES: {"year": self.year, "nationals": self.nationals},
+        }
 
         def is_due(step: Step) -> bool:
             if self._altered.intersection(step.writes):
@@ -116,6 +126,12 @@ class _Steps(Task[FlowResult]):
         kept = stored.get("average", []) if self.chain[-1] is not HARMONISE or self.reference is None else []
         reference = stored.get("reference") if self.reference is None else self.reference
         return {"reference": reference, "average": sorted({*self.average}) or kept}
+
+    def _completing(self, stored: Settings) -> Settings:
+        """The method given. Without one, `complete` takes the report's, and later steps keep the stored one."""
+        if self.method is None:
+            return {} if self.chain[-1] is COMPLETE else stored
+        return {} if self.method == complete.METHODS[0] else {"method": self.method}
 
     def _sources(self, step: Step) -> lineage.Sources:
         """The tables that it and the steps before it read, and those steps."""

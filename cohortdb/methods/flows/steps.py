@@ -45,7 +45,7 @@ COMPLETE = Step(
     complete.compute,
     complete.checks,
     claims.complete,
-    reads=("known_flow", "flow_area", "flow_covariate", "flow_pair_covariate", "flow_total"),
+    reads=("known_flow", "flow_area", "flow_covariate", "flow_pair_covariate", "flow_association", "flow_total"),
     writes=_outputs("flow", "flow_total", "flow_regression", "flow_coefficient"),
 )
 DISAGGREGATE = Step(

@@ -1,5 +1,5 @@
 -- What goes into the regressions, and what is made of their coefficients.
--- Reads: cell, design, expected, output.flow_coefficient, predicted, total
+-- Reads: design, estimate, expected, output.flow_coefficient, pair, predicted, total
 -- name: totals
 -- The observations of the four regressions for totals, and the totals that they are to predict (section 4.1).
 -- Grain: model, origin (the area), year. `observed` is in persons per year.
@@ -8,8 +8,8 @@ select
     geo as origin,
     '' as destination,
     year,
-    unnest([harmonised_system, harmonised_world]) as observed,
-    unnest([wants_system, wants_world]) as wanted
+    unnest([harmonised_system, if(own_world_basis = 'named_partners', own_world, harmonised_world)]) as observed,
+    unnest([wants_system and not $poisson, wants_world]) as wanted
 from total
 ;
 
@@ -21,14 +21,14 @@ select
     origin,
     destination,
     year,
-    cell.n / nullif(expected.n, 0) as observed,
-    cell.n is null as wanted
-from cell
+    pair.n / nullif(expected.n, 0) as observed,
+    coalesce(pair.n, carried, association) is null as wanted
+from pair
 inner join expected using (origin, destination, year)
 ;
 
 -- name: observations
-select response, value
+select origin, response, value
 from design
 where model = $model and response is not null
 order by origin, destination, year, term <> 'intercept', term
@@ -45,9 +45,18 @@ group by all
 ;
 
 -- name: estimate
--- Each missing flow within the system: its expected flow times its association, or times 1 if there is no regression.
+-- Each missing flow within the system: its figure from other years, else its expected flow times the association that
+-- is given, else the Poisson model's, else its expected flow times the predicted association or 1.
 -- Grain: origin, destination, year. Persons per year.
-select origin, destination, year, expected.n * coalesce(predicted, 1) as n
-from expected
-semi join (from cell where n is null) using (origin, destination, year)
+select
+    origin,
+    destination,
+    year,
+    coalesce(
+        if(carried is null, expected.n * association, null), estimate.n, carried, expected.n * coalesce(predicted, 1)
+    ) as n
+from pair
+inner join expected using (origin, destination, year)
+left join estimate using (origin, destination, year)
 left join (from predicted where model = 'association') using (origin, destination, year)
+where pair.n is null

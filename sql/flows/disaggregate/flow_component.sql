@@ -1,41 +1,36 @@
--- The components for each year of the matrix: given ones before observed ones, and for a year without either the
--- nearest that has one, or the earlier of two (sections 6.1 and 7.1). A period has the mean of its years.
+-- The components for each year of the matrix: the given or the observed ones, whichever come from the nearer year or
+-- the earlier of two, and the given ones if the year is the same (sections 6.1 and 7.1). A period has the mean of its
+-- years.
 -- Grain: component, direction, geo, year, sex, age, citizenship.
 -- Reads: calendar, observed, supplied
 with
+    given as (
+        select * exclude (letters), if(geo is null, '', area_letter(direction)) || letters as component from supplied
+    ),
     candidates as (
         select *, 'flow_profile' as basis
         from observed
         where value is not null
         union all by name
-        select
-            * exclude (letters),
-            if(geo is null, '', area_letter(direction)) || letters as component,
-            'flow_component' as basis
-        from supplied
-    ),
-    available as (select *, (component, direction, geo) as series from candidates),
-    nearest as (
-        select
-            series,
-            calendar.*,
-            first(
-                offered order by abs(offered.year - calendar_year), offered.year, offered.basis = 'flow_profile'
-            ) as pick
-        from (select distinct series, year, basis from available) as offered
+        select given.* exclude (year), given.year as from_year, calendar_year as year, 'flow_component' as basis
+        from given
         cross join calendar
-        group by all
+    ),
+    chosen as (
+        from candidates
+        qualify
+            rank() over (
+                partition by component, direction, geo, year
+                order by abs(from_year - year), from_year, basis = 'flow_profile'
+            )
+            = 1
     )
 select
-    available.* exclude (year, value, basis, series),
-    nearest.year,
+    chosen.* exclude (year, from_year, value, basis),
+    calendar.year,
     last_year,
     avg(value order by calendar_year) as value,
-    if(bool_or(available.year <> calendar_year), 'nearest_year', min(available.basis)) as basis
-from nearest
-inner join
-    available
-    on available.series is not distinct from nearest.series
-    and available.year = nearest.pick.year
-    and available.basis = nearest.pick.basis
-group by all
+    if(bool_or(from_year <> calendar_year), 'nearest_year', min(chosen.basis)) as basis
+from chosen
+inner join calendar on calendar_year = chosen.year
+group by component, direction, geo, sex, age, citizenship, calendar.year, last_year

@@ -1,17 +1,31 @@
 -- The components of the available data (equations 14, 15, 17-25 and 29-33). Shares without citizenship are the
 -- average of immigration and emigration (section 6.1); those with it belong to one direction.
 -- Grain: component, direction, geo, year, sex, age, citizenship. NULL where the expected share is zero.
+-- `from_year` is the nearest year whose profiles it has.
 -- Reads: profile_margin
 with
     pooled as (
-        select kept, direction, year, sex, age, citizenship, sum(n order by geo) as n from profile_margin group by all
+        select
+            kept,
+            direction,
+            year,
+            sex,
+            age,
+            citizenship,
+            sum(n order by geo) as n,
+            first(from_year order by abs(from_year - year), from_year) as from_year
+        from profile_margin
+        group by all
     ),
     by_direction as (select *, n / sum(n order by n) over (partition by kept, direction, year) as share from pooled),
     overall as (
         select
-            * exclude (direction, n, share),
+            * exclude (direction, n, share, from_year),
             if('C' in kept, by_direction.direction, null) as direction,
-            avg(share) as share
+            avg(share) as share,
+            first(
+                by_direction.from_year order by abs(by_direction.from_year - year), by_direction.from_year
+            ) as from_year
         from by_direction
         group by all
     ),

@@ -1,7 +1,8 @@
 -- Each area's migrants by one or two of age, sex and citizenship, from the least detailed of its tables that has
--- them. A group that a table omits is zero. A table of zeros counts as missing.
+-- them. A group that a table omits is zero. A table of zeros counts as missing. A year of the matrix without
+-- a table takes the area's nearest, or the earlier of two (`from_year`), so that every year pools the same areas.
 -- Grain: kept (the letters of the dimensions), direction, geo, year, sex, age, citizenship. Persons per year.
--- Reads: level, profile
+-- Reads: calendar, level, profile
 with
     wanted as (select unnest(['A', 'S', 'C', 'AS', 'AC', 'SC']) as kept),
     summed as (
@@ -23,9 +24,19 @@ with
         where n > 0
         group by all
     ),
-    cells as (
-        select chosen.*, sexes.level as sex, ages.level as age, citizenships.level as citizenship
+    nearest as (
+        select kept, direction, geo, calendar_year as year, chosen.year as from_year, letters
         from chosen
+        cross join calendar
+        qualify
+            row_number() over (
+                partition by kept, direction, geo, calendar_year order by abs(chosen.year - calendar_year), chosen.year
+            )
+            = 1
+    ),
+    cells as (
+        select nearest.*, sexes.level as sex, ages.level as age, citizenships.level as citizenship
+        from nearest
         left join level as sexes on sexes.letter = if('S' in kept, 'S', '')
         left join level as ages on ages.letter = if('A' in kept, 'A', '')
         left join level as citizenships on citizenships.letter = if('C' in kept, 'C', '')
@@ -33,4 +44,4 @@ with
     figures as (select (kept, letters, direction, geo, year, sex, age, citizenship) as cell, n from summed)
 select cells.* exclude (letters), coalesce(n, 0) as n
 from cells
-left join figures on cell is not distinct from (kept, letters, direction, geo, year, sex, age, citizenship)
+left join figures on cell is not distinct from (kept, letters, direction, geo, from_year, sex, age, citizenship)

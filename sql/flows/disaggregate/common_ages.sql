@@ -1,0 +1,79 @@
+-- Puts all tables on the same age groups, by cutting each group wherever another table has a boundary.
+-- Grain of `age_piece`: age (a group as given), piece. `standard` is the piece's share by the standard schedule.
+-- Reads: age_table, figure
+create or replace table age_piece as
+with
+    groups as (select distinct age, youngest, beyond from age_table),
+    cuts as (select distinct unnest([youngest, beyond]) as start from groups),
+    pieces as (select start, lead(start) over (order by start) as stop from cuts),
+    weighted as (
+        select start, stop, sum(rogers_castro_standard(single) order by single) as weight
+        from pieces
+        inner join range(150) as ages(single) on single >= start and single < least(stop, greatest(start, 100) + 1) or single = start
+        where stop is not null
+        group by all
+    )
+select
+    age,
+    start || case when stop = 999 then '+' when stop = start + 1 then '' else '-' || (stop - 1) end as piece,
+    weight / sum(weight order by start) over (partition by age) as standard
+from groups
+inner join weighted on start >= youngest and stop <= beyond;
+
+-- A group is shared among its pieces as in the tables that cut it most often, pooled. Where their own groups are wider
+-- than a piece, or they have nobody there, the standard schedule decides. Grain: age, piece.
+create or replace table age_split as
+with
+    wide as (select distinct age, youngest, beyond from age_table semi join (from age_piece where piece <> age) using (age)),
+    counts as (
+        select table_id, age, sum(value order by value) as n
+        from figure
+        where is_profile or letters = 'A' and geo is null
+        group by all
+    ),
+    boundaries as (
+        select distinct table_id, unnest([youngest, beyond]) as boundary
+        from age_table
+        semi join (from counts where n > 0) using (table_id)
+    ),
+    donors as (
+        select age, table_id
+        from wide
+        inner join boundaries on boundary > youngest and boundary < beyond
+        group by age, table_id
+        qualify count(*) = max(count(*)) over (partition by age)
+    ),
+    pooled as (
+        select donors.age, piece, sum(n * standard order by n * standard) as n, bool_or(standard < 1) as is_assumed
+        from donors
+        inner join counts using (table_id)
+        inner join age_piece on age_piece.age = counts.age
+        group by all
+    ),
+    shares as (
+        select *, coalesce(n, 0) / nullif(sum(n order by piece) over (partition by age), 0) as borrowed
+        from age_piece
+        left join pooled using (age, piece)
+    )
+select age, piece, coalesce(borrowed, standard) as share, borrowed is null or coalesce(is_assumed, false) as is_assumed
+from shares;
+
+-- Counts and shares are divided among the pieces. A ratio holds for each of them.
+create or replace table figure as
+select
+    figure.* replace (
+        piece as age, value * if(is_profile or letters = 'A' and geo is null, coalesce(share, 1), 1) as value
+    )
+from figure
+left join age_split using (age);
+
+create or replace table profile as select * exclude (is_profile, table_id) from figure where is_profile;
+create or replace table supplied as select * exclude (is_profile, table_id) from figure where not is_profile;
+
+-- The age groups, sexes and groups of citizenship that the data have. Grain: letter (A, S or C), level.
+create or replace table level as
+select 'A' as letter, age as level from figure where age is not null
+union
+select 'S', unnest(['F', 'M']) from (select distinct sex from figure where sex is not null)
+union
+select 'C', citizenship from figure where not is_unknown(citizenship)
