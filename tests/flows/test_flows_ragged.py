@@ -169,7 +169,7 @@ def test_offsets_give_the_expected_flows_their_pattern(bench):
         bench.reset().fill(known_flow=known, flow_association=offsets[1:]).run("complete")
 
 
-def test_codes_and_years_that_match_nothing_warn_and_a_total_cuts_a_period(bench):
+def test_codes_and_years_that_match_nothing_are_named_and_a_total_cuts_a_period(bench):
     notes = bench.fill(
         known_flow=among("ABCDE", 2002, without=["AB"]).assign(last_year=2007),
         flow_covariate=f"{SIZES}; UK,x,1",
@@ -178,7 +178,7 @@ def test_codes_and_years_that_match_nothing_warn_and_a_total_cuts_a_period(bench
     ).run("complete")
     assert "not used: GR in input.flow_pair_covariate, UK in input.flow_covariate." in notes
     assert "no flow has their years: A emigration 2010." in notes
-    assert notes.count(WARNING) == 2
+    assert notes.count(WARNING) == 1
     found = bench.get(
         "select year, last_year, initial from output.flow_total where geo = 'B' and direction = 'immigration'"
     )

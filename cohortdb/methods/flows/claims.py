@@ -32,7 +32,7 @@ def complete(use: Ledger) -> None:
         "flow_pair_covariate": bool(models & {"association", "poisson"}),
         "flow_association": sql.has_rows(use.con, "cell", is_inside=True, n=None),
     }
-    for name in (name for name in is_needed if name in tables.inputs()):
+    for name in is_needed:
         if is_needed[name]:
             keys = [key for key in tables.inputs()[name].keys if key != "year"]
             places = [key for key in keys if key in ("geo", "origin", "destination")]

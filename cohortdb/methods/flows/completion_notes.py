@@ -12,10 +12,9 @@ _NOTES = {
     "Known totals for some of their years cut these periods, whose flows hold for each part": "cut_periods",
     "Taken from the same flows' other years": "other_years",
     "Assumed the other areas' ratio of flows with the world to flows within the system": "usual_shares",
-    "Not needed, since no estimate rests on them": "unused_covariates",
+    "These codes match no area of the matrix, so their rows are not used": "unmatched_codes",
 }
 _WARNINGS = {
-    ("These codes match no area of the matrix, so their rows are not used", "Check their spelling."): "unmatched_codes",
     ("Known totals not used, since no flow has their years", "Check the years, or add flows."): "unmatched_years",
     (
         "Known totals not used, since harmonised flows or other totals settle them",

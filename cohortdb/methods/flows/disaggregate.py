@@ -8,6 +8,7 @@ from cohortdb.sql import Connection, rules
 
 _INPUTS = "input.flow_profile and input.flow_component"
 _NOTES = {
+    "Left out, since they are not areas of the matrix": "flows/lookups:unknown_areas",
     "Profiles of zeros were taken as missing": "flows/lookups:empty_profiles",
     "No data, so no breakdown, by": "flows/lookups:missing_breakdowns",
     "Assumed the overall pattern, for lack of any of their own": "flows/lookups:areas_without_components",
@@ -15,11 +16,6 @@ _NOTES = {
     "Wider age groups were split as in the tables that have narrower ones, for": "flows/lookups:split_ages",
     "Assumed the standard Rogers-Castro age schedule, where no table splits them, within": (
         "flows/lookups:assumed_splits"
-    ),
-}
-_WARNINGS = {
-    ("Left out, since they are not areas of the matrix", f"Check the codes in {_INPUTS}."): (
-        "flows/lookups:unknown_areas"
     ),
 }
 
@@ -42,7 +38,7 @@ def compute(con: Connection) -> list[str]:
         sides = {"matrix": "output.flow_by_age_sex", "side": "flows/sides"}
         sql.run(con, "flows/disaggregate/flow_by_citizenship", append="output.flow_by_citizenship", bind=sides)
     rules.refuse(con, "flows/disaggregate/impossible", _INPUTS)
-    return inputs.notes(con, _NOTES) + inputs.warnings(con, _WARNINGS)
+    return inputs.notes(con, _NOTES)
 
 
 def checks(con: Connection) -> list[Check]:

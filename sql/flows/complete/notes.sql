@@ -1,7 +1,7 @@
 -- What the notes and warnings of the completion name.
 -- Reads: area, beyond, calendar, input.flow_association, input.flow_covariate, input.flow_pair_covariate
 -- Reads: input.flow_total, input.known_flow, listed_flow, margin, named_place, output.flow, output.flow_adjusted
--- Reads: output.flow_regression, output.flow_total, pair, total, unlisted
+-- Reads: output.flow_total, total, unlisted
 -- name: unlisted_areas
 from named_place
 where is_area(geo) and geo not in (from area)
@@ -40,20 +40,6 @@ with
 select geo || ' in ' || place
 from codes
 where geo not in (from area) and not (is_area(geo) and geo in (from named_place))
-;
-
--- name: unused_covariates
-select 'input.flow_covariate'
-from input.flow_covariate
-where not exists (from output.flow_regression where model not in ('association', 'poisson'))
-union
-select 'input.flow_pair_covariate'
-from input.flow_pair_covariate
-where not exists (from output.flow_regression where model in ('association', 'poisson'))
-union
-select 'the ' || measure || 's in input.flow_association'
-from input.flow_association
-where not exists (from pair where n is null and (measure = 'offset' or carried is null and association is not null))
 ;
 
 -- name: unmatched_years
