@@ -1,9 +1,10 @@
 """The checks that every projection shares: of its inputs, and of its accounts."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from cohortdb import sql
-from cohortdb.checks.residuals import Check, nested, part
+from cohortdb.checks.residuals import QUERIES, Check, nested, part
 from cohortdb.sql import Connection, rules, tables
 
 PERSONS = 1e-3
@@ -11,6 +12,13 @@ PERSONS = 1e-3
 
 SHARES = 1e-4
 """The tolerance of a sum of shares, which leaves room for a table printed to six decimals."""
+
+_BROAD_AGES = (1, 15, 25, 35, 50, 65, 80)
+BROAD_AGE = sql.Parts([f"case {' '.join(f'when age >= {age} then {age}' for age in _BROAD_AGES[::-1])} else 0 end"])
+"""The lowest age of the group in which events are compared with their rates."""
+
+STANDARD_ERRORS = 7.0
+"""How far sampled events may stray. A sound cell does so with a chance below 2 exp(-7 * 7 / 2), which is 5e-11."""
 
 
 def input_checks(con: Connection, names: Iterable[str]) -> list[Check]:
@@ -48,8 +56,8 @@ def account_checks(start: int, end: int) -> list[Check]:
     return [
         Check.from_file("results/population_complete", first_year=start, last_year=end),
         Check.from_file("results/counts_not_negative"),
-        Check.from_file("results/balance_closes", PERSONS),
-        Check.from_file("results/balance_matches_tables", PERSONS, first_year=start, last_year=end),
+        Check.from_file("results/balance_closes", PERSONS, first_year=start, last_year=end),
+        Check.from_file("results/indicators_match_tables", 1e-6),
     ]
 
 
@@ -63,6 +71,17 @@ def system_checks(start: int, end: int, *, base_is_input: bool = True) -> list[C
         Check.from_file("results/base_population_matches_input", PERSONS, first_year=start),
     ]
     return listed if base_is_input else listed[:-1]
+
+
+def rate_checks(con: Connection, replicates: int | None = None) -> list[Check]:
+    """The check of events against rates: within sampling error for so many `replicates`, or else closely."""
+    if not sql.has_rows(con, "output.expected_event") and not sql.has_rows(con, "output.expected_indicator"):
+        unchecked = replace(Check.from_file("results/rates_were_kept"), severity="warning", is_stored=False)
+        return [unchecked] if sql.has_rows(con, "output.component") else []
+    compared = nested(sql.written(sql.text(QUERIES / "results/compared_events.sql"), {"broad_age": BROAD_AGE}))
+    if replicates is None:
+        return [Check.from_file("results/events_follow_rates", 1e-4, compared=compared)]
+    return [Check.from_file("micro/events_follow_rates", STANDARD_ERRORS, compared=compared, replicates=replicates)]
 
 
 def _offending_rows(name: str, description: str, problems: dict[str, str]) -> Check:

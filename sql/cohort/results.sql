@@ -87,11 +87,15 @@ left join cohort.total as total using (geo, replicate, year, sex, age)
 inner join prepared.level as area on area.axis = 'geo' and area.code = asked.geo
 where wanted - coalesce(total.taken, 0) > 1e-6 + 1e-9 * wanted;
 
--- Persons on 1 January by education. Grain: replicate, geo, year, sex, age, education.
-create or replace view cohort.composition as
-select replicate, area.label as geo, year, sex, age, education, n
+-- Persons on 1 January by subgroup. Grain: replicate, geo, year, sex, age, education, birth_group.
+create or replace view cohort.counted as
+select stock.* replace (area.label as geo), year + 1 as until, true as keeps_education
 from cohort.stock as stock
 inner join prepared.level as area on area.axis = 'geo' and area.code = stock.geo;
+
+-- The same by education alone.
+create or replace view cohort.composition as
+select replicate, geo, year, sex, age, education, exact_sum(n) as n from cohort.counted group by all;
 
 select count(*), sum(wanted - taken)
 from output.capped

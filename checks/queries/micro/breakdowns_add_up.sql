@@ -21,17 +21,20 @@ with
         group by all
     ),
 
-    expected as (
+    -- Those that the inputs call for must be there, and any other must add up too.
+    listed as (
+        select unnest($dimensions::varchar[]) as dimension
+        union
         select dimension
         from part
-        where dimension != 'detail'
+    ),
+
+    expected as (
+        from listed
         union
         select 'detail'
-        from part
-        where dimension in ('birth_group', 'education', 'labour_status', 'detail')
-        union
-        select 'any'
-        where not exists (from output.breakdown)
+        from listed
+        where dimension in ('birth_group', 'education', 'labour_status')
     ),
 
     whole as (

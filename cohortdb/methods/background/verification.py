@@ -32,7 +32,7 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
         _events_add_up("births_and_deaths", ["births", "deaths"], PERSONS, parent=parent, may_be_unlisted=False),
         _events_add_up("migrants", ["immigrants", "emigrants"], migrants, parent=parent, may_be_unlisted=is_loaded),
         Check.from_file("background/groups_not_negative"),
-        Check.from_file("background/group_cohorts_close", PERSONS, **years),
+        Check.from_file("background/group_deaths_follow_rates", PERSONS, **years),
     ]
 
 

@@ -9,6 +9,7 @@ from cohortdb.engine.model import Model
 from cohortdb.methods import results
 from cohortdb.methods.cohort import step
 from cohortdb.methods.prepare import areas, demography, inflow, labour, matching
+from cohortdb.methods.results import expectation
 
 _RATES = ("mortality", "fertility", "emigration")
 
@@ -22,6 +23,7 @@ def prepare(run: Context) -> Callable[[int], None]:
     def project(_: int) -> None:
         step.project(run)
         results.finish(run, step_years=1, composition="cohort.composition")
+        expectation.record(run, expectation.Basis("cohort.counted"))
         if has_labour:
             same = matching.same(matching.axes_of(run.con, "prepared.participation", "rate"), "people", "rates")
             results.add_labour_force(run, sql.written(sql.text("cohort/labour_force"), {"same": same}))

@@ -6,7 +6,7 @@ import pyarrow as pa
 from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.methods import results as shared_results
-from cohortdb.methods.micro import population
+from cohortdb.methods.micro import expected, population
 from cohortdb.methods.micro.simulation import Adjustments, Count, Simulation
 from cohortdb.sql import literal
 from cohortdb.udf.lifecourse import layout
@@ -25,6 +25,7 @@ def record(simulation: Simulation, count: Count) -> None:
     if count.is_reweighted:
         sql.run(con, "micro/reweighting", bind={"counted": stock}, year=year)
     _append(run, "micro.stock", stock, year)
+    expected.note(simulation, count)
     if year == settings.jump_off and not count.is_reweighted:
         return
     cell = ["geo", "sex", "age"]
@@ -49,6 +50,7 @@ def finish(simulation: Simulation, adjustments: Adjustments) -> None:
     shared_results.finish(run, settings.step, "micro.stock", lambda: _as_simulated(run, adjustments))
     if "labour_status" in simulation.dims.shown:
         shared_results.add_labour_force(run, "micro/lookups:labour_force")
+    expected.record(simulation, adjustments)
     sql.delete(con, "micro.stock")
     sql.delete(con, "micro.adjustment")
 

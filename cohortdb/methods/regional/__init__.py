@@ -21,6 +21,12 @@ INPUTS = (
     *("regional_births", "regional_deaths", "regional_migration", "internal_migration"),
     *("region_profile", "region_gravity"),
 )
+_FOLLOW = {
+    "deaths": ["mortality"],
+    "emigrants": ["emigration"],
+    "births": ["fertility", "mortality", "emigration", "immigration"],
+}
+"""The tables whose changes in a scenario take a component away from output.regional_assumption."""
 
 
 def prepare(run: Context) -> Callable[[int], None]:
@@ -45,7 +51,12 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
         Check.from_file("regional/figures_are_whole"),
         Check.from_file("regional/internal_moves_net_to_zero", first_year=start, last_year=end),
     ]
-    if not scenarios.changes_of(con, settings.scenario).columns("national_projection"):
+    changes = scenarios.changes_of(con, settings.scenario)
+    unchanged = [events for events, tables in _FOLLOW.items() if not any(map(changes.columns, tables))]
+    if unchanged:
+        years = {"first_year": start, "last_year": end, "convergence_year": settings.convergence_year}
+        listed.append(Check.from_file("regional/events_follow_rates", 1.0, components=unchanged, **years))
+    if not changes.columns("national_projection"):
         listed.append(
             Check.from_file("regional/nation_matches_parent", nesting.ROUNDING, first_year=start, last_year=end)
         )

@@ -44,4 +44,7 @@ def add_labour_force(run: Context, force: str) -> None:
 
 def system_checks(con: Connection, settings: Settings) -> list[Check]:
     base_is_input = not scenarios.changes_of(con, settings.scenario).columns("population")
-    return projection.system_checks(settings.start, settings.end, base_is_input=base_is_input)
+    return [
+        *projection.system_checks(settings.start, settings.end, base_is_input=base_is_input),
+        *projection.rate_checks(con, settings.replicates if settings.model == "micro" else None),
+    ]
