@@ -13,7 +13,7 @@ import pytest
 from cohortdb.engine import compute, inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.methods.prepare import demography
-from cohortdb.sql import connections
+from cohortdb.sql import connections, executor
 from cohortdb.sql import tables as declared
 
 
@@ -97,6 +97,17 @@ def prepared(db, query, start=2020, end=2025, scenario="baseline"):
     with compute.context(given, Settings("cohort", start, end, scenario)) as run:
         demography.prepare(run)
         return run.con.execute(query).fetchall()
+
+
+def plant_in_step(monkeypatch, step, sound, faulty):
+    """Change the text of a step for one test."""
+    assert sound in executor.text(step)
+    statements = executor._statements
+    monkeypatch.setattr(
+        executor,
+        "_statements",
+        lambda name: [text.replace(sound, faulty) if name == step else text for text in statements(name)],
+    )
 
 
 def sampled(share, actors, of=1.0):

@@ -47,7 +47,7 @@ def passes(con, check):
         ("groups_add_up_to_migrants", EVENTS, f"{CELL} and component = 'immigrants'"),
         ("groups_add_up_to_migrants", EVENTS, f"{CELL} and component = 'emigrants'"),
         ("groups_not_negative", PEOPLE, CELL),
-        ("group_cohorts_close", PEOPLE, CELL),
+        ("group_deaths_follow_rates", PEOPLE, CELL),
     ],
 )
 def test_a_damaged_result_fails(work, name, table, where, value):
@@ -65,6 +65,18 @@ def test_a_damaged_result_fails(work, name, table, where, value):
         con.rollback()
 
 
+def test_deaths_moved_between_groups_fail_although_every_cohort_closes(work):
+    con, checks = work
+    moved, cohort = "if(background = 'foreign', 0.01, -0.01)", "geo = 'busy' and sex = 'F' and age = 70"
+    con.begin()
+    try:
+        con.execute(f"update {EVENTS} set n = n + {moved} where {cohort} and component = 'deaths'")
+        con.execute(f"update {PEOPLE} set n = n - {moved} where {cohort} and year = 2021")
+        assert not passes(con, checks["group_deaths_follow_rates"])
+    finally:
+        con.rollback()
+
+
 def test_people_moved_between_groups_are_found_in_a_published_run(ran, tmp_path):
     db = cohortdb.open(shutil.copy(ran.path, tmp_path))
     with connections.writing(db.path) as con:
@@ -72,6 +84,6 @@ def test_people_moved_between_groups_are_found_in_a_published_run(ran, tmp_path)
             f"update {PEOPLE} set n = n + if(background = 'foreign', 1, -1)"
             " where geo = 'busy' and year = 2030 and age = 7"
         )
-    with pytest.raises(CheckError, match=r"group_cohorts_close failed.*geo=busy") as failure:
+    with pytest.raises(CheckError, match=r"group_deaths_follow_rates failed.*geo=busy") as failure:
         db.check("m3")
     assert "add_up" not in str(failure.value)

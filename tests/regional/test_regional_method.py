@@ -8,6 +8,7 @@ from cohortdb.checks.residuals import measure
 from cohortdb.errors import InputError
 from cohortdb.methods.regional import checks, gravity
 from cohortdb.udf.schedules import life_tables, rogers_castro
+from support import plant_in_step
 
 SCHEDULE = {"c": 0.004, "a1": 0.02, "alpha1": 0.1, "a2": 0.06, "alpha2": 0.1, "mu2": 23, "lambda2": 0.35}
 STUDENTS = {"a5": 0.12, "alpha5": 1.2, "mu5": 18.5, "lambda5": 1.5}
@@ -118,6 +119,7 @@ def test_indicators_agree_with_the_life_table(counted):
 
 
 DAMAGE = {
+    "events_follow_rates": "update output.component set n = n + 4 where geo = 'B' and age = 70 and year = 2022",
     "regions_add_up": "update output.component set n = n + 1 where geo = 'B' and age = 70 and year = 2022",
     "figures_are_whole": "update output.population set n = n + 0.5 where geo = 'B' and age = 7",
     "internal_moves_net_to_zero": "update output.move set moves_in = moves_in + 1 where geo = 'C' and year = 2025",
@@ -140,6 +142,18 @@ def test_each_check_passes_and_can_fail(counted, name):
         found = measure(con, check)
         con.execute("rollback")
         assert found.rows_failed or not found.rows_examined
+
+
+@pytest.mark.parametrize(
+    ("sound", "faulty"),
+    [("(mortality_ratio - 1)", "0"), ("(fertility_ratio - 1)", "0"), ("gap * out_probability", "out_probability / 2")],
+)
+def test_a_fault_in_the_regions_rates_fails(world, monkeypatch, sound, faulty):
+    plant_in_step(monkeypatch, "regional/step/rates", sound, faulty)
+    run = world(COUNTED)
+    assert [check.name for check in checks(run.con, run.settings) if measure(run.con, check).rows_failed] == [
+        "events_follow_rates"
+    ]
 
 
 def test_a_negative_whole_number_fails(counted):

@@ -41,10 +41,10 @@ FAULTS = {
         "update output.population set n = -1 where age = 99",
     ),
     "balance_closes": ("output.balance", "deaths", "update output.balance set deaths = deaths + 0.01"),
-    "balance_matches_tables": (
-        "output.balance",
-        "births",
-        "update output.balance set births = births + 1, deaths = deaths + 1",
+    "indicators_match_tables": (
+        "output.indicator",
+        "value",
+        "update output.indicator set value = value * 1.001 where indicator = 'lfdr'",
     ),
     "cohorts_close": (
         "output.population, output.component",
@@ -66,11 +66,11 @@ FAULTS = {
         "n",
         "update output.population set n = n + 0.01 where year = 2020 and age = 10",
     ),
-    "events_match_components": ("output.event", "n", "update output.event set kind = 'death' where kind = 'departure'"),
+    "events_follow_rates": ("output.component", "n", "update output.event set kind = 'death' where kind = 'birth'"),
     "breakdowns_add_up": (
         "output.breakdown",
         "n",
-        "delete from output.breakdown where category = 'high' and year = 2023",
+        "delete from output.breakdown where dimension = 'education'",
     ),
     "only_working_ages_active": (
         "output.breakdown",
@@ -137,6 +137,23 @@ def test_a_check_fails_on_a_fault_on_nan_and_on_nothing(sound, name):
         assert not passes(work, check, f"update {read.split(',')[0]} set {column} = 'nan'")
     if not name.startswith("input_"):
         assert not passes(work, check, *(f"delete from {table}" for table in read.split(",")))
+
+
+@pytest.mark.parametrize(
+    ("name", "edit"),
+    [
+        ("events_follow_rates", "update output.component set age = age + 30 where component = 'births'"),
+        ("events_follow_rates", "update output.balance set births = 3 * births, deaths = deaths + 2 * births"),
+        ("events_follow_rates", "delete from output.heaviest_actor"),
+        ("indicators_match_tables", "delete from output.indicator where indicator = 'e0_m'"),
+        ("indicators_match_tables", "update output.indicator set value = 99 where indicator = 'e0_f'"),
+        ("indicators_match_tables", "update output.indicator set value = 99 where indicator = 'tfr'"),
+        ("indicators_match_tables", "update output.breakdown set category = 'active' where category = 'inactive'"),
+        ("breakdowns_add_up", "delete from output.breakdown where category = 'high' and year = 2023"),
+    ],
+)
+def test_an_edit_that_keeps_the_books_balanced_fails(sound, name, edit):
+    assert not passes(sound[0], sound[1][name], edit)
 
 
 def test_check_sees_a_row_that_was_changed_afterwards(copy, cli):

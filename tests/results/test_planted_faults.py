@@ -1,9 +1,12 @@
 """Faults planted in the steps and kernels fail a check, and sound microsimulations do not."""
 
 import inspect
+import lzma
+from pathlib import Path
 from contextlib import contextmanager
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import cohortdb
@@ -13,10 +16,10 @@ from cohortdb.engine import compute, inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.methods.micro.simulation import Simulation
 from cohortdb.methods.models import model
-from cohortdb.sql import connections, executor, tables
+from cohortdb.sql import connections, tables
 from cohortdb.udf.lifecourse import affiliation, draws, education, engine, entry, fertility, hazards, labour, lookup
-from cohortdb.udf.lifecourse import mobility, origin
-from support import fill, rows
+from cohortdb.udf.lifecourse import layout, mobility, origin
+from support import fill, plant_in_step, rows
 
 PEOPLE = [f"{geo},2020,{sex},0-79,{geo},{n}" for geo, n in (("A", 40000), ("B", 10000)) for sex in "FM"]
 PLAIN = {
@@ -96,22 +99,14 @@ def failed(db, name, **settings):
         return [check for check, found in measure(1).items() if found.rows_failed or not found.rows_examined]
 
 
-def plant_in_step(monkeypatch, step, sound, faulty):
-    assert sound in executor.text(step)
-    statements = executor._statements
-    monkeypatch.setattr(
-        executor,
-        "_statements",
-        lambda name: [text.replace(sound, faulty) if name == step else text for text in statements(name)],
-    )
-
-
 def plant_in_kernel(monkeypatch, module, name, sound, faulty):
     """The kernels run as plain Python, since compiling each fault would take a minute."""
     for each in (affiliation, draws, education, engine, entry, fertility, hazards, labour, lookup, mobility, origin):
         for attribute, function in vars(each).items():
             if inspect.isfunction(plain := getattr(function, "__wrapped__", None)):
                 monkeypatch.setattr(each, attribute, plain)
+    for records in ("ACTOR", "CELL", "EVENT"):
+        monkeypatch.setattr(layout, records, np.dtype((np.record, getattr(layout, records))))
     source = inspect.getsource(getattr(module, name))
     assert sound in source
     made = {}
@@ -186,6 +181,15 @@ def test_a_run_with_a_fault_is_not_published(db, monkeypatch):
     with pytest.raises(CheckError, match=r"events_follow_rates failed.*deaths"):
         fill(db, **PLAIN).run("cohort", 2020, 2021)
     assert rows(db, "select status, (select count(*) from output.population) from meta.run") == [("failed", 0)]
+
+
+def test_a_run_of_format_1_says_that_its_events_are_not_checked(db):
+    db.path.write_bytes(lzma.decompress((Path(__file__).parents[1] / "formats/1.duckdb.xz").read_bytes()))
+    results = {result.name: result for result in db.check("micro")}
+    assert RATES not in results
+    assert results[INDICATORS].passed
+    assert "format 1" in results["rates_were_kept"].worst_cells[0].cell
+    assert not results["rates_were_kept"].blocks
 
 
 @pytest.mark.slow
