@@ -1,4 +1,6 @@
 -- What the check of events against rates needs of a microsimulation. Each `with_` part adjusts the rates $given.
+-- Reads: converted, micro.contrast, micro.fertility_ratio, micro.ratio_range, output.calibration, prepared.destination
+-- Reads: tallied_event
 -- name: start
 create or replace table micro.heaviest(geo integer, weight bigint);
 create or replace table micro.converted(geo varchar, year int, sex varchar, birth_group varchar, age int, rate double);
@@ -19,14 +21,29 @@ select label_of('geo', geo) as geo, to_persons(weight) as weight
 from
     (
         select geo, max(weight) as weight
-        from (from micro.heaviest union all select geo, heaviest from tallied_event)
+        from
+            (
+                from micro.heaviest
+                union all
+                select geo, heaviest
+                from tallied_event
+            )
         group by geo
     )
 ;
 
 -- name: people
-select geo, $year as year, $until as until, sex, age, education, birth_group, $keeps_education as keeps_education,
-    $ratios, exact_sum(n) as n
+select
+    geo,
+    $year as year,
+    $until as until,
+    sex,
+    age,
+    education,
+    birth_group,
+    $keeps_education as keeps_education,
+    $ratios,
+    exact_sum(n) as n
 from $given
 group by all
 ;
@@ -34,7 +51,12 @@ group by all
 -- name: ratio_ranges
 -- The least and the greatest fertility ratio that a woman can come to have while she stays in her area.
 select $lasting, $has_arrived as has_arrived, min(ratio) as least_ratio, max(ratio) as greatest_ratio
-from (select cell.*, coalesce(ratio, 1) as ratio from (from $grid) as cell left join micro.fertility_ratio as ratios on $same)
+from
+    (
+        select cell.*, coalesce(ratio, 1) as ratio
+        from (from $grid) as cell
+        left join micro.fertility_ratio as ratios on $same
+    )
 group by all
 ;
 

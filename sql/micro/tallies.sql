@@ -3,7 +3,13 @@
 -- name: events
 -- Grain: kind, year of the run, geo, sex, age reached (100 and over together).
 select
-    kind, floor(time)::int as year, geo, sex, least(age, 100) as age, sum(weight)::bigint as weight, count(*) as events,
+    kind,
+    floor(time)::int as year,
+    geo,
+    sex,
+    least(age, 100) as age,
+    sum(weight)::bigint as weight,
+    count(*) as events,
     max(happened.weight) as heaviest
 from happened
 group by all

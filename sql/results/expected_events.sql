@@ -28,12 +28,7 @@ with
 
     cohort as (
         select
-            replicate,
-            geo,
-            year,
-            sex,
-            age,
-            coalesce(exact_sum(columns(* exclude (replicate, geo, year, sex, age))), 0)
+            replicate, geo, year, sex, age, coalesce(exact_sum(columns(* exclude (replicate, geo, year, sex, age))), 0)
         from entry
         group by replicate, geo, year, sex, age
     ),
@@ -64,8 +59,9 @@ with
         left join range_of_emigrants as emigrants using (replicate, geo, year, sex, age)
         left join range_of_births as births using (replicate, geo, year, sex, age)
         left join
-            (select replicate, geo, year, highest from range_of_births where age = 0) as mothers
-            using (replicate, geo, year)
+            (select replicate, geo, year, highest from range_of_births where age = 0) as mothers using (
+                replicate, geo, year
+            )
         window
             since_count as (
                 partition by
@@ -74,7 +70,8 @@ with
                     sex,
                     year - age,
                     list_max(list_filter($counts::integer[], lambda counted:counted <= year))
-                order by year rows unbounded preceding
+                order by year
+                rows unbounded preceding
             )
     ),
 
@@ -90,7 +87,9 @@ with
             (1 - exp(- fast)) / fast as least_whole,
             (1 - most_whole) / slow as most_rest,
             (1 - least_whole) / fast as least_rest,
-            if($is_sampled, most_whole, (slow_entrant - 1 + exp(- slow_entrant)) / slow_entrant ** 2) as most_entrant,
+            if(
+                $is_sampled, most_whole, (slow_entrant - 1 + exp(- slow_entrant)) / pow(slow_entrant, 2)
+            ) as most_entrant,
             present * (most_hazard - least_hazard)
             - greatest(deaths.below - gone * (deaths.highest - deaths.lowest), 0)
             - greatest(emigrants.below - gone * (emigrants.highest - emigrants.lowest), 0) as further_hazard

@@ -2,9 +2,9 @@
 
 import inspect
 import lzma
-from pathlib import Path
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,8 +17,20 @@ from cohortdb.engine.settings import Settings
 from cohortdb.methods.micro.simulation import Simulation
 from cohortdb.methods.models import model
 from cohortdb.sql import connections, tables
-from cohortdb.udf.lifecourse import affiliation, draws, education, engine, entry, fertility, hazards, labour, lookup
-from cohortdb.udf.lifecourse import layout, mobility, origin
+from cohortdb.udf.lifecourse import (
+    affiliation,
+    draws,
+    education,
+    engine,
+    entry,
+    fertility,
+    hazards,
+    labour,
+    layout,
+    lookup,
+    mobility,
+    origin,
+)
 from support import fill, plant_in_step, rows
 
 PEOPLE = [f"{geo},2020,{sex},0-79,{geo},{n}" for geo, n in (("A", 40000), ("B", 10000)) for sex in "FM"]
@@ -89,7 +101,9 @@ def projecting(db, name, end=2023, **settings):
         def measure(replicate):
             run.con.execute(";".join(f"delete from {table.name}" for table in tables.results()))
             project(replicate)
-            return {found.check.name: found for found in checks.measured(run.con, model(name).checks(run.con, run.settings))}
+            return {
+                found.check.name: found for found in checks.measured(run.con, model(name).checks(run.con, run.settings))
+            }
 
         yield measure
 
@@ -107,6 +121,8 @@ def plant_in_kernel(monkeypatch, module, name, sound, faulty):
                 monkeypatch.setattr(each, attribute, plain)
     for records in ("ACTOR", "CELL", "EVENT"):
         monkeypatch.setattr(layout, records, np.dtype((np.record, getattr(layout, records))))
+    uniform = draws.uniform  # numba widens a small integer before it adds to it, and numpy does not
+    monkeypatch.setattr(draws, "uniform", lambda *keys: uniform(*keys[:-1], int(keys[-1])))
     source = inspect.getsource(getattr(module, name))
     assert sound in source
     made = {}
@@ -120,8 +136,18 @@ IN_STEPS = {
     "rates a year of age late": ("cohort/hazards", "[age, age + 1]", "[age + 1, least(age + 2, 101)]", RATES),
     "next year's rates": ("cohort/year_hazards", "year = $year", "year = least($year + 1, 2022)", RATES),
     "fathers in place of mothers": ("cohort/hazards", "stratum.sex = 'F'", "stratum.sex = 'M'", RATES),
-    "sexes swapped": ("cohort/hazards", "trajectory, sex, education", "trajectory, if(sex = 'F', 'M', 'F') as sex, education", RATES),
-    "everyone leaves as natives do": ("cohort/hazards", "education, birth_group\n", "education, 'native' as birth_group\n", RATES),
+    "sexes swapped": (
+        "cohort/hazards",
+        "trajectory, sex, education",
+        "trajectory, if(sex = 'F', 'M', 'F') as sex, education",
+        RATES,
+    ),
+    "everyone leaves as natives do": (
+        "cohort/hazards",
+        "education, birth_group\n",
+        "education, 'native' as birth_group\n",
+        RATES,
+    ),
     "births to the wrong ages": ("cohort/results", "child.sex, age, 'births'", "child.sex, age + 10, 'births'", RATES),
     "entrants exposed all year": ("cohort/year_hazards", "years_lived_after_entry(", "years_lived(", RATES),
     "immigrants dropped": ("cohort/arrivals", "where n > 0", "where n > 0 and sex = 'F'", "control_totals_met"),
@@ -129,7 +155,12 @@ IN_STEPS = {
     "net: migrants halved": ("cohort/net_migrants", "n / 2 as n", "n / 4 as n", RATES),
     "net: emigrants dropped": ("cohort/first_entrants", "coalesce(wanted, 0)", "0::double", RATES),
     "life table without its open age": ("results/period_indicators", "1 / oldest_first[1]", "0::double", INDICATORS),
-    "total fertility of ages under 30": ("results/period_indicators", "sum(rate order", "sum(rate * (age < 30)::int order", INDICATORS),
+    "total fertility of ages under 30": (
+        "results/period_indicators",
+        "sum(rate order",
+        "sum(rate * (age < 30)::int order",
+        INDICATORS,
+    ),
     "dependants from 60": ("results/age_dependency", "15 and 64", "15 and 59", INDICATORS),
     "balance with migrants swapped": ("results/balance", "component = 'immigrants'", "component = 'emigrants'", RATES),
 }
@@ -138,7 +169,12 @@ IN_KERNELS = {
     "rates ten years of age late": (hazards, "lines", "np.clip(age, 0", "np.clip(age - 10, 0"),
     "sexes swapped": (engine, "_describe", "actor.geo, actor.sex", "actor.geo, 1 - actor.sex"),
     "only boys": (fertility, "_give_birth", "at.MALE if is_boy else at.FEMALE", "at.MALE"),
-    "births to the wrong ages": (lookup, "note", "- birth_year(actor),", "- birth_year(actor) + 15 * (kind == at.BIRTH),"),
+    "births to the wrong ages": (
+        lookup,
+        "note",
+        "- birth_year(actor),",
+        "- birth_year(actor) + 15 * (kind == at.BIRTH),",
+    ),
     "birth groups mistaken": (origin, "describe", "actor.birth_group, actor.origin", "0, actor.origin"),
     "ratios: upside down": (fertility, "bear", "at.SPELL_AXES)]", "at.SPELL_AXES)] ** -1 / 2"),
 }
@@ -171,7 +207,9 @@ def test_a_fault_in_a_kernel_fails_the_check_of_rates(worlds, monkeypatch, fault
 def test_calibration_that_is_not_applied_fails(worlds, monkeypatch):
     world = Simulation._world
     monkeypatch.setattr(
-        Simulation, "_world", lambda self, number, fitted, *step: world(self, number, replace(fitted, factors={}), *step)
+        Simulation,
+        "_world",
+        lambda self, number, fitted, *step: world(self, number, replace(fitted, factors={}), *step),
     )
     assert failed(worlds("ratios"), "micro", actors=3000) == [RATES]
 

@@ -24,7 +24,9 @@ with
             background,
             age,
             sum(if(figure = 'present', coalesce(n, 'nan'), 0)) as present,
-            sum(case when figure in ('births', 'immigrants') then n when figure = 'emigrants' then - n else 0 end) as entered,
+            sum(
+                case when figure in ('births', 'immigrants') then n when figure = 'emigrants' then - n else 0 end
+            ) as entered,
             sum(if(figure = 'deaths', n, 0)) as deaths,
             present + entered - sum(if(figure = 'remaining', n, 0)) as implied
         from entry

@@ -1,15 +1,12 @@
--- Within the system, immigration equals emigration, in the matrix and in its margins (relative difference).
+-- Within the system, the balanced totals of immigration equal those of emigration (relative difference).
+-- Any matrix has this property, so only the totals from which it was estimated can lack it.
 -- Reads: output.flow_total
 select
-    'year=' || year || ', ' || kind as cell,
+    'year=' || year as cell,
     relative_gap(
-        sum(total order by total) filter (direction = 'immigration'),
-        sum(total order by total) filter (direction = 'emigration')
+        sum(balanced order by balanced) filter (direction = 'immigration'),
+        sum(balanced order by balanced) filter (direction = 'emigration')
     ) as residual
-from
-    (
-        select year, direction, unnest(['matrix', 'balanced totals']) as kind, unnest([n, balanced]) as total
-        from output.flow_total
-        where partner = 'system'
-    )
-group by year, kind
+from output.flow_total
+where partner = 'system'
+group by year

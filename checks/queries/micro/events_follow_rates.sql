@@ -34,8 +34,7 @@ select
     case
         when is_sound
         then
-            sign(found - expected) * sqrt(
-                2 * greatest(found * ln(greatest(found, 1e-12) / greatest(expected, 1e-12)) - found + expected, 0)
-            )
+            sign(found - expected)
+            * sqrt(2 * greatest(found * ln(greatest(found, 1e-12) / greatest(expected, 1e-12)) - found + expected, 0))
     end as residual
 from pooled

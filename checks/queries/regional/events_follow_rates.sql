@@ -102,13 +102,16 @@ with
             ) as of_deaths,
             if(
                 list_contains($components, 'emigrants')
-                and all_emigrants not between 1 and 3
+                and all_emigrants not between 1
+                and 3
                 and not caps_emigrants
                 and leaving * leaving_scale + moving + 1 <= entering - deaths,
                 abs(emigrants - leaving * leaving_scale - moving) / 2.01,
                 0
             ) as of_emigrants,
-            if(isfinite(bearing + dying + leaving + moving), greatest(of_births, of_deaths, of_emigrants, 0), 'nan') as gap
+            if(
+                isfinite(bearing + dying + leaving + moving), greatest(of_births, of_deaths, of_emigrants, 0), 'nan'
+            ) as gap
         from weighted
         inner join whole using (country, year, sex, age)
     )

@@ -1,7 +1,7 @@
 -- A part of the checks events_follow_rates: the events that each table states, beside those expected.
 -- Grain: source, geo, year, sex, broad age, component. The balance and the events by kind have no age, and a row of the
 -- balance covers its whole step.
--- Reads: output.balance, output.component, output.event, output.expected_event
+-- Reads: output.balance, output.component, output.event, output.expected_event, output.heaviest_actor
 with
     expected as (
         select geo, year, sex, age, component, coalesce(lowest, 'nan') as lowest, coalesce(highest, 'nan') as highest

@@ -14,7 +14,11 @@ with
     ),
 
     dependency as (
-        select geo, year, sum(if(age < 15 or age >= 65, n, 0)) as dependent, sum(n) filter (age between 15 and 64) as others
+        select
+            geo,
+            year,
+            sum(if(age < 15 or age >= 65, n, 0)) as dependent,
+            sum(n) filter (age between 15 and 64) as others
         from persons
         group by replicate, geo, year
     ),
@@ -88,7 +92,11 @@ from
                 from output.population
                 where exists (from output.replicate_population)
                 union all
-                select geo, year, sex, - coalesce(n, 'nan') / (select count(distinct replicate) from output.replicate_population)
+                select
+                    geo,
+                    year,
+                    sex,
+                    - coalesce(n, 'nan') / (select count(distinct replicate) from output.replicate_population)
                 from output.replicate_population
             )
         group by geo, year, sex

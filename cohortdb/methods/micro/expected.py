@@ -71,7 +71,9 @@ def _lasting_axes(run: Context) -> list[str]:
 
 
 def _has_arrived(run: Context) -> sql.Parts:
-    return sql.Parts(["duration is not null" if "duration" in sql.columns(run.con, "micro.fertility_ratio") else "true"])
+    return sql.Parts(
+        ["duration is not null" if "duration" in sql.columns(run.con, "micro.fertility_ratio") else "true"]
+    )
 
 
 def _find_ratio_ranges(run: Context) -> None:

@@ -28,7 +28,11 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
 
 def _dimensions(con: Connection, base: str) -> list[str]:
     """The dimensions that the inputs call for."""
-    found = {name for name, is_given in sql.records(con, "micro/expected:traits", base=sql.Parts([base]))[0].items() if is_given}
+    found = {
+        name
+        for name, is_given in sql.records(con, "micro/expected:traits", base=sql.Parts([base]))[0].items()
+        if is_given
+    }
     if sql.has_rows(con, "input.education_logit"):
         found |= {"education", "mother_education"}
     if "education" in found and sql.has_rows(con, "input.graduation"):

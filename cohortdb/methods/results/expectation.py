@@ -41,7 +41,9 @@ def record(run: Context, basis: Basis) -> None:
         rates[component] = _part("rates", given=nested(matching.widened(con, given, ["trajectory"])), sex=sex, **parts)
         counted = _part("counted", people=sql.Parts([basis.people]), is_known=sql.Parts([is_known]), **parts)
         bind = {"rate": rates[component], "counted": counted}
-        sql.run(con, "results/rate_ranges", into=f"range_of_{component}", bind=bind, is_sampled=is_sampled, last_year=end)
+        sql.run(
+            con, "results/rate_ranges", into=f"range_of_{component}", bind=bind, is_sampled=is_sampled, last_year=end
+        )
     booked = sql.written(sql.text("results/booked_migrants"), {"last_year": end})
     sql.run(
         con,
