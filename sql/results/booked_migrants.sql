@@ -4,16 +4,16 @@
 -- Reads: output.capped, prepared.immigration, prepared.level, prepared.net_migration, reweighting
 with
     given as (
-        select trajectory, geo, year, sex, age, exact_sum(n) as n
+        select trajectory, geo, year, sex, age, false as is_net, exact_sum(n) as n
         from prepared.immigration
         group by all
         union all
-        select trajectory, geo, year, sex, age, n
+        select trajectory, geo, year, sex, age, true, n
         from prepared.net_migration
     ),
 
     cohort as (
-        select replicate, geo, year, sex, age_reached, exact_sum(n / 2) as n
+        select replicate, geo, year, sex, age_reached, is_net, exact_sum(n / 2) as n
         from (select *, unnest([age, age + 1]) as age_reached from given where year < $last_year and n != 0)
         inner join
             (select label::integer as replicate from prepared.level where axis = 'trajectory')
