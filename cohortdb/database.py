@@ -180,19 +180,21 @@ class Database:
         replace: bool = False,
         keep_work: File | None = None,
         strict: bool = False,
+        skip_failed: bool = False,
     ) -> FitResult:
         """Scale a table until it adds up to its margins, by iterative proportional fitting.
 
         seed: The table whose `n` is scaled. A zero stays zero.
         margins: Tables of totals in `n`. A margin's dimensions are the columns that it shares with the seed.
         into: The table to make.
-        by: Columns that tell independent fits apart.
+        by: Columns that tell independent fits apart. A seed that lacks one is repeated for each of its values.
         governing: Margins to whose totals the others are scaled. Without any, totals that differ are refused.
         integer: Round to whole persons, keeping the margins.
         tolerance, max_sweeps: How far a sum may be from its target, as a fraction of it, and when to give up.
         replace: Let the result take the place of rows that no fit has made.
         keep_work: A file in which to keep the working database.
         strict: Make a warning a failure, so that nothing is published.
+        skip_failed: Leave out the fits of `by` that fail, with a warning, and keep the others.
         """
         arguments = _arguments(locals())
         from cohortdb.methods.fit import commands
@@ -214,6 +216,11 @@ class Database:
         max_sweeps: int = 2000,
         replace: bool = False,
         strict: bool = False,
+        household: str | None = None,
+        household_margins: Names = (),
+        totals: Mapping[str, str] | None = None,
+        integer: bool = False,
+        skip_failed: bool = False,
     ) -> FitResult:
         """Rake the weights of survey records to successive sets of margins.
 
@@ -223,8 +230,14 @@ class Database:
         lower, upper: Each weight stays between these multiples of what it was.
         into, by, governing, tolerance, max_sweeps, replace: As for `fit`.
         strict: Make a warning a failure, so that nothing is published.
+        household: The column that says who lives together. A household's members get one weight.
+        household_margins: Those of the steps' margins that count households. The others count persons.
+        totals: Those that add up a column of the records, as in {"income_by_region": "income"}.
+        integer: Round to whole weights, keeping the last step's margins.
+        skip_failed: Leave out the fits of `by` that fail, with a warning, and keep the others.
         """
         steps = [_listed(step) for step in _listed(steps)]
+        household_margins, totals = _listed(household_margins), dict(totals or {})
         arguments = _arguments(locals())
         from cohortdb.methods.fit import commands
 
@@ -243,6 +256,7 @@ class Database:
         sample: str | None = None,
         replace: bool = False,
         strict: bool = False,
+        all_ages: bool = False,
     ) -> FitResult:
         """Split each row that lacks a variable among its values, in the proportions found among similar donors.
 
@@ -252,6 +266,7 @@ class Database:
         sample: The column of the respondents behind each row of donors; by default there is one.
         into, replace: As for `fit`.
         strict: Make a warning a failure, so that nothing is published.
+        all_ages: Impute at ages younger and older than all donors too. By default the variable stays NULL there.
         """
         arguments = _arguments(locals())
         from cohortdb.methods.fit import commands
@@ -272,6 +287,7 @@ class Database:
         minimum: int = 10,
         actors: int | None = None,
         strict: bool = False,
+        all_ages: Names = (),
     ) -> BaseResult:
         """Build a year's joint population in input.population, and its actors in output.base_actor.
 
@@ -284,8 +300,10 @@ class Database:
         impute, minimum: For each characteristic, the donors' table and the order of columns, as for `impute`.
         actors: Scale the case-generation rules to this many actors.
         strict: Make a warning a failure, so that nothing is published.
+        all_ages: Characteristics to impute at ages younger and older than all donors too.
         """
         impute = {variable: (donors, _listed(order)) for variable, (donors, order) in (impute or {}).items()}
+        all_ages = _listed(all_ages)
         arguments = _arguments(locals())
         from cohortdb.methods.base import building
 

@@ -155,6 +155,8 @@ class FitResult:
     weights: tuple[WeightSpread, ...] = ()
     levels: tuple[ImputationLevel, ...] = ()
     warnings: tuple[str, ...] = ()
+    failed: tuple[tuple[str, str], ...] = ()
+    """The independent fits that `skip_failed` left out: a name such as "zone=2", and the reason."""
 
 
 @dataclass(frozen=True, kw_only=True)

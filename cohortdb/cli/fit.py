@@ -27,6 +27,7 @@ Governing = Annotated[
 Tolerance = Annotated[float, typer.Option(help="How far a sum may be from its target, as a fraction of it.")]
 MaxSweeps = Annotated[int, typer.Option(help="Give up after this many sweeps through the margins.")]
 Replace = Annotated[bool, typer.Option("--replace", help="Replace the rows of a table that no fit has made.")]
+SkipFailed = Annotated[bool, typer.Option("--skip-failed", help="Leave out the fits of --by that fail.")]
 Minimum = Annotated[int, typer.Option(help="The fewest donors from whom a distribution is taken.")]
 
 
@@ -44,6 +45,7 @@ def fit(
     replace: Replace = False,
     keep_work: KeepWork = None,
     strict: Strict = False,
+    skip_failed: SkipFailed = False,
 ) -> None:
     """Fit a table to margins by iterative proportional fitting."""
     _show(cohortdb.open(db).fit(**passed_on(locals(), by=split(by))))
@@ -66,9 +68,21 @@ def reweight(
     max_sweeps: MaxSweeps = 2000,
     replace: Replace = False,
     strict: Strict = False,
+    household: Annotated[
+        str | None, _option("--household", "COLUMN", "Who lives together, and gets one weight.")
+    ] = None,
+    household_margins: Annotated[
+        list[str] | None, _option("--household-margin", "TABLE", "A step's margin that counts households. Repeatable.")
+    ] = None,
+    totals: Annotated[
+        list[str] | None, _option("--total", "TABLE=COLUMN", "A step's margin that adds up a column. Repeatable.")
+    ] = None,
+    integer: Annotated[bool, typer.Option("--integer", help="Round to whole weights, keeping the margins.")] = False,
+    skip_failed: SkipFailed = False,
 ) -> None:
     """Reweight survey records to successive sets of margins."""
-    _show(cohortdb.open(db).reweight(**passed_on(locals(), steps=list(map(split, steps)), by=split(by))))
+    arguments = passed_on(locals(), steps=list(map(split, steps)), by=split(by), totals=dict(map(_total, totals or ())))
+    _show(cohortdb.open(db).reweight(**arguments | {"household_margins": split(household_margins)}))
 
 
 @commands.command()
@@ -84,6 +98,7 @@ def impute(
     sample: Annotated[str | None, _option("--sample", "COLUMN", "The respondents in each row of donors.")] = None,
     replace: Replace = False,
     strict: Strict = False,
+    all_ages: Annotated[bool, typer.Option("--all-ages", help="Impute at ages that no donor has, too.")] = False,
 ) -> None:
     """Impute a variable from successively finer groups of donors."""
     _show(cohortdb.open(db).impute(**passed_on(locals(), order=split(order))))
@@ -108,14 +123,24 @@ def base(
     minimum: Minimum = 10,
     actors: Annotated[int | None, typer.Option(help="Scale the case-generation rules to this many actors.")] = None,
     strict: Strict = False,
+    all_ages: Annotated[
+        list[str] | None, _option("--all-ages", "COLUMN", "Impute this at ages that no donor has, too. Repeatable.")
+    ] = None,
 ) -> None:
     """Build the joint base population, and its actors."""
     impute = dict(map(_imputation, imputations or ()))
-    arguments = passed_on(locals(), areas=split(areas), anew=split(anew), imputations=None)
+    arguments = passed_on(locals(), areas=split(areas), anew=split(anew), all_ages=split(all_ages), imputations=None)
     result = cohortdb.open(db).base(**arguments)
     typer.echo(f"The base of {result.year} has {result.persons:,.0f} persons by {', '.join(result.characteristics)}.")
     typer.echo(f"Wrote {result.actors:,} actors to output.base_actor.")
     _show(result)
+
+
+def _total(text: str) -> tuple[str, str]:
+    table, _, column = text.rpartition("=")
+    if not table or not column:
+        raise InputError(f"--total {text}: write TABLE=COLUMN, as in income_by_region=income.")
+    return table, column
 
 
 def _imputation(text: str) -> tuple[str, tuple[str, list[str]]]:

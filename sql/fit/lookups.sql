@@ -1,5 +1,5 @@
 -- What the fitting methods ask for their refusals, their notes and the comparison of totals.
--- Reads: imputed_part, ipf_member, ipf_missed, ipf_seed, meta.fit_residual
+-- Reads: imputed_part, ipf_cell, ipf_member, ipf_missed, ipf_seed, meta.fit_residual
 -- name: bad_counts
 select
     $cell as cell,
@@ -24,9 +24,51 @@ group by id, cell
 ;
 
 -- name: targets_without_seed
-select cell, printf('the target is %.12g, but %s', target, $problem) as problem
+select cell, printf('the target is %.12g, but %s', target, $problem) as problem, id
 from $targets
 where target > 0 and id not in (select $key from $cells)
+order by id
+;
+
+-- name: fit_names
+-- The name of each independent fit, and whether its seed holds anyone.
+select min($name), bool_or(n > 0)
+from ipf_seed
+group by ipf_fit
+order by ipf_fit
+;
+
+-- name: of_rows
+select $wanted
+from $targets
+order by id
+;
+
+-- name: total
+select fsum(n::double)
+from $margin
+;
+
+-- name: emptied
+-- The cells for which a margin has no row, and for which its total leaves nobody.
+select count(*)
+from ipf_cell
+inner join (select ipf_id as cell_id from ipf_seed where n > 0) using (cell_id)
+where $key = 0 and n = 0 and not list_contains($failed::bigint[], fit)
+;
+
+-- name: below_bound
+select fit, count(*)
+from ipf_cell
+where lowest > 0 and n = 0
+group by fit
+order by fit
+;
+
+-- name: comment_on_n
+select comment
+from duckdb_columns()
+where schema_name || '.' || table_name = $name and column_name = 'n'
 ;
 
 -- name: nests
@@ -49,7 +91,8 @@ inner join $their_labels as theirs on b is not distinct from theirs.seed_value
 -- name: worst_cells
 -- The rows of the margins that a fit misses most, relative to their targets.
 select margin, cell, target, fitted
-from (select *, abs(residual) / target as miss from ipf_missed where target > 0)
+from
+    (select *, abs(residual) / target as miss from ipf_missed where target > 0 and ($fit::bigint is null or fit = $fit))
 qualify miss > $tolerance or miss = max(miss) over ()
 order by round(miss, 12) desc, margin, cell
 limit 6

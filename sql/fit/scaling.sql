@@ -1,9 +1,20 @@
 -- Scaling the cells to the margins. A cell's $fitted value is its seed times one factor of each margin, within bounds.
--- Reads: ipf_cell, ipf_fitted, ipf_reconciled
+-- Reads: ipf_cell, ipf_fitted, ipf_reconciled, ipf_seed
 -- name: targets
 -- Take a margin's reconciled targets, and empty the cells of those that are zero.
 update $targets as margin set target = reconciled.n from ipf_reconciled as reconciled where margin.id = reconciled.id;
 update ipf_cell set n = 0 where $key in (select id from $targets where target = 0);
+
+-- name: empty_fits
+update ipf_cell set n = 0 where fit in (select unnest($fits::bigint[]));
+
+-- name: drop_fits
+delete from ipf_seed
+where ipf_fit in (select unnest($fits::bigint[]))
+;
+delete from ipf_fitted
+where fit in (select unnest($fits::bigint[]))
+;
 
 -- name: matched_cells
 -- Start from cells that already name their row in each margin.
@@ -26,7 +37,7 @@ where $own_rows
 
 -- name: residuals
 -- Each row of a margin: its figure as given, its target after scaling to what governs, and the sum of its cells.
-with sums as (select $key as id, fsum(n) as total from $cells group by all)
+with sums as (select $key as id, fsum(n) as total from ipf_fitted group by all)
 select $margin as margin, cell, given, target, coalesce(total, 0) as fitted, fitted - target as residual
 from $targets
 left join sums using (id)

@@ -129,3 +129,32 @@ def test_donors_count_by_respondents_and_share_by_weight(given):
     assert column(db, "imputed") == pytest.approx([0.9, 0.1, 0.45, 0.55])
     with pytest.raises(InputError, match="fewer than 10 donors"):
         db.impute("people", "donors", "faith", "geo", "imputed")
+
+
+def test_a_zone_without_a_fit_is_listed_and_can_be_left_out(given, cli):
+    db = given(
+        seed="zone,a,b,n; 1,x,p,1; 1,y,q,1; 2,x,p,1; 2,y,q,1",
+        by_a="zone,a,n; 1,x,10; 1,y,20; 2,x,10; 2,y,20",
+        by_b="zone,b,n; 1,p,10; 1,q,20; 2,p,20; 2,q,10",
+    )
+    outcome = cli(
+        "fit", db.path, "--seed", "seed", "--margin", "by_a", "--margin", "by_b", "--by", "zone", "--into", "w"
+    )
+    assert (outcome.status, "1 of 2 fits failed: zone=2. Give --skip-failed" in outcome.err) == (1, True)
+    result = db.fit("seed", ["by_a", "by_b"], "w", by="zone", skip_failed=True, integer=True)
+    assert rows(db, "from w") == [(1, "x", "p", 10), (1, "y", "q", 20)]
+    assert ([name for name, _ in result.failed], len(result.warnings)) == (["zone=2"], 1)
+
+
+def test_a_weight_that_was_guessed_or_passed_over_gives_a_warning(given):
+    db = given(sexes="sex,n; F,40; M,60", survey=SURVEY)
+    db.load(pd.DataFrame({"sex": ["F", "M"], "income": [2868, 2474]}), "paid")
+    assert "column income. It was the only column of numbers" in db.reweight("paid", "sexes", "a").warnings[0]
+    assert "w is not used" in db.reweight("survey", "sexes", "b").warnings[0]
+
+
+def test_an_age_group_that_reaches_below_the_donors_gives_a_warning(given):
+    db = given(donors="age,job; 15-24,yes; 25-74,no", people="age,n; 0-9,10; 10-19,20; 75+,5")
+    result = db.impute("people", "donors", "job", "age", "imputed", minimum=1)
+    assert column(db, "imputed", "job") == [None, "yes", None]
+    assert "20 persons are in age groups that reach beyond" in result.warnings[0]

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import integrate
 from scipy.optimize import minimize
 
 from cohortdb import ConvergenceError, InputError
@@ -134,3 +135,26 @@ def test_a_stiff_log_concave_spline_is_the_poisson_regression_line():
 def test_bad_data_are_refused(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_the_probability_of_dying_never_falls_as_the_rate_rises():
+    ages, rates = [0, 1, 5, 80, 85, 90, 95, 100], np.array([0.01, 0.001, 0.01, 0.1, 0.3, 0.6, 0.9, 1.2])
+    q = life_tables.period(ages, rates, "F").probability
+    assert 1 - math.exp(-3) < q[5] < q[6] < 1
+    for place, values in [(5, np.geomspace(1e-6, 50, 150)), (0, np.linspace(0.1065, 0.1075, 51))]:
+        swept = [life_tables.period(ages, np.where(np.arange(8) == place, m, rates), "F").probability for m in values]
+        assert (np.diff(np.array(swept)[:, place]) > -1e-12).all()
+    random = np.random.default_rng(0)
+    for _ in range(30):
+        table = life_tables.period(range(15, 105, 5), 0.001 * np.exp(random.exponential(0.45, 18).cumsum()), "M")
+        assert (np.diff(table.probability) > -1e-12).all()
+
+
+def test_an_abridged_table_follows_a_gompertz_law():
+    def alive(age):
+        return np.exp(-3e-5 / 0.1 * np.expm1(0.1 * age))
+
+    ages = np.arange(40, 110, 5)
+    rates = [(alive(age) - alive(age + 5)) / integrate.quad(alive, age, age + 5)[0] for age in ages]
+    exact = 1 - alive(ages + 5) / alive(ages)
+    assert life_tables.period(ages, rates, "F").probability[1:-1] == pytest.approx(exact[1:-1], rel=0.003)

@@ -15,7 +15,10 @@ _COALE_DEMENY = {
 }
 """Years lived by those who die at 0 and at 1-4: the value at a high infant rate, else an intercept and a slope in that
 rate (Preston, Heuveline and Guillot 2001, table 3.3)."""
-_GREVILLE_FROM = 15
+_RISING_FROM = 15
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(48)
+_CERTAIN_DEATH = 30
+"""A hazard over a whole group beyond which nobody survives, to 13 digits."""
 
 
 class PeriodTable(NamedTuple):
@@ -84,19 +87,42 @@ def age_reached(ages: ArrayLike, values: ArrayLike, first_share: float = 0.5) ->
 
 
 def _years_before_death(x: Floats, m: Floats, sex: str) -> Floats:
-    """In each closed group: a constant hazard, but Coale and Demeny's rule under 5 and Greville's in adults' groups."""
+    """In each closed group: a constant hazard, but Coale and Demeny's rule under 5 and Gompertz's law for adults."""
     width, closed = np.diff(x), m[:-1]
     hazard = np.clip(width * closed, 1e-4, 500)
     years = width * (1 / hazard - 1 / np.expm1(hazard))
-    for i in np.flatnonzero((width > 1) & (x[:-1] >= _GREVILLE_FROM)).tolist():
-        if i > 0 and m[i - 1] > 0 and m[i + 1] > 0:
+    for i in np.flatnonzero((width > 1) & (x[:-1] >= _RISING_FROM) & (closed > 0)).tolist():
+        if i > 0 and m[i - 1] > 0 and m[i + 1] > 0 and hazard[i] < _CERTAIN_DEATH:
             ageing = np.log(m[i + 1] / m[i - 1]) / (x[i + 1] - x[i - 1])
-            greville = years[i] + width[i] ** 2 * ageing / 12
-            years[i] = greville if 0 < greville < min(width[i], 1 / max(m[i], 1e-9)) else years[i]
+            years[i] = width[i] * _share_lived(width[i] * m[i], float(np.clip(width[i] * ageing, -3, 3)))
+        if i > 0 and x[i - 1] >= _RISING_FROM and width[i - 1] == width[i] and m[i] >= m[i - 1] > 0:
+            # Where the slopes of two groups differ more than their rates, this keeps the probability from falling.
+            years[i] = max(years[i], years[i - 1] + 1 / m[i] - 1 / m[i - 1])
     for i, (high, intercept, slope) in enumerate(_COALE_DEMENY[sex]):
         if x[: i + 2].tolist() == [0, 1, 5][: i + 2]:
-            years[i] = min(high if m[0] >= _HIGH_INFANT_RATE else intercept + slope * m[0], years[i])
+            rule = high if m[0] >= _HIGH_INFANT_RATE else intercept + slope * m[0]
+            years[i] = min(rule, years[i], high if i == 0 else rule)
     return np.asarray(years)
+
+
+def _share_lived(rate: float, slope: float) -> float:
+    """The mean time of death in a group one unit wide, under the Gompertz hazard that has this central rate and slope.
+
+    To first order this is Greville's correction, which at high rates gives probabilities of 1 and more.
+    """
+    from scipy import optimize
+
+    time = (_NODES + 1) / 2
+    rise = np.exp(slope * time)
+    so_far = np.expm1(slope * time) / slope if slope else time
+
+    def central_rate(level: float) -> float:
+        alive = _NODE_WEIGHTS * np.exp(-level * rate * so_far)
+        return float(level * (alive @ rise) / alive.sum())
+
+    level = optimize.brentq(lambda level: central_rate(level) - 1, 0.04, 21, xtol=1e-15)
+    deaths = _NODE_WEIGHTS * rise * np.exp(-level * rate * so_far)
+    return float(deaths @ time / deaths.sum())
 
 
 def _by_age(ages: ArrayLike, values: ArrayLike, name: str, lowest: float = 0.0) -> tuple[Floats, Floats]:

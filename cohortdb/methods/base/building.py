@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from cohortdb import checks, sql
 from cohortdb.engine import compute, input_use, inputs, lineage, routine
 from cohortdb.engine.context import Context
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import BusyError, InputError, listing
-from cohortdb.methods.base import joint, single_ages
+from cohortdb.methods.base import joint, single_ages, survey
 from cohortdb.methods.fit import imputation, relations, storage
 from cohortdb.methods.fit.commands import claim_donors, named_margins
 from cohortdb.methods.fit.evidence import Evidence
@@ -36,6 +37,7 @@ class Request:
     impute: Mapping[str, tuple[str, Sequence[str]]]
     minimum: int
     actors: int | None
+    all_ages: Sequence[str] = ()
 
     @property
     def reads(self) -> list[str]:
@@ -69,6 +71,8 @@ class _Building(Task[BaseResult]):
             claim_donors(self._given, donors, variable)
         _keep_wanted_rows(self._given.use, request, copies, year)
         run = single_ages.context(of_inputs, self._inputs, year)
+        for table, weight in [(request.records, request.weight), *((t, None) for t, _ in request.impute.values())]:
+            evidence.notes += [n for n in self._given.doubts(table, weight) if n not in evidence.notes] if table else []
         _make_joint(evidence, run, request, copies)
         self._is_rule_new = not sql.has_rows(work, RULES)
         if self._is_rule_new:
@@ -112,6 +116,8 @@ def _check_request(request: Request) -> None:
         if column not in joint.KEYS or column in joint.REQUIRED:
             optional = ", ".join(key for key in joint.KEYS if key not in joint.REQUIRED)
             raise InputError(f"{column} is not one of the population's characteristics: {optional}.")
+    for column in (column for column in request.all_ages if column not in request.impute):
+        raise InputError(f"--all-ages names {column}, which is not imputed.")
     if request.actors is not None and request.actors < 1:
         raise InputError("The base needs at least one actor.")
     if request.weight and not request.records:
@@ -175,23 +181,29 @@ def _make_joint(evidence: Evidence, run: Context, request: Request, copies: Copi
     if not request.records and sql.has_rows(work, copies[POPULATION][1]):
         margins = dict([copies[POPULATION]]) | margins
     ready = {name: f"base_margin_{k}" for k, name in enumerate(margins)}
+    own = survey.own_variables(work, copies[request.records][1], margins, request.weight) if request.records else []
     for name, relation in margins.items():
-        evidence.notes += joint.margin(work, relation, name, ready[name], request.anew if name == POPULATION else ())
+        without = request.anew if name == POPULATION else ()
+        evidence.notes += joint.margin(work, relation, name, ready[name], without, own)
+    governing = [copies[table][0] for table in request.governing]
     if request.records:
         start, relation = copies[request.records]
-        joint.cells(work, relation, start, "base_joint", request.anew, request.weight)
+        joint.cells(work, relation, start, "base_joint", request.anew, request.weight, own)
+        survey.complete(evidence, run, start, ready, governing, copies[POPULATION], request.anew)
     else:
         start = next(iter(ready))
         sql.copy(work, ready[start], "base_joint")
-    if request.margins:
-        governing = [copies[table][0] for table in request.governing]
-        joint.fit(evidence, run, "base_joint", ready, governing)
+        if request.margins:
+            joint.fit(evidence, run, "base_joint", ready, governing)
     joint.enforce_rules(work, "base_joint", "the base population" if request.margins else start, run.settings.start)
     for variable, (donors, order) in request.impute.items():
         table = ("the population", "base_joint")
         known = relations.filled_dimensions(work, "base_joint")
         order = [relations.column_named(column, known, table[0]) for column in order]
-        imputation.impute(evidence, table, copies[donors], variable, order, into="base_joint", minimum=request.minimum)
+        options: dict[str, Any] = {"minimum": request.minimum, "all_ages": variable in request.all_ages}
+        if not options["all_ages"] and (ages := imputation.donor_ages(work, copies[donors], variable)):
+            evidence.notes += survey.split_at_limits(run, "base_joint", ages, copies[donors][0])
+        imputation.impute(evidence, table, copies[donors], variable, order, into="base_joint", **options)
         joint.cells(work, "base_joint", donors, "base_joint")
         joint.enforce_rules(work, "base_joint", f"imputed from {copies[donors][0]}", run.settings.start)
 
@@ -214,7 +226,8 @@ def _make_actors(evidence: Evidence, run: Context, wanted: int | None) -> None:
 
 def _source(work: Connection, request: Request, copies: Copies) -> str:
     """What the rows were built from. An assumption in any of that is one here too."""
-    used = dict(copies[table] for table in [*([] if request.records else [POPULATION]), *request.reads])
+    is_new = request.records and not sql.has_rows(work, survey.KEPT)
+    used = dict(copies[table] for table in [*([] if is_new else [POPULATION]), *request.reads])
     used = {name: relation for name, relation in used.items() if sql.has_rows(work, relation)}
     is_assumed = any(
         sql.has_rows(work, f"{relation} where source::varchar ilike 'assumed%'")

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.errors import InputError
+from cohortdb.errors import WARNING, InputError
 from cohortdb.methods.fit import margins, relations
 from cohortdb.methods.fit.evidence import Evidence
+from cohortdb.methods.fit.surveyed_ages import Ages, surveyed_ages
 from cohortdb.results import ImputationLevel
 from cohortdb.sql import Connection, identifier
 
@@ -23,10 +24,12 @@ def impute(
     minimum: int,
     weight: str | None = None,
     sample: str | None = None,
+    all_ages: bool = False,
 ) -> None:
     """Make the table `into`: each row of `table` that lacks `variable`, split in the proportions of similar donors.
 
-    `table` and `donors` are each a name for messages and a table of the working database.
+    `table` and `donors` are each a name for messages and a table of the working database. Without `all_ages`, a row
+    that is younger or older than every donor keeps NULL.
     """
     con, (name, relation) = evidence.con, table
     variable = relations.column_named(variable, relations.dimensions(con, donors[1]), donors[0])
@@ -41,12 +44,17 @@ def impute(
     _, weights = relations.weights(con, donors[1], donors[0], weight)
     respondents = relations.weights(con, donors[1], donors[0], sample)[1] if sample else "1"
     shared = [relations.column_named(column, relations.dimensions(con, donors[1]), donors[0]) for column in order]
+    is_missing = f"{identifier(variable)} is null" if own_type else "true"
+    ages = None if all_ages else donor_ages(con, donors, variable, weight)
+    if ages and "age" in relations.types(con, relation):
+        evidence.notes += _left_out(con, f"{relation} where {is_missing}", persons, ages, variable, donors[0])
+        is_missing += f" and not {ages.outside}"
     sql.run(
         con,
         "fit/imputation_groups",
         receivers=sql.table(relation),
         persons=sql.expressions(persons),
-        is_missing=sql.expressions(f"{identifier(variable)} is null" if own_type else "true"),
+        is_missing=sql.expressions(is_missing),
         order=sql.names(*order),
         keys=relations.numbered("key", sql.names(*order)),
         donors=sql.table(donors[1]),
@@ -63,6 +71,27 @@ def impute(
     if sql.has_rows(con, "imputed_part where receiver_group is not null and level is null"):
         raise InputError(f"{name} (every row): {donors[0]} has fewer than {minimum} donors with a {variable} in all.")
     _report(evidence, variable, order)
+
+
+def donor_ages(con: Connection, donors: tuple[str, str], variable: str, weight: str | None = None) -> Ages | None:
+    variable = relations.column_named(variable, relations.dimensions(con, donors[1]), donors[0])
+    _, weights = relations.weights(con, donors[1], donors[0], weight)
+    return surveyed_ages(con, f"(from {donors[1]} where {identifier(variable)} is not null and {weights} > 0)")
+
+
+def _left_out(con: Connection, receivers: str, persons: str, ages: Ages, variable: str, donors: str) -> list[str]:
+    tests = {"outside": sql.expressions(ages.outside), "across": sql.expressions(ages.across)}
+    parts = {"receivers": sql.Parts([receivers]), "persons": sql.expressions(persons)}
+    ((outside, across),) = sql.rows(con, "fit/surveyed_ages:persons", **parts, **tests)
+    covered = f"{variable}: {donors} covers the ages {ages}"
+    return [
+        *[f"{covered}, so {outside or 0:,.0f} persons of other ages get none. See --all-ages."] * bool(outside),
+        *[
+            f"{WARNING}{covered}, but {across or 0:,.0f} persons are in age groups that reach beyond them, and are "
+            "imputed as a whole. Split those groups first."
+        ]
+        * bool(across),
+    ]
 
 
 def _match_levels(con: Connection, order: Sequence[str]) -> None:

@@ -32,6 +32,8 @@ class Margin:
     """The independent fit to which each row belongs."""
     uncovered: int = 0
     """How many cells with a positive seed have no row in this margin."""
+    matches: list[tuple[str, str]] = field(default_factory=list)
+    """For each dimension, the result of `match_labels`."""
 
     def __post_init__(self) -> None:
         self.targets, self.factors = f"ipf_target_{self.position}", f"ipf_factor_{self.position}"
@@ -51,9 +53,18 @@ class Margin:
 
 
 def match(
-    con: Connection, seed: str, seed_name: str, named: Mapping[str, str], by: Sequence[str], bounds: Sequence[str]
+    con: Connection,
+    seed: str,
+    seed_name: str,
+    named: Mapping[str, str],
+    by: Sequence[str],
+    bounds: Sequence[str],
+    lenient: bool = False,
 ) -> tuple[list[Margin], list[str]]:
-    """The margins, matched to the seed, and notes on how they were read. `bounds` become `lowest` and `highest`."""
+    """The margins, matched to the seed, and notes on how they were read. `bounds` become `lowest` and `highest`.
+
+    `lenient` leaves it to the caller to refuse the rows without a cell, and the fits without a row.
+    """
     relations.require_counts(con, seed, seed_name)
     dimensions = relations.dimensions(con, seed)
     by = [relations.column_named(column, dimensions, seed_name) for column in by]
@@ -75,13 +86,19 @@ def match(
             relations.column_named(column, shared, name)
         margin = Margin(name, position, shared)
         _find_members(con, margin, relation, by)
-        _refuse_mismatches(con, margin, by)
+        _refuse_ambiguous_rows(con, margin)
+        if not lenient:
+            _refuse_gaps(con, margin, by)
         found = sql.run(con, "fit/matching:targets", **margin.parameters).fetchnumpy()
         margin.target, margin.fit = np.array(found["target"], np.float64), np.array(found["fit"], np.int64)
         margin.uncovered = sql.count(con, f"ipf_cell where {margin.key} = 0 and n > 0")
         margins.append(margin)
+    return margins, notes
+
+
+def left_free(margins: Sequence[Margin]) -> list[str]:
     free = [f"{m.name} has no row for {m.uncovered:,} cells of the seed" for m in margins if m.uncovered]
-    return margins, notes + [f"{words}, and leaves them free." for words in free]
+    return [f"{words}, and leaves them free." for words in free]
 
 
 def match_labels(
@@ -111,13 +128,17 @@ def require_cells(con: Connection, margin: Margin, cells: str, problem: str) -> 
     rules.refuse(con, step, margin.name, cells=sql.table(cells), problem=problem, **margin.parameters)
 
 
+def varying(con: Connection, relation: str, columns: Sequence[str]) -> list[str]:
+    return [c for c in columns if sql.value(con, f"select count(distinct {identifier(c)}) > 1 from {relation}")]
+
+
 def summed_over(con: Connection, relation: str, name: str, own: Sequence[str], shared: Sequence[str]) -> list[str]:
     """A note on the columns by which a margin varies and the seed does not."""
     others = [column for column in own if column.lower() not in map(str.lower, shared)]
-    varying = [c for c in others if sql.value(con, f"select count(distinct {identifier(c)}) > 1 from {relation}")]
-    if varying and not shared:
-        raise InputError(f"{name} shares no column with the seed. Give {', '.join(varying)} the seed's names.")
-    return [f"{name} was summed over {', '.join(varying)}, which the seed lacks."] if varying else []
+    lacking = ", ".join(varying(con, relation, others))
+    if lacking and not shared:
+        raise InputError(f"{name} shares no column with the seed. Give {lacking} the seed's names.")
+    return [f"{name} was summed over {lacking}, which the seed lacks."] if lacking else []
 
 
 def _find_members(con: Connection, margin: Margin, relation: str, by: Sequence[str]) -> None:
@@ -131,7 +152,7 @@ def _find_members(con: Connection, margin: Margin, relation: str, by: Sequence[s
         labelled=relations.numbered("label", relations.labels(con, relation, margin.dimensions)),
         cell=sql.expressions(relations.cell_name(margin.dimensions, names)),
     )
-    matches = [
+    margin.matches = matches = [
         match_labels(con, column, ("ipf_seed", column), (margin.targets, name), margin.labels(column), column in by)
         for column, name in zip(margin.dimensions, names, strict=True)
     ]
@@ -139,9 +160,12 @@ def _find_members(con: Connection, margin: Margin, relation: str, by: Sequence[s
     sql.run(con, "fit/matching:members", straddles=straddles, **joining(matches), **margin.parameters)
 
 
-def _refuse_mismatches(con: Connection, margin: Margin, by: Sequence[str]) -> None:
+def _refuse_ambiguous_rows(con: Connection, margin: Margin) -> None:
     if sql.count(con, "ipf_cell") > sql.count(con, "ipf_seed") or sql.has_rows(con, "ipf_member", straddles=True):
         rules.refuse(con, "fit/lookups:ambiguous_rows", margin.name, **margin.parameters)
+
+
+def _refuse_gaps(con: Connection, margin: Margin, by: Sequence[str]) -> None:
     require_cells(con, margin, "ipf_cell", "the seed has no such cell")
     if by:
         left_out = f"ipf_seed where n > 0 and ipf_fit not in (select fit from ipf_cell where {margin.key} > 0)"

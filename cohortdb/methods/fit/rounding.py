@@ -6,6 +6,7 @@ import numpy as np
 
 from cohortdb import sql
 from cohortdb.errors import ConvergenceError
+from cohortdb.methods.fit.groups import Groups
 from cohortdb.methods.fit.margins import Floats, Integers, Margin
 from cohortdb.sql import Connection
 
@@ -19,8 +20,11 @@ def is_whole(numbers: Floats) -> bool:
     return bool((abs(numbers - numbers.round()) < _NOISE).all())
 
 
-def round_fit(con: Connection, margins: Sequence[Margin]) -> None:
-    """Round each cell of ipf_fitted up or down, so that whole targets are met and the others missed by less than 1."""
+def round_fit(con: Connection, margins: Sequence[Margin], groups: Groups | None = None) -> None:
+    """Round each cell of ipf_fitted up or down, so that whole targets are met and the others missed by less than 1.
+
+    With `groups`, each independent fit is rounded apart, and fails apart.
+    """
     if len(margins) == 1 and is_whole(margins[0].target):
         sql.run(con, "fit/largest_remainder", into="ipf_fitted", **margins[0].parameters)
         return
@@ -29,9 +33,14 @@ def round_fit(con: Connection, margins: Sequence[Margin]) -> None:
     totals = [(np.array(cells[margin.key], np.int64), np.r_[np.nan, margin.target]) for margin in margins]
     totals.append((fit, _grand_totals(n, fit, margins)))
     starts = np.flatnonzero(np.diff(fit, prepend=-1))
-    starts = starts[np.diff(starts // _CELLS_AT_ONCE, prepend=-1) > 0]
+    starts = starts if groups else starts[np.diff(starts // _CELLS_AT_ONCE, prepend=-1) > 0]
     for part in map(slice, starts, [*starts[1:], len(n)]):
-        n[part] = _nearest_whole(n[part], [(row[part], target) for row, target in totals])
+        try:
+            n[part] = _nearest_whole(n[part], [(row[part], target) for row, target in totals])
+        except ConvergenceError as error:
+            if not groups:
+                raise
+            groups.fail(groups.names[fit[part.start]], error)
     sql.store(con, "ipf_fitted", cells | {"n": n})
 
 

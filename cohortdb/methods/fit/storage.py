@@ -10,7 +10,8 @@ import duckdb
 from cohortdb import sql
 from cohortdb.engine import lineage
 from cohortdb.engine.input_use import Ledger
-from cohortdb.errors import InputError
+from cohortdb.errors import WARNING, InputError
+from cohortdb.loaders import own_table, records
 from cohortdb.methods.prepare import areas
 from cohortdb.sql import Connection, identifier, literal, rules, seals, tables
 
@@ -18,7 +19,7 @@ Copies = Mapping[str, tuple[str, str]]
 """For each name that the user gave: the table's full name, and the name of its copy in the working database."""
 _SEARCHED = ("input", "main")
 _PART = r'"(?:[^"]|"")+"|[^."]+'
-_RESERVED = "rowid|ipf_(id|fit|record|lowest|highest)"
+_RESERVED = "rowid|ipf_(id|fit|record|lowest|highest|unit|household|row|pattern|child)"
 
 
 class Name(NamedTuple):
@@ -40,6 +41,17 @@ class Given:
         self.names = {text: _find(reader.con, text) for text in given}
         self._rows = {name: reader.table(name) for name in [*self.names.values(), "input.region"]}
         self.sources = dict(reader.sources)
+        self._comments = {n: sql.value(reader.con, "fit/lookups:comment_on_n", name=n) for n in self.names.values()}
+
+    def doubts(self, table: str, weight: str | None) -> list[str]:
+        """Warnings for records whose weight was not named, if the default may not be the weight."""
+        name = self.names[table]
+        columns = [column.lower() for column in self._rows[name].column_names]
+        advice = "Name the weight with --weight, or load the file again with --records and, if it has one, --value."
+        if weight is None and (comment := self._comments[name] or "").endswith(own_table.GUESSED):
+            return [f"{WARNING}The n of {name} is taken for its weight. {comment} {advice}"]
+        unused = [column for column in columns if records.is_weight(column) and weight is None and "n" not in columns]
+        return [f"{WARNING}{name} has no n, so each row counts once and {c} is not used. {advice}" for c in unused[:1]]
 
     def install(self, work: Connection) -> Copies:
         """Copy the tables, and open the ledger `use`, in which the command claims their rows."""

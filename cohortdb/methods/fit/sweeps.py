@@ -21,33 +21,38 @@ _LARGEST_LOG = 650
 
 class Outcome(NamedTuple):
     sweeps: int
-    failure: Literal["stalled", "ran out"] | None
+    failures: dict[int, Literal["stalled", "ran out"]]
+    """By the number of the independent fit."""
 
 
-def iterate(con: Connection, margins: Sequence[Margin], bounded: bool, tolerance: float, max_sweeps: int) -> Outcome:
-    """Sweep until every independent fit meets its margins, and make ipf_fitted from the last factors."""
+def iterate(
+    con: Connection, margins: Sequence[Margin], bounded: bool, tolerance: float, max_sweeps: int, go_on: bool = False
+) -> Outcome:
+    """Sweep until every independent fit meets its margins, and make ipf_fitted from the last factors.
+
+    The first fit that stalls ends them all, unless they are to `go_on`.
+    """
     sweeper = _Sweeper(con, margins, bounded)
     accelerator = Anderson(sweeper.fit, sweeper.weight)
     start = result = np.zeros(len(sweeper.fit))
-    open_fits = np.ones(sweeper.fits, bool)
+    open_fits, stalled = np.ones(sweeper.fits, bool), np.zeros(sweeper.fits, bool)
     best, improved = np.full(sweeper.fits, np.inf), np.zeros(sweeper.fits)
-    outcome = Outcome(max_sweeps, "ran out")
     for sweep in range(1, max_sweeps + 1):
         swept = sweeper.sweep(start)
-        result = np.where(open_fits[sweeper.fit], swept, result)
+        overflows = ~(sweeper.error(swept) < _LARGEST_LOG)
+        result = np.where((open_fits & ~overflows)[sweeper.fit], swept, result)
         error = sweeper.error(swept - start)
-        open_fits &= ~(error <= tolerance)
-        if not open_fits.any():
-            outcome = Outcome(sweep, None)
-            break
+        open_fits &= overflows | ~(error <= tolerance)
         better = error < 0.999 * best
         best[better], improved[better] = error[better], sweep
-        if (sweep - improved[open_fits] >= _SWEEPS_TO_STALL).any() or sweeper.overflows(result):
-            outcome = Outcome(sweep, "stalled")
+        stalled |= open_fits & (overflows | (sweep - improved >= _SWEEPS_TO_STALL))
+        open_fits &= ~stalled
+        if not open_fits.any() or (stalled.any() and not go_on):
             break
         start = np.where(open_fits[sweeper.fit], accelerator.next_start(start, swept), result)
     sweeper.store(result)
-    return outcome
+    failed = [*np.flatnonzero(stalled).tolist(), *np.flatnonzero(open_fits).tolist()]
+    return Outcome(sweep, {fit: "stalled" if stalled[fit] else "ran out" for fit in failed})
 
 
 def repeat(con: Connection, margins: Sequence[Margin], tolerance: float, max_sweeps: int) -> float:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.errors import WARNING, InputError
+from cohortdb.methods.fit.groups import Groups
 from cohortdb.methods.fit.margins import Floats, Integers, Margin
 from cohortdb.sql import Connection
 
@@ -44,19 +45,28 @@ class _Overlap:
         self.second.margin.target = self.second.margin.target * ratio[self.second.block]
         return float(abs(ratio - 1).max())
 
-    def contradictions(self, tolerance: float) -> list[str]:
+    def contradictions(self, tolerance: float) -> list[tuple[int, str]]:
+        """Each with the number of its independent fit."""
         ours, theirs = self.first.totals(), self.second.totals()
         slack = tolerance * np.maximum(ours, theirs)
         wrong = (ours - theirs > slack) & ~self.first.reaches_further
         wrong |= (theirs - ours > slack) & ~self.second.reaches_further
+        fit = np.zeros(len(wrong), np.int64)
+        for side in (self.first, self.second):
+            fit[side.block] = side.margin.fit
         return [
-            f"{self.first.margin.name} adds up to {ours[block]:.15g} and {self.second.margin.name} to "
-            f"{theirs[block]:.15g}{f' for {self.names[block]}' if self.names[block] else ''}."
+            (
+                int(fit[block]),
+                f"{self.first.margin.name} adds up to {ours[block]:.15g} and {self.second.margin.name} to "
+                f"{theirs[block]:.15g}{f' for {self.names[block]}' if self.names[block] else ''}.",
+            )
             for block in np.flatnonzero(wrong)
         ]
 
 
-def reconcile(con: Connection, margins: Sequence[Margin], governing: Sequence[str], tolerance: float) -> list[str]:
+def reconcile(
+    con: Connection, margins: Sequence[Margin], governing: Sequence[str], tolerance: float, groups: Groups | None = None
+) -> list[str]:
     """Scale the margins' targets to the governing ones, refuse any that still differ, and say what was scaled."""
     ranked = sorted(margins, key=lambda m: governing.index(m.name) if m.name in governing else len(governing))
     overlaps = [_overlap(con, first, second) for first, second in combinations(ranked, 2)]
@@ -67,15 +77,33 @@ def reconcile(con: Connection, margins: Sequence[Margin], governing: Sequence[st
             if max((overlap.scale_second(np.inf) for overlap in governed), default=0) <= tolerance / 100:
                 break
     found = [line for overlap in overlaps for line in overlap.contradictions(tolerance / 2)]
-    if found:
+    advice = "Correct them" + ("." if governing else ", or name the margin that governs (--governing).")
+    if groups and groups.by:
+        for fit, line in found:
+            groups.fail(groups.names[fit], InputError(f"The margins' totals differ. {advice}\n{line}"))
+        groups.empty(con, margins)
+        given = [np.where(np.isin(m.fit, groups.failed_numbers), 0, old) for m, old in zip(margins, given, strict=True)]
+    elif found:
         more = [f"... and {len(found) - _EXAMPLES:,} more."] if len(found) > _EXAMPLES else []
-        advice = "Correct them" + ("." if governing else ", or name the margin that governs (--governing).")
-        raise InputError("\n".join([f"The margins' totals differ. {advice}", *found[:_EXAMPLES], *more]))
+        lines = [line for _, line in found[:_EXAMPLES]]
+        raise InputError("\n".join([f"The margins' totals differ. {advice}", *lines, *more]))
     for overlap in overlaps:  # what is left is the noise of floating point, on which a fit would stall
         overlap.scale_second(tolerance)
         _empty_uncovered(con, overlap.first, overlap.second, tolerance)
         _empty_uncovered(con, overlap.second, overlap.first, tolerance)
     return [note for margin, old in zip(margins, given, strict=True) for note in _scaling(margin, old, tolerance)]
+
+
+def emptied(con: Connection, margins: Sequence[Margin], failed: Sequence[int]) -> list[str]:
+    """After `reconcile`, warnings of the cells that a margin was to leave free, and that get nobody."""
+    partial = [margin for margin in margins if margin.uncovered]
+    counts = {m.name: sql.value(con, "fit/lookups:emptied", failed=list(failed), **m.parameters) for m in partial}
+    return [
+        f"{WARNING}{count:,} rows end at zero: {name} has no row for them, and its total leaves nobody over. If that "
+        "is meant, give it rows with zero. If they are missing answers, leave them empty and use `reweight`."
+        for name, count in counts.items()
+        if count
+    ]
 
 
 def _empty_uncovered(con: Connection, wider: _Side, narrower: _Side, tolerance: float) -> None:
@@ -97,7 +125,7 @@ def _scaling(margin: Margin, given: Floats, tolerance: float) -> Iterator[str]:
 def _overlap(con: Connection, first: Margin, second: Margin) -> _Overlap:
     keys: tuple[list[list[str]], list[list[str]]] = ([], [])
     for ours, theirs in _linked_dimensions(con, first, second):
-        names = _common_categories(con, first, ours, second, theirs)
+        names = common_categories(con, first, ours, second, theirs)
         for side, (margin, column) in enumerate([(first, ours), (second, theirs)]):
             labels = sql.column(con, f"select {margin.label(column)} from {margin.targets} order by id")
             keys[side].append([names.get((side, label), f"{column}={label}") for label in labels])
@@ -132,7 +160,7 @@ def _linked_dimensions(con: Connection, first: Margin, second: Margin) -> Iterat
             yield ours, theirs
 
 
-def _common_categories(
+def common_categories(
     con: Connection, first: Margin, ours: str, second: Margin, theirs: str
 ) -> dict[tuple[int, str], str]:
     """For each margin's labels, a name for the smallest category that both margins can add up to."""

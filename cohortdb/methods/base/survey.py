@@ -1,0 +1,137 @@
+"""A base from a survey, which covers only its own ages, has missing answers, and has variables of its own."""
+
+from collections.abc import Mapping, Sequence
+
+from cohortdb import sql
+from cohortdb.engine.context import Context
+from cohortdb.errors import WARNING
+from cohortdb.methods.base import joint
+from cohortdb.methods.fit import imputation, relations
+from cohortdb.methods.fit.evidence import Evidence
+from cohortdb.methods.fit.groups import Groups
+from cohortdb.methods.fit.surveyed_ages import Ages, surveyed_ages
+from cohortdb.sql import Connection, literal
+
+KEPT = "base_kept"
+"""The cells of the ages that the survey does not cover."""
+_WORKING_AGE = 15
+_LARGEST_QUIET_LOSS = 0.2
+
+
+def own_variables(con: Connection, records: str, margins: Mapping[str, str], weight: str | None) -> list[str]:
+    """The columns that the records share with a margin, and that a population does not have."""
+    offered = {c.lower() for relation in margins.values() for c in relations.filled_dimensions(con, relation)}
+    others = offered - {*joint.KEYS, "year", (weight or "").lower()}
+    return [column.lower() for column in relations.filled_dimensions(con, records) if column.lower() in others]
+
+
+def complete(
+    evidence: Evidence,
+    run: Context,
+    name: str,
+    margins: Mapping[str, str],
+    governing: Sequence[str],
+    population: tuple[str, str],
+    anew: Sequence[str],
+) -> None:
+    """Add the other ages to the survey's cells in base_joint, and fit them all to the margins."""
+    con = evidence.con
+    _fill_required(evidence, name)
+    origin = _keep_other_ages(evidence, run, name, margins, population, anew)
+    asked = set(relations.filled_dimensions(con, "base_joint"))
+    if origin and margins:
+        sql.run(con, "base/survey:scaled")
+        margins = {**margins, **_held_fixed(con, margins, origin)}
+        # A margin without ages would give children the answers of adults.
+        filled = {margin: set(relations.filled_dimensions(con, table)) for margin, table in margins.items()}
+        unasked = {m: margins[m] for m, own in filled.items() if "age" in own or not own & asked - set(joint.REQUIRED)}
+        joint.split(evidence, run, KEPT, unasked)
+    joint.split(evidence, run, "base_joint", margins)
+    sql.insert(con, "base_joint", sql.read(con, KEPT))
+    if margins:
+        from cohortdb.methods.fit import constraints, reweighting  # SciPy takes long to import
+
+        design = constraints.Design("the population", Groups(), governing)
+        reweighting.reweight(evidence, "base_joint", [margins], design, into="base_fitted")
+        sql.delete(con, "meta.fit_weight")  # of cells, which say nothing about the records' weights
+        sql.run(con, "base/cells:populated", into="base_joint")
+    joint.cells(con, "base_joint", name, "base_joint")
+    if not margins and sql.has_rows(con, population[1]):
+        _warn_of_loss(evidence, name, population)
+
+
+def split_at_limits(run: Context, table: str, ages: Ages, name: str) -> list[str]:
+    """Split into single ages the cells whose age group the survey covers only in part."""
+    if not sql.has_rows(run.con, f"{table} where {ages.across}"):
+        return []
+    joint.split_ages(run, table, "the population", ages.across)
+    joint.cells(run.con, table, "the population", table)
+    return [f"{name} covers the ages {ages}, so the age groups that reach beyond them are split into single ages."]
+
+
+def _fill_required(evidence: Evidence, name: str) -> None:
+    """A population has nobody without an area, sex or age. Such records are shared out like the others."""
+    con, cells = evidence.con, (name, "base_joint")
+    present = [key for key in joint.REQUIRED if key in relations.filled_dimensions(con, "base_joint")]
+    for key in present:
+        sql.run(con, "base/survey:unknown_as_null", key=sql.names(key))
+    for key in (key for key in present if sql.has_rows(con, "base_joint", **{key: None})):
+        order, notes = [other for other in present if other != key], list(evidence.notes)
+        imputation.impute(evidence, cells, cells, key, order, into="base_joint", minimum=1, all_ages=True)
+        evidence.notes = [*notes, f"The records of {name} that lack {key} are shared out in proportion to the others."]
+
+
+def _keep_other_ages(
+    evidence: Evidence,
+    run: Context,
+    name: str,
+    margins: Mapping[str, str],
+    population: tuple[str, str],
+    anew: Sequence[str],
+) -> str | None:
+    """Make KEPT from the population, or else from a margin by area, sex and age. If it has rows, say from which."""
+    con = evidence.con
+    sql.copy(con, "base_joint where false", KEPT)
+    ages = surveyed_ages(con, "(from base_joint where n > 0)")
+    areas = [geo for geo in sql.distinct(con, "base_joint", "geo") if geo is not None]
+    for origin, relation in [population, *margins.items()] if ages else ():
+        if ages and set(joint.REQUIRED) <= set(relations.filled_dimensions(con, relation)):
+            joint.cells(con, relation, origin, "base_known", anew if origin == population[0] else ())
+            if areas or origin not in margins:
+                sql.run(con, "base/survey:surveyed_areas")
+            if sql.has_rows(con, "base_known"):
+                evidence.notes += split_at_limits(run, "base_known", ages, name)
+                outside = sql.expressions(f"{ages.outside} or {_children_left_out(con, ages)}")
+                sql.run(con, "base/survey:kept", append=KEPT, outside=outside)
+                if persons := sql.value(con, "fit/lookups:total", margin=sql.table(KEPT)):
+                    evidence.notes.append(
+                        f"{name} covers the ages {ages}. The {persons:,.0f} of other ages are kept from {origin}."
+                    )
+                    return origin
+                sql.delete(con, KEPT)
+                break
+    return None
+
+
+def _children_left_out(con: Connection, ages: Ages) -> str:
+    """A condition for the children of the areas in which the survey has none, though it has some elsewhere."""
+    areas = sql.column(con, "base/survey:without_children", age=_WORKING_AGE) if ages.youngest < _WORKING_AGE else []
+    return f"(list_contains({literal(areas)}::varchar[], geo) and coalesce(last_age(age) < {_WORKING_AGE}, false))"
+
+
+def _held_fixed(con: Connection, margins: Mapping[str, str], origin: str) -> dict[str, str]:
+    """A margin that keeps the number of persons at the other ages, wherever none of the user's gives it."""
+    sql.run(con, "base/survey:fixed", into="base_fixed")
+    for relation in margins.values():
+        if "age" in relations.filled_dimensions(con, relation):
+            sql.run(con, "base/survey:given_by_margin", margin=sql.table(relation))
+    return {f"{origin} at the other ages": "base_fixed"} if sql.has_rows(con, "base_fixed") else {}
+
+
+def _warn_of_loss(evidence: Evidence, name: str, population: tuple[str, str]) -> None:
+    ((before, after),) = sql.rows(evidence.con, "base/survey:before_and_after", population=sql.table(population[1]))
+    if before and after < (1 - _LARGEST_QUIET_LOSS) * before:
+        evidence.notes.append(
+            f"{WARNING}The weights of {name} give {after:,.0f} persons where {population[0]} had {before:,.0f}. "
+            "To keep its counts, give --margin population."
+        )

@@ -1,0 +1,49 @@
+"""The ages that a survey covers: those from its youngest respondent's to its oldest's."""
+
+from dataclasses import dataclass
+
+from cohortdb import sql
+from cohortdb.methods.fit import relations
+from cohortdb.sql import Connection
+
+OPEN = 999
+_USUAL_FIRST_AGES, _USUAL_LAST_AGES = range(10, 19), (64, 74)
+"""Assumed: a survey by single ages that begins or ends at one of these does so by design, and at another by chance."""
+_AGE = r"regexp_replace(age::varchar, '\.\d+$', '')"
+
+
+@dataclass(frozen=True)
+class Ages:
+    youngest: int
+    oldest: int
+    limits: tuple[int, ...]
+    """The birthdays at which the survey begins or ends by design."""
+
+    def __str__(self) -> str:
+        return f"{self.youngest}+" if self.oldest == OPEN else f"{self.youngest}-{self.oldest}"
+
+    @property
+    def outside(self) -> str:
+        """A condition for the rows whose `age` lies wholly outside."""
+        return f"coalesce(last_age({_AGE}) < {self.youngest} or first_age({_AGE}) > {self.oldest}, false)"
+
+    @property
+    def across(self) -> str:
+        """A condition for the rows whose age group has one of the limits inside it."""
+        tests = [f"first_age({_AGE}) < {age} and coalesce(last_age({_AGE}), {OPEN}) >= {age}" for age in self.limits]
+        return f"coalesce({' or '.join(tests) or 'false'}, false)"
+
+
+def surveyed_ages(con: Connection, relation: str) -> Ages | None:
+    """None if the records have no ages that can be read."""
+    if "age" not in relations.types(con, relation):
+        return None
+    bands = sql.rows(
+        con, "fit/surveyed_ages:bands", records=sql.Parts([relation]), age=sql.expressions(_AGE), open=OPEN
+    )
+    if not bands:
+        return None
+    first, last = min(bands), max(bands, key=lambda band: band[1])
+    begins = first[0] in _USUAL_FIRST_AGES or 0 < first[0] < first[1]
+    ends = last[1] in _USUAL_LAST_AGES or last[0] < last[1] < OPEN
+    return Ages(first[0], last[1], (first[0],) * begins + (last[1] + 1,) * ends)

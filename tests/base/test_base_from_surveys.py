@@ -1,0 +1,70 @@
+import pytest
+
+from support import fill, rows
+
+POPULATION = "geo,year,sex,age,n;" + ";".join(
+    f"A,2020,{sex},{age},{n}" for sex in "FM" for age, n in [("0-14", 1500), ("15-64", 6500), ("65+", 2000)]
+)
+ADULTS = [
+    "15-64,low,inactive,own,2600",
+    "15-64,high,active,rent,3900",
+    "65+,low,inactive,own,800",
+    "65+,high,active,rent,1200",
+]
+SURVEY = "geo,sex,age,education,labour_status,tenure,n; " + "; ".join(f"A,{s},{row}" for s in "FM" for row in ADULTS)
+
+
+def persons(db, column, where="true"):
+    return dict(rows(db, f"select {column}, round(sum(n), 4) from input.population where {where} group by all"))
+
+
+@pytest.mark.parametrize("margins", [[], ["population"]])
+def test_a_survey_of_adults_keeps_the_children(given, margins):
+    db = fill(given(survey=SURVEY), population=POPULATION)
+    assert not db.base(records="survey", margins=margins, actors=50).warnings
+    assert persons(db, "age") == {"0-14": 3000, "15-64": 13000, "65+": 4000}
+    assert persons(db, "education") == {None: 3000, "low": 6800, "high": 10200}
+
+
+@pytest.mark.parametrize(("own", "rent"), [(15300, 1700), (18000, 2000)])
+def test_a_margin_of_adults_or_of_everybody_leaves_the_children_as_they_are(given, own, rent):
+    db = fill(given(survey=SURVEY, tenures=f"tenure,n; own,{own}; rent,{rent}"), population=POPULATION)
+    db.base(records="survey", margins="tenures", actors=50)
+    assert persons(db, "education") == {None: 3000, "low": 15300, "high": 1700}
+
+
+def test_a_margin_on_the_surveys_own_variable_is_met(given):
+    db = given(
+        survey="geo,sex,age,tenure,education,n; A,F,30,own,high,10; A,F,30,rent,low,10",
+        tenures="geo,tenure,n; A,own,900; A,rent,100",
+    )
+    db.base(year=2020, records="survey", margins="tenures", actors=50)
+    assert persons(db, "education") == {"high": 900, "low": 100}
+
+
+def test_missing_answers_stay_in_the_base_and_a_margin_gives_the_other_ages(given):
+    db = given(
+        survey="geo,sex,age,education; A,F,15-24,low; A,F,15-24,high; A,F,15-24,; A,,15-24,",
+        ages="geo,sex,age,n; A,F,0-14,50; A,F,15-19,40; A,F,20-24,60; A,F,25+,70",
+        levels="age,education,n; 15-24,low,60; 15-24,high,40",
+    )
+    db.base(year=2020, records="survey", margins=["ages", "levels"], actors=50)
+    assert persons(db, "education", "first_age(age) between 15 and 24") == {None: 50, "low": 30, "high": 20}
+    assert persons(db, "first_age(age) >= 15") == {False: 50, True: 170}
+
+
+def test_an_age_group_that_the_survey_covers_in_part_is_split(given):
+    db = given(survey="geo,sex,age,education; A,F,16-19,low")
+    fill(db, population="geo,year,sex,age,n; A,2020,F,10-14,50; A,2020,F,15-19,50; A,2020,F,20-24,50")
+    db.base(records="survey", margins="population", actors=50)
+    assert persons(db, "age") == {"10-14": 50, "15": 10, "16-19": 40, "20-24": 50}
+
+
+def test_imputation_gives_children_no_degrees_or_jobs_unless_asked(given):
+    db = fill(given(survey=SURVEY), population=POPULATION)
+    impute = dict.fromkeys(["education", "labour_status"], ("survey", ["geo", "sex", "age"]))
+    db.base(impute=impute, minimum=1, actors=500)
+    assert persons(db, "education") == {None: 3000, "low": 6800, "high": 10200}
+    assert persons(db, "labour_status", "age = '0-14'") == {None: 3000}
+    db.base(impute={"education": ("survey", ["sex"])}, minimum=1, actors=500, all_ages="education")
+    assert persons(db, "education") == {"low": 8000, "high": 12000}
