@@ -4,6 +4,7 @@ import os
 import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import reduce
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
@@ -18,14 +19,20 @@ BLANKS = ("AREA", "YEAR", "SEX", "AGE", "VALUE", "NEW", "NAME")
 """Stand in a command for what only the user knows."""
 RESHAPE = "No option mends this: the file must be corrected or reshaped."
 _REPEATED = ("sheet", "ignore", "sum_over")
-_MOST_COMMANDS = 4
+MOST_COMMANDS = 4
 
 
 class Fix:
     """Arguments to add, as in `Fix(set={"sex": "F"})`. `when` tells it from other ways: "if they are groups"."""
 
     def __init__(self, when: str = "", /, **arguments: Any) -> None:
-        self.when, self.arguments = when, arguments
+        self.when, self.steps = when, [arguments]
+
+    def then(self, *others: "Fix") -> "Fix":
+        """This fix and then the others."""
+        whole = Fix(", and ".join(dict.fromkeys(fix.when for fix in (self, *others) if fix.when)))
+        whole.steps = [step for fix in (self, *others) for step in fix.steps]
+        return whole
 
 
 class Refusal(InputError):  # noqa: N818
@@ -59,6 +66,15 @@ def refuse_all(refusals: Sequence[Refusal]) -> None:
 
 
 @contextmanager
+def gathering(refusals: list[Refusal]) -> Iterator[None]:
+    """Keep a refusal of the block for `refuse_all`."""
+    try:
+        yield
+    except Refusal as refusal:
+        refusals.append(refusal)
+
+
+@contextmanager
 def advising(database: Path, arguments: Arguments) -> Iterator[None]:
     """End a refusal in the block with the command that mends it."""
     try:
@@ -74,19 +90,21 @@ def ending(database: Path, arguments: Arguments, needs: Sequence[Sequence[Fix]],
         return RESHAPE
     lines = []
     is_in_folder = isinstance(path := arguments["path"], str | os.PathLike) and Path(origin).parent == Path(path)
-    for chosen in islice(product(*needs), _MOST_COMMANDS):
-        mended = dict(arguments)
-        for fix in chosen:
-            mended = merged(mended, fix.arguments)
-        words = [", and ".join(fix.when for fix in chosen if fix.when)]
-        if origin and is_in_folder and any(fix.arguments.keys() - {"replace"} for fix in chosen):
+    for chosen in islice(product(*needs), MOST_COMMANDS):
+        fix = Fix().then(*chosen)
+        mended, words = reduce(merged, fix.steps, dict(arguments)), [fix.when]
+        if origin and is_in_folder and any(step.keys() - {"replace"} for step in fix.steps):
             mended["path"] = origin
-            words.append("take the file out of its folder's load, and load it alone")
-        if blanks := [blank for blank in BLANKS if any(blank in _values(fix.arguments) for fix in chosen)]:
-            words.append(f"with your own {' and '.join(blanks)}")
+            words.append("take the file out of its folder and load it alone")
+        if left_open := blanks(fix):
+            words.append(f"put your own words for {' and '.join(left_open)}")
         lead = ", ".join(filter(None, words)) or "run"
         lines += [f"{lead[0].upper()}{lead[1:]}:", f"  {command(database, mended)}"]
     return "\n".join(lines)
+
+
+def blanks(fix: Fix) -> list[str]:
+    return [blank for blank in BLANKS if any(blank in _values(step) for step in fix.steps)]
 
 
 def merged(arguments: Arguments, more: Arguments) -> dict[str, Any]:

@@ -1,29 +1,41 @@
 """From the file's text to the table `cells`: rows filtered, labels translated and figures read."""
 
+import re
+
 from cohortdb import sql
 from cohortdb.errors import InputError, listing
-from cohortdb.loaders import filters, labels, numbers, vocabulary
+from cohortdb.loaders import advice, dates, filters, headings, labels, numbers, statements, units, vocabulary
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.columns import find
 from cohortdb.loaders.labels import fold
 from cohortdb.loaders.vocabulary import Translation
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal
 
+_MOST_RECODED = 40
+
 
 def create(work: Work) -> None:
     target, figures = work.target, work.target.figures
     work.run("load/number_macros")
-    recoded = {_named(work, name, "--recode"): dict(pairs) for name, pairs in work.options.recode.items()}
+    recoded = _recodings(work)
     texts = {column: _distinct(work, name, "long") for column, name in target.fields.items() if column not in figures}
     meant = {c: _translation(work, c, found, recoded.get(target.fields[c], {})) for c, found in texts.items()}
     if _filter(work, meant):
         texts = {column: _distinct(work, target.fields[column], "kept") for column in texts}
+    refusals: list[Refusal] = []
     for column, found in texts.items():
-        _refuse_unread(work, column, found - meant[column].keys())
-        work.found[column] = {meant[column][text] for text in found}
-    numbers.settle_units(work, _report_unused(work) | _single_labels(work))
+        with advice.gathering(refusals):
+            _refuse_unread(work, column, found - meant[column].keys())
+        work.found[column] = {meant[column][text] for text in found if text in meant[column]}
+    with advice.gathering(refusals):
+        work.said = statements.of_figures(work, _report_unused(work))
+        units.settle(work)
     cells = {column: _recoded(work, column, recoded.get(target.fields[column], {})) for column in figures}
-    decimal = numbers.decimal_mark(work, cells)
+    with advice.gathering(refusals):
+        decimal = numbers.decimal_mark(work, cells)
+    advice.refuse_all(refusals)
+    dates.settle(work, meant)
     work.report.notes += ["the decimal mark is a comma"] * (decimal == ",")
     _select(work, meant, {column: numbers.number(work, cell, decimal) for column, cell in cells.items()})
     for column in figures:
@@ -36,7 +48,24 @@ def _named(work: Work, name: str, option: str) -> str:
     """The file's column that an option names by the file's name for it, or the table's."""
     exact = [given for given in work.source.fields if fold(given) == fold(name)]
     filling = [given for column, given in work.target.fields.items() if fold(column) == fold(name)]
-    return (exact + filling or [find(work.source, name, work.options, option)])[0]
+    found = sorted(exact, key=lambda given: given != name) + filling
+    ignored = {find(work.source, column, work.options, "--ignore") for column in work.options.ignore}
+    if option == "--recode":
+        found.sort(key=lambda given: given not in work.target.fields.values())
+    elif name not in ignored:
+        found.sort(key=lambda given: given in ignored)
+    return (found or [find(work.source, name, work.options, option)])[0]
+
+
+def _recodings(work: Work) -> dict[str, dict[str, str]]:
+    """For each of the file's columns, the new texts of its labels."""
+    recoded: dict[str, dict[str, str]] = {}
+    for name, pairs in work.options.recode.items():
+        given = _named(work, name, "--recode")
+        recoded[given] = {**recoded.get(given, {}), **pairs}
+        if given not in work.target.fields.values():
+            work.warn(f"--recode does nothing to {given}, which is not stored. Name another column, or --rename it")
+    return recoded
 
 
 def _distinct(work: Work, name: str, relation: str) -> set[str]:
@@ -84,24 +113,37 @@ def _refuse_unread(work: Work, column: str, unread: set[str]) -> None:
     ((line, place, text),) = work.first(f"kept where {work.field(name)} = any(?)", work.field(name), sorted(unread))
     is_serial = work.target.kinds[column] == "age" and text.isdecimal() and len(text) == 5
     others = f" Nor are {listing(sorted(unread - {text}))}." if len(unread) > 1 else ""
-    raise InputError(
+    guesses = {label: _guess(work, column, label) for label in sorted(unread)}
+    ways = [Fix("if that is what the labels mean", recode={column: guesses})] * (len(unread) <= _MOST_RECODED)
+    if work.target.kinds[column] in ("sex", "age") and len(unread) == 1 and guesses[text] == "NEW" and text.isdecimal():
+        ways.append(Fix(f"if {text} stands for an unknown {column}", recode={column: {text: labels.UNKNOWN}}))
+    if work.target.kinds[column] == "area":
+        ways = [Fix("to keep the areas as the file has them", countries=None), *ways]
+    raise Refusal(
         f"{work.where(line, place, name)}: {text!r} is not {vocabulary.EXPECTED[work.target.kinds[column]]}"
-        f"{', and may be a date that a spreadsheet made of one' * is_serial}.{others} "
-        f"Correct it, or give --recode '{column}:{text}=NEW' or --exclude '{column}={text}'."
+        f"{', and may be a date that a spreadsheet made of one' * is_serial}.{others}",
+        *ways,
     )
 
 
-def _report_unused(work: Work) -> dict[str, str]:
-    """Name the columns that are not loaded, and return those that are the same throughout."""
-    constants, varying = {}, []
+def _guess(work: Work, column: str, text: str) -> str:
+    """What a label may mean, going by a part of it."""
+    kind = work.target.kinds[column]
+    is_code = kind == "age" and not re.search(r"\d\s*[-+]|\d \w", text)
+    found = headings.label_in(text, kind) if kind in ("sex", "age") and not is_code else None
+    return found or "NEW"
+
+
+def _report_unused(work: Work) -> dict[str, tuple[str, str]]:
+    """Name the columns that are not loaded, and return the lowest and the highest label of each."""
+    constants, varying, ranges = {}, [], {}
     for name in work.target.unused:
         ((low, high),) = sql.rows(work.con, "load/lookups:text_range", field=sql.names(work.field(name)))
+        ranges[name] = (low, high)
         if low != high:
             varying.append(name)
         elif low:
             constants[name] = low
-    if any(fold(name) == "unit" for name in varying):
-        raise InputError("it has figures in several units. Choose one with --where unit=UNIT.")
     read = [f"{name} as {column}" for column, name in work.target.fields.items() if fold(name) != fold(column)]
     for words, listed in (
         ("the same in every row, and not stored", [f"{name} = {text}" for name, text in constants.items()]),
@@ -110,7 +152,7 @@ def _report_unused(work: Work) -> dict[str, str]:
     ):
         work.report.notes += [f"{words}: {listing(listed, 12)}"] * bool(listed)
     work.report.warnings += filter(None, (_partial_warning(work, name, text) for name, text in constants.items()))
-    return constants
+    return ranges
 
 
 def _partial_warning(work: Work, name: str, text: str) -> str | None:
@@ -123,12 +165,6 @@ def _partial_warning(work: Work, name: str, text: str) -> str | None:
     if (role in ("sex", "age", "education", "birthplace") or fold(name) == "citizen") and not (is_whole or is_mothers):
         return f"the figures are for {name} = {text} alone, and {table.name} will hold them for everybody"
     return None
-
-
-def _single_labels(work: Work) -> dict[str, str]:
-    """The columns that are loaded and have one label, which may state a unit."""
-    found = {work.target.fields[column]: list(listed) for column, listed in work.found.items()}
-    return {name: listed[0] for name, listed in found.items() if len(listed) == 1 and listed[0]}
 
 
 def _select(work: Work, meant: dict[str, Translation], figures: dict[str, str]) -> None:
@@ -162,7 +198,7 @@ def _years(work: Work, columns: dict[str, str]) -> dict[str, str]:
         if spans and not target.is_declared:
             target.kinds["last_year"] = "year"
         if spans and ("last_year" not in target.kinds or "last_year" in target.fields):
-            raise InputError(f"column {target.fields[column]!r} has the period {spans[0]} where one year is needed.")
+            raise Refusal(f"column {target.fields[column]!r} has the period {spans[0]} where one year is needed.")
         if "last_year" in target.kinds and "last_year" not in target.fields:
             split["last_year"] = f"nullif({label}[6:], '')::integer" if spans else "null::integer"
     return split
@@ -175,8 +211,17 @@ def _refuse_unread_figures(work: Work, column: str, decimal: str) -> None:
     for line, place, _ in work.first(rows, "null"):
         (text,) = sql.distinct(work.con, "kept", work.field(name), _line=line, _place=place)
         hint = f" with {decimal!r} as its decimal mark (see --decimal)" if {".", ","} & set(text) else ""
-        hint = " (for percentages, remove the sign and give --scale 0.01)" if text.endswith("%") else hint
-        raise InputError(
-            f"{work.where(line, place, name)}: {text!r} is not a {'whole ' * is_whole}number{hint}. "
-            "Correct it, or write : if the figure is missing."
+        problem = f"{work.where(line, place, name)}: {text!r} is not a {'whole ' * is_whole}number{hint}."
+        if text.endswith("%"):
+            how = "A percentage is not a count" if work.target.is_additive else "Put the sign in the heading instead"
+            raise Refusal(f"{problem} {how}.")
+        unread = f"kept semi join (from {rows}) using (_line, _place)"
+        marks = sql.distinct(work.con, f"(from {unread})", work.field(name))
+        if len(marks) > _MOST_RECODED or any(re.search(r"\d", mark) for mark in marks):
+            raise Refusal(f"{problem} Correct it, or write : if the figure is missing.")
+        shown = listing(map(repr, marks))
+        raise Refusal(
+            f"{problem} Correct it, unless it is a mark.",
+            Fix(f"if a figure is missing at {shown}", recode={column: dict.fromkeys(marks, ":")}),
+            Fix(f"if the figure is zero at {shown}", recode={column: dict.fromkeys(marks, "0")}),
         )

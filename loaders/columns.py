@@ -1,9 +1,11 @@
 """What a file's columns are, going by their headings and their cells."""
 
 import re
+from collections.abc import Sequence
 
 from cohortdb.errors import InputError, listing
-from cohortdb.loaders import header, labels
+from cohortdb.loaders import header, labels, units
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import ages, fold, periods
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.source import VALUE, Source
@@ -21,8 +23,10 @@ def find(source: Source, name: str, options: Options, option: str) -> str:
     raise InputError(f"{option} names the column {name!r}, but the columns are {listing(source.fields, 20)}.")
 
 
-def value_column(source: Source, free: list[str], options: Options, kind: str | None) -> str:
-    """The column of figures: the one that is headed as such, or else the only one that there is."""
+def value_column(
+    source: Source, free: list[str], options: Options, kind: str | None, absent: Sequence[str] = ()
+) -> str:
+    """The column of figures: the one that is headed as such, or else the only one. `absent` are keys still lacking."""
     if options.value:
         return find(source, options.value, options, "--value")
     new = {f: header.renamed(f, options) for f in free}
@@ -37,9 +41,20 @@ def value_column(source: Source, free: list[str], options: Options, kind: str | 
             return found[0]
         if found:
             break
-    raise InputError(
-        f"it is not clear which column holds the {kind or 'figure'}s; the columns are {listing(source.fields, 30)}. "
-        "Name it with --value, or say with --across what the headings of several are."
+    fitting = [f for f in found or figures if not units.is_other_measure(f, kind)]
+    fitting = [f for f in fitting if kind is None or labels.heading("figure", f) in (None, "any", kind)]
+    if figures and not fitting:
+        needed = "rates per year" if kind == "rate" else "counts"
+        raise Refusal(f"the table needs {needed}, and the file's figures are headed {listing(figures)}.")
+    ways = [Fix(f"for the figures in {name!r} alone", value=name) for name in fitting]
+    if len(fitting) > 1 and not options.across:
+        keys = [key for key in absent if key != "year" and (key != "sex" or len(fitting) <= 3)] if kind else ["NAME"]
+        ways[:0] = [
+            Fix(f"if the headings are labels of {'one column' if not kind else key}", across=key) for key in keys[:2]
+        ]
+    raise Refusal(
+        f"it is not clear which column holds the {kind or 'figure'}s; the columns are {listing(source.fields, 30)}.",
+        *ways,
     )
 
 

@@ -7,11 +7,11 @@ from statistics import median
 
 import pyarrow as pa
 
-from cohortdb.errors import InputError
-from cohortdb.loaders import labels
-from cohortdb.loaders.labels import ages, fold, periods
+from cohortdb.loaders import headings, labels, second_header
+from cohortdb.loaders.advice import Fix, Refusal
+from cohortdb.loaders.labels import ages, fold, measures, periods
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.source import Row, Sheet, body_parts, joined, refuse_too_wide
+from cohortdb.loaders.source import MEASURE, NoRowsError, Row, Sheet, body_parts, joined, refuse_too_wide
 
 Rest = Callable[[int, int], Iterable[pa.Table]]
 """A faster way to the rows that have not been read yet, given their columns and the first one's number."""
@@ -28,9 +28,9 @@ def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], 
     head = [[cell.strip() for cell in row] for row in islice(remaining, _HEAD + (options.header_row or 0))]
     refuse_too_wide(max(map(_extent, head[:20]), default=0))
     known = {fold(column) for column in (*expected, *options.rename)}
-    row = options.header_row - 1 if options.header_row else _header_row(head, known)
+    row = options.header_row - 1 if options.header_row else _above_data(head, _header_row(head, known), known)
     if row >= len(head) or not any(head[row]):
-        raise InputError(f"row {row + 1} is empty, so it cannot be the header.")
+        raise Refusal(f"row {row + 1} is empty, so it cannot be the header.", Fix(header_row=None))
     top, bottom = _header_rows(head, row, known)
     width = max(_extent(layer) for layer in head[top : bottom + 1])
     if len(head[row]) > width:  # a column without a heading counts if it holds something
@@ -42,10 +42,13 @@ def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], 
     sheet = Sheet(layers[-1], body, titles=[" ".join(filter(None, r)) for r in head[:top] if any(r)])
     if len(layers) > 1:
         _stack(sheet, layers)
+    second_header.take(sheet, head[bottom + 1 :], holds_figures)
     return sheet
 
 
-def unpivot(sheet: Sheet, options: Options, expected: Collection[str], remarks: Collection[str] = ()) -> None:
+def unpivot(
+    sheet: Sheet, options: Options, expected: Collection[str], remarks: Collection[str] = (), is_published: bool = False
+) -> None:
     """Find the columns whose headings are labels, and give the others names of their own."""
     if not sheet.across and _names_the_headings(sheet):
         sheet.names[0] = ""
@@ -60,7 +63,9 @@ def unpivot(sheet: Sheet, options: Options, expected: Collection[str], remarks: 
             for position, name in enumerate(names)
             if name and fold(name) not in known | skipped and not labels.heading("column", name)
         }
-        sheet.across = _matrix(sheet, free, options, expected) or _labelled(sheet, free, names)
+        sheet.across = _matrix(sheet, free, options, expected) or _labelled(sheet, free, names, is_published)
+    _tell_units_apart(sheet)
+    _read_corner(sheet, options, known)
     _name_columns(sheet)
 
 
@@ -91,7 +96,7 @@ def _header_row(head: Sequence[Row], known: Collection[str]) -> int:
     """The first row that names two columns or is about as full as the rows below it."""
     filled = [sum(map(bool, row)) for row in head]
     if not any(filled):
-        raise InputError("it is empty.")
+        raise NoRowsError("it is empty.")
     first = next(position for position, count in enumerate(filled) if count)
     if (
         all(fold(cell) in known for cell in head[first] if cell)
@@ -114,6 +119,18 @@ def _header_row(head: Sequence[Row], known: Collection[str]) -> int:
             is_data = full is not None and position > full and any(_FIGURE.fullmatch(cell) for cell in row)
             return full if full is not None and is_data else position
     return first if full is None else full
+
+
+def _above_data(head: Sequence[Row], row: int, known: Collection[str]) -> int:
+    """If `row` is data already, the row of years or sexes above it, which is too short to have passed for a header."""
+    above = next((position for position in range(row - 1, -1, -1) if any(head[position])), None)
+    if above is None or not _layer_kind(head[above], known, least=1) or _layer_kind(head[row], known, least=1):
+        return row
+    start = next(i for i, cell in enumerate(head[above]) if cell and (not _is_name(cell, known) or labels.sex(cell)))
+    stub, figures = head[row][:start], [cell for cell in head[row][start:] if cell]
+    if any(_is_name(cell, known) and not labels.sex(cell) for cell in stub) or not holds_figures(figures):
+        return row
+    return above if any(stub) and _extent(head[above]) == _extent(head[row]) else row
 
 
 def _header_rows(head: Sequence[Row], row: int, known: Collection[str]) -> tuple[int, int]:
@@ -178,9 +195,9 @@ def _matrix(
 ) -> dict[int, dict[str, str]]:
     """The columns of a table whose headings are the areas of its rows, or are said by --across to be labels."""
     figures = {i: name for i, name in free.items() if i and (holds_figures(s := sheet.sample(i, 200)) or not s)}
-    headings = set(figures.values())
+    tops = set(figures.values())
     rows = next(
-        (i for i in range(min(figures, default=0)) if 2 * len(headings & set(sheet.sample(i))) > max(len(headings), 2)),
+        (i for i in range(min(figures, default=0)) if 2 * len(tops & set(sheet.sample(i))) > max(len(tops), 2)),
         None,
     )
     across = options.across
@@ -193,14 +210,28 @@ def _matrix(
         if across == ends[1] and renamed(sheet.names[rows], options) == sheet.names[rows]:
             sheet.names[rows] = ends[0]
     if across and not figures:
-        raise InputError(f"--across {across} finds no columns of figures.")
+        raise Refusal(f"--across {across} finds no columns of figures.", Fix(across=None))
+    if across in headings.KINDS and not options.recode:
+        figures = _narrowed(figures, across)
     return {position: {across: name} for position, name in figures.items()} if across else {}
 
 
-def _labelled(sheet: Sheet, free: dict[int, str], names: Sequence[str]) -> dict[int, dict[str, str]]:
-    """The columns headed by a year, a sex or an age, or by two of them."""
+def _narrowed(names: dict[int, str], kind: str) -> dict[int, str]:
+    """The year, the sex or the age in each heading, if they all have one and differ in nothing else."""
+    unread = {i: name for i, name in names.items() if kind not in _label(name) and not labels.meaning("any", name)}
+    found = headings.read(unread, [kind])
+    is_read = found.keys() == unread.keys() and not any(MEASURE in read for read in found.values())
+    return names | {position: read[kind] for position, read in found.items()} if is_read else names
+
+
+def _labelled(
+    sheet: Sheet, free: dict[int, str], names: Sequence[str], is_published: bool
+) -> dict[int, dict[str, str]]:
+    """The columns headed by a year, a sex or an age, or by several of them."""
     down = {labels.heading("column", name) for name in names}
     found = {i: read for i, name in free.items() if (read := _labels(name)) and not down & set(read)}
+    if not is_published and not any(labels.heading("figure", n) and not labels.sex(n) for n in names if not found):
+        found = _compound(sheet, free, down, found)
     kinds = list(dict.fromkeys(kind for read in found.values() for kind in read))
     is_long = len(found) == 1 and any(labels.heading("figure", n) and not labels.meaning("any", n) for n in names)
     if is_long or not any(holds_figures(sheet.sample(position, 200)) for position in found):
@@ -209,13 +240,47 @@ def _labelled(sheet: Sheet, free: dict[int, str], names: Sequence[str]) -> dict[
         position: dict.fromkeys(kinds, labels.meaning("any", name) or labels.TOTAL)
         for position, name in free.items()
         if labels.meaning("any", name) or ("sex" in kinds and fold(name) in ("pop", "population"))
+        if "%" not in name
     }
     complete = {i: dict.fromkeys(kinds, labels.TOTAL) | read for i, read in found.items()}
+    if MEASURE in kinds:  # a total of one measure is not that of another
+        totals = {}
     return dict(sorted((complete | totals).items()))
 
 
+def _compound(
+    sheet: Sheet, free: dict[int, str], down: Collection[str | None], plain: dict[int, dict[str, str]]
+) -> dict[int, dict[str, str]]:
+    """The labels in headings that have other words too, unless the `plain` ones do as well."""
+    if all(position in plain or labels.meaning("any", name) for position, name in free.items()):
+        return plain
+    figures = {i: name for i, name in free.items() if i in plain or holds_figures(sheet.sample(i, 200))}
+    found = headings.read(figures, [kind for kind in headings.KINDS if kind not in down])
+    is_wider = found.keys() > plain.keys() and not any(MEASURE in read for read in found.values())
+    return found if is_wider or not plain else plain
+
+
+def _tell_units_apart(sheet: Sheet) -> None:
+    """Where a second row of the header gives the columns across different units, those become labels."""
+    below = {position: sheet.subheadings.get(position, "") for position in sheet.across}
+    if len({(measures.multiple(text), measures.fraction(text)) for text in set(below.values())}) > 1:
+        for position, found in sheet.across.items():
+            found[MEASURE] = " ".join(filter(None, (found.get(MEASURE), below[position]))) or "number"
+
+
+def _read_corner(sheet: Sheet, options: Options, known: Collection[str]) -> None:
+    """A corner such as `Region / Year` names the column below it, and then the headings beside it."""
+    across = {kind for found in sheet.across.values() for kind in found}
+    for name in sheet.stub.values() if across else ():
+        roles = [labels.heading("column", part) for part in re.split(r"[\\/]", name)]
+        if len(roles) == 2 and renamed(name, options) == name:
+            down = [role for role in roles if role not in across]
+            if len(down) == 1 and down[0] and down[0] in known:
+                sheet.roles[name] = down[0]
+
+
 def _labels(name: str) -> dict[str, str]:
-    if labels.meaning("any", name):
+    if labels.meaning("any", name) or re.search(r"[%\u2030]", name):
         return {}
     if single := _label(name):
         return single
@@ -245,13 +310,13 @@ def _name_columns(sheet: Sheet) -> None:
         if name in seen:
             sheet.names[position] = f"{name} ({position + 1})"
             if sheet.body[f"c{position}"] != sheet.body[f"c{seen[name]}"]:
-                raise InputError(f"columns {seen[name] + 1} and {position + 1} are both headed {name!r}. Rename one.")
+                raise Refusal(f"columns {seen[name] + 1} and {position + 1} are both headed {name!r}. Rename one.")
         seen[name] = position
     headed: dict[tuple[str, ...], int] = {}
     for position, found in sheet.across.items():
         first = headed.setdefault(tuple(found.values()), position)
         if first != position:
-            raise InputError(
+            raise Refusal(
                 f"columns {first + 1} and {position + 1} are both for {' '.join(found.values())!r}, and no row above "
                 "tells them apart. Add a row of years or sexes above the header, or remove one of them."
             )

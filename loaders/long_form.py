@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.source import VALUE, Sheet
 from cohortdb.loaders.work import Work
 from cohortdb.sql import literal
@@ -20,6 +20,7 @@ class _OddRow(NamedTuple):
     first: str
     has_figure: bool
     repeats_header: bool
+    text: str
 
 
 def create(work: Work) -> None:
@@ -45,6 +46,8 @@ def _data_rows(work: Work, sheet: Sheet, body: str) -> str:
     odd = _odd_rows(work, sheet, body, figures, has_figure)
     last = _last_figure(work, body, has_figure) if odd and figures else None
     notes = [row.line for row in odd if row.filled and sheet.may_have_notes and _is_note(row, len(sheet.names), last)]
+    lines = set(notes)
+    sheet.footnotes += [row.text for row in odd if row.line in lines and not row.repeats_header]
     skipped = notes + [row.line for row in odd if not row.filled]
     work.report.count_aside(f"notes or headings, as in row {min(notes, default=0)}", len(notes))
     work.store(f"skipped_{body}", zip(skipped), line="int32")
@@ -55,10 +58,11 @@ def _odd_rows(work: Work, sheet: Sheet, body: str, figures: list[str], has_figur
     count = len(sheet.names)
     filled = f"list_count([{', '.join(f'c{position}' for position in range(count))}])"
     repeats = " and ".join(f"c{i} is not distinct from {literal(sheet.names[i])}" for i in range(min(count, 3)))
+    text = f"concat_ws(' ', {', '.join(f'c{position}' for position in range(min(count, 4)))})"
     # The cheap test comes first: an ordinary row has its first cell, and a last figure that begins with a digit.
     ordinary = f"c0 >= '0' and width = {count} and {figures[-1]}[1] between '0' and '9'" if figures else "false"
     query = (
-        f"select line, width, {filled}, coalesce(c0, ''), {has_figure}, {repeats} from {body} "
+        f"select line, width, {filled}, coalesce(c0, ''), {has_figure}, {repeats}, {text} from {body} "
         f"where not coalesce({ordinary} and not ({repeats}), false) "
         f"and ({filled} <= {max(count // 2, 1)} or width != {count} or regexp_matches(c0, ?) or {repeats})"
     )
@@ -67,7 +71,8 @@ def _odd_rows(work: Work, sheet: Sheet, body: str, figures: list[str], has_figur
 
 def _is_note(row: _OddRow, columns: int, last_figure: int | None) -> bool:
     """`last_figure` is the last line that has a figure, and None in a table of text."""
-    is_marked, is_prose = bool(re.match(_NOTE, row.first)), " " in row.first
+    is_marked, is_prose = bool(re.match(_NOTE, row.first)), " " in row.first or row.text.count(" ") > 3
+    is_legend = not re.search(r"\w\w", row.first) and " " in row.text
     if row.repeats_header or (is_marked and row.width != columns):
         return True
     if last_figure is None:
@@ -78,7 +83,7 @@ def _is_note(row: _OddRow, columns: int, last_figure: int | None) -> bool:
         return False  # the last row of a file that was cut short
     is_alone = row.filled == 1 and bool(row.first) and columns > 2
     is_sparse_end = row.line > last_figure and row.filled <= max(columns // 2, 2)
-    return is_marked or is_alone or (is_sparse_end and (is_prose or row.width < columns))
+    return is_marked or is_alone or (is_sparse_end and (is_prose or is_legend or row.width < columns))
 
 
 def _last_figure(work: Work, body: str, has_figure: str) -> int | None:
@@ -93,12 +98,14 @@ def _refuse_wrong_width(work: Work, sheet: Sheet, rows: str) -> None:
     needed = max((int(column[1:]) + 1 for column in _figure_columns(work, sheet)), default=0)
     for line, width in sql.rows(work.con, "load/lookups:wrong_width", rows=sql.table(rows), least=needed, most=count):
         cause = (
-            "A comma in a number or a name needs quotes around the cell; or name the --separator or --header-row"
+            "A comma in a number or a name needs quotes around the cell"
             if width > count
             else "The file may be cut short; write : for a missing figure"
         )
+        is_near_top = width > count and line <= sheet.body["line"][0].as_py() + 10 and not work.options.header_row
+        ways = [Fix(f"if row {line} is the header", header_row=line)] * is_near_top
         place = f"sheet {sheet.name!r}, " if sheet.name else ""
-        raise InputError(f"{place}row {line} has {width} cells, and the header has {count}. {cause}.")
+        raise Refusal(f"{place}row {line} has {width} cells, and the header has {count}. {cause}.", *ways)
 
 
 def _unpivoted(work: Work, sheet: Sheet, rows: str) -> str:

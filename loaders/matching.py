@@ -1,20 +1,20 @@
 """Which of a file's columns fills which of a table's."""
 
 import difflib
+import re
 from dataclasses import replace
 
 from cohortdb.errors import InputError, listing
-from cohortdb.loaders import header, labels
-from cohortdb.loaders.columns import find, role_by_content, value_column
-from cohortdb.loaders.labels import fold
+from cohortdb.loaders import advice, header, headings, implied, labels, statements
+from cohortdb.loaders.advice import Fix, Refusal
+from cohortdb.loaders.columns import find, role_by_content, sample_of, value_column
+from cohortdb.loaders.labels import ages, fold
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.own_table import own_target
 from cohortdb.loaders.source import Source
 from cohortdb.loaders.target import Target, kind_of
 from cohortdb.sql import tables
 from cohortdb.sql.tables import Table
-
-_NOT_RATES = ("qx", "nqx", "px", "lx", "sx", "assr", "eassr", "tfr", "etfr", "pasfr")
 
 
 def match(source: Source, name: str, options: Options) -> Target:
@@ -44,7 +44,7 @@ def _declared(source: Source, table: Table, free: list[str], options: Options) -
     if options.value and table.value:
         fields[table.value] = find(source, options.value, options, "--value")
     elif options.value:
-        raise InputError(f"{table.name} has no column of figures, so leave out --value.")
+        raise Refusal(f"{table.name} has no column of figures, so leave out --value.", Fix(value=None))
     if "last_year" in table.column_names and {"year", "period"} <= set(free) and source.publisher:
         fields["year"] = "period"
     for column, name in _candidates(source, table, free, options):
@@ -52,9 +52,8 @@ def _declared(source: Source, table: Table, free: list[str], options: Options) -
             fields[column] = name
     if table.value and table.value not in fields and table.value in table.required:
         rest = [f for f in free if f not in fields.values()]
-        fields[table.value] = value_column(source, rest, options, "count" if table.value == "n" else "rate")
-    if table.value == "rate" and fold(fields.get("rate", "")) in _NOT_RATES and not options.value:
-        raise InputError(f"column {fields['rate']!r} is not a rate per year. Load it into a new table with --table.")
+        absent = [key for key in table.keys if key in table.required and key not in fields]
+        fields[table.value] = value_column(source, rest, options, "count" if table.value == "n" else "rate", absent)
     _guess_by_content(source, table, fields, free)
     kinds = {column.name: kind_of(column) for column in table.columns if column.name in fields}
     if "year" in fields and "last_year" in table.column_names:
@@ -85,26 +84,59 @@ def _guess_by_content(source: Source, table: Table, fields: dict[str, str], free
         column = None if name in fields.values() or labels.heading("column", name) else role_by_content(source, name)
         if column and column in table.keys and column not in fields:
             fields[column] = name
+    for name in (name for name in free if name not in fields.values() and re.fullmatch(r"column \d+", name)):
+        cells = set(sample_of(source, name))
+        is_sex = bool(cells) and all(headings.sex_in(cell) and labels.sex(cell) for cell in cells)
+        is_age = name != "column 1" and "0" in cells and all(map(ages.parse, cells))
+        for column in ["sex"] * is_sex + ["age"] * is_age:
+            if column in table.required:
+                fields.setdefault(column, name)
 
 
 def _refuse_missing_columns(target: Target, source: Source) -> None:
     absent = [column for column in target.table.columns if column.name not in target.kinds]
+    needed = [c.name for c in absent if c.name in target.table.required and not c.default]
+    refusals, table = [], target.table.name
     for name in target.unused:
         close = difflib.get_close_matches(fold(name), [column.name for column in absent], 1, 0.75)
         if close and close[0] not in ("source", "flag", "last_year") and fold(name) != "nation":
-            raise InputError(
-                f"{target.table.name} has no column {name!r}. If it is {close[0]}, give --rename '{name}={close[0]}'; "
-                f"to leave it out, --ignore '{name}'."
-            )
-    for column in absent:
-        if column.name in target.table.required and not column.default:
-            raise InputError(
-                f"{target.table.name} needs the column {column.name}, and the header has "
-                f"{listing(source.sheets[0].names, 12)}. Give --rename OLD={column.name}, or "
-                f"--set {column.name}=VALUE if it is the same throughout, or name a new table with --table."
-            )
+            ways = [Fix(f"if {name!r} is {close[0]}", rename={name: close[0]})]
+            ways += [Fix(f"to leave out {name!r}", ignore=[name])] * (close[0] not in needed)
+            refusals.append(Refusal(f"{table} has no column {name!r}, but has {close[0]}.", *ways))
+            needed = [column for column in needed if column != close[0]]
+    header_has = f", and the header has {listing(source.sheets[0].names, 12)}"
+    for number, column in enumerate(needed):
+        problem = f"{table} needs the column {column}{header_has * (number == 0)}."
+        refusals.append(Refusal(problem, *_ways_to_fill(column, target, source)))
+    advice.refuse_all(refusals)
     if not target.fields:
         raise InputError(f"it has none of the columns of {target.table.name}. `cohortdb template` shows them.")
+
+
+def _ways_to_fill(column: str, target: Target, source: Source) -> list[Fix]:
+    """A column that is not used and could be the missing one; or else one label for all rows."""
+    kind = kind_of(target.column(column))
+    for name in target.unused:
+        cells = set(sample_of(source, name)[:200])
+        if labels.heading("column", name) or statements.is_unit_column(name) or not cells:
+            continue
+        if kind in headings.KINDS and 2 * sum(bool(headings.label_in(cell, kind)) for cell in cells) > len(cells):
+            return [Fix(f"if {name!r} is {column}", rename={name: column})]
+    others = [
+        name
+        for name in target.unused
+        if not labels.heading("column", name)
+        and not labels.heading("figure", name)
+        and not statements.is_unit_column(name)
+        if len(cells := set(sample_of(source, name))) > 1 and not (kind in ("year", "age") or "." in min(cells)[1:3])
+        if kind != "sex" or len(cells) <= 3
+    ]
+    ways = [Fix(f"if {name!r} is {column}", rename={name: column}) for name in others[:2]]
+    if column == "year" and (stated := implied.year_in_text(source)):
+        return [Fix(f"if the figures are for {stated[0]}", set={"year": stated[0]})]
+    blank = {"area": "AREA", "year": "YEAR", "sex": "SEX", "age": "AGE"}.get(kind, "VALUE")
+    when = f"if all rows are of one {column}" if ways or kind in ("sex", "age") else ""
+    return [*ways, Fix(when, set={column: blank})]
 
 
 def _sum_over(target: Target, name: str) -> None:

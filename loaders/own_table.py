@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from cohortdb.errors import InputError
 from cohortdb.loaders import header, labels, records
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.columns import find, holds_figures, role_by_content, role_of, sample_of, value_column
 from cohortdb.loaders.labels import fold, periods
 from cohortdb.loaders.options import Options
@@ -77,8 +77,9 @@ def _records_target(source: Source, name: str, free: list[str], options: Options
 def _value(source: Source, free: list[str], options: Options) -> str:
     try:
         return value_column(source, free, options, None)
-    except InputError as error:
-        raise InputError(f"{error} If the rows are a survey's records, give --records.") from None
+    except Refusal as refusal:
+        ((problem, ways),) = refusal.needs
+        raise Refusal(problem, *ways[:3], Fix("if the rows are a survey's records", records=True)) from None
 
 
 def _role(source: Source, given: str, options: Options) -> str | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,9 +14,31 @@ from cohortdb.errors import InputError
 MAX_COLUMNS = 2_000
 VALUE = "value"
 """The name that the cells of a wide table get."""
+MEASURE = "measure"
+"""The name for what tells headings apart, beyond their year, sex and age."""
+HEADING, COLUMN, TITLE, FOOTNOTE, NAME = "heading", "column", "title", "footnote", "name"
 
 Row = Sequence[str]
 _BATCH_CELLS = 200_000
+
+
+class Statement(NamedTuple):
+    """Something that a file says about its figures, and where."""
+
+    place: str
+    text: str
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether it can only be about the figures that are loaded."""
+        return self.place in (HEADING, COLUMN)
+
+    def __str__(self) -> str:
+        return f"the {'label' if self.place == COLUMN else self.place} {self.text[:80]!r}"
+
+
+class NoRowsError(InputError):
+    """A file is empty, or has only its header."""
 
 
 @dataclass
@@ -32,6 +55,11 @@ class Sheet:
     titles: list[str] = field(default_factory=list)
     name: str = ""
     may_have_notes: bool = True
+    subheadings: dict[int, str] = field(default_factory=dict)
+    """What further rows of the header say of a column, such as its unit."""
+    roles: dict[str, str] = field(default_factory=dict)
+    """What columns are, where the corner of the table says so."""
+    footnotes: list[str] = field(default_factory=list)
 
     @property
     def stub(self) -> dict[int, str]:
@@ -64,6 +92,12 @@ class Source:
     """The decimal mark, where the figures themselves leave it open."""
     commas_separate: bool = False
     notes: list[str] = field(default_factory=list)
+    name: str = ""
+    """The file's name, without its endings."""
+    subject: str = ""
+    """What a table of the UN holds where its headings do not say, such as pop or mx."""
+    meanings: dict[tuple[str, str], str] = field(default_factory=dict)
+    """For a column and one of its codes, the measure and the unit that the code stands for."""
 
     @property
     def fields(self) -> list[str]:
@@ -94,7 +128,7 @@ def body_of_columns(columns: Sequence[pa.Array], first_line: int) -> pa.Table:
 
 def joined(parts: Iterable[pa.Table]) -> pa.Table:
     if not (listed := [part for part in parts if part.num_rows]):
-        raise InputError("it has a header and no rows.")
+        raise NoRowsError("it has a header and no rows.")
     return pa.concat_tables(listed)
 
 

@@ -17,16 +17,18 @@ from cohortdb.loaders import (
     formats,
     guesses,
     header,
+    implied,
     levels,
     long_form,
     matching,
     numbers,
+    plausibility,
     soundness,
     summary,
     totals,
 )
 from cohortdb.loaders.formats import publishers
-from cohortdb.loaders.labels import TOTAL, fold
+from cohortdb.loaders.labels import TOTAL, fold, measures, periods
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.source import Source
 from cohortdb.loaders.target import in_words
@@ -75,7 +77,7 @@ def naming(origin: str) -> Iterator[None]:
 
 def read_file(path: Path, table: str, options: Options) -> tuple[Source, str]:
     """A file's content and digest."""
-    return formats.read(path, options, _expected(table), table), digests.of_file(path)
+    return formats.read(path, options, expected(table), table), digests.of_file(path)
 
 
 def stage(con: Connection, source: Source, table: str, options: Options, report: LoadReport, stem: Path) -> Staged:
@@ -94,6 +96,7 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
     unit = _rounding_unit(work)
     totals.separate(work)
     unit = unit and max(unit, work.rounded_to * work.scale)
+    plausibility.check(work)
     _finish(work, totals.merge_education(work) or bool(work.target.summed))
     soundness.refuse_broken_rules(work)
     _describe(work)
@@ -112,7 +115,7 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
     return staged
 
 
-def _expected(table: str) -> tuple[str, ...]:
+def expected(table: str) -> tuple[str, ...]:
     declared = tables.inputs().get(table)
     return declared.column_names if declared else ("n",)
 
@@ -121,17 +124,21 @@ def _lay_out(source: Source, table: str, options: Options) -> None:
     publishers.recognise(source)
     for sheet in source.sheets:
         constraints.choose(source, sheet, options)
-        header.unpivot(sheet, options, _expected(table), source.remarks | set(source.roles))
+        header.unpivot(sheet, options, expected(table), source.remarks | set(source.roles), bool(source.publisher))
+        source.roles |= sheet.roles
         for name, text in options.constants.items():
             given = next((f for f in sheet.stub.values() if fold(header.renamed(f, options)) == fold(name)), None)
             if given or any(name in found for found in sheet.across.values()):
-                raise InputError(
-                    f"it has a column {given or name!r} already. To keep some rows, use --where, not --set."
+                raise advice.Refusal(
+                    f"it has a column {given or name!r} already. To keep some rows, use --where, not --set.",
+                    advice.Fix("to load every row", set={name: None}),
+                    advice.Fix(f"to keep only those of {text}", set={name: None}, where={name: [text]}),
                 )
             sheet.constants = {k: v for k, v in sheet.constants.items() if fold(k) != fold(name)} | {name: text}
         if across := list(dict.fromkeys(name for found in sheet.across.values() for name in found)):
             note = f"the columns across were read as {' and '.join(across)}"
             source.notes += [note] * (note not in source.notes and not source.publisher)
+    implied.add(source, tables.inputs().get(table), options)
 
 
 def _free_text(work: Work) -> None:
@@ -176,7 +183,8 @@ def _per_year(work: Work) -> str:
     if is_per_period and "last_year" in target.kinds and sql.has_rows(work.con, "cells where last_year > year"):
         work.note("the figures are for whole periods, and were divided by their years")
         return f"({work.figure} / coalesce(last_year - year + 1, 1))"
-    if is_per_period and target.table.short_name == "population" and work.source.publisher == "un":
+    is_dated = periods.days_in(measures.spaced(work.source.name))
+    if is_per_period and target.table.short_name == "population" and work.source.publisher == "un" and not is_dated:
         work.warn("unless this file is for 1 January, the UN's population is that of 1 July")
     return work.figure
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
+from cohortdb import sql
 from cohortdb.errors import listing
 from cohortdb.loaders import labels
 from cohortdb.loaders.labels import TOTAL, UNKNOWN, ages, areas, fold, periods
@@ -46,12 +47,38 @@ def _sexes(work: Work, column: str, texts: Collection[str]) -> Translation:
     if {"h", "m"} <= letters.keys() and "f" not in letters:
         found |= {text: "F" for text in texts if fold(text) == "m"}
         work.note("H was read as male (hombre, homem) and M as female (mujer, mulher)")
-    elif {"1", "2"} == letters.keys() - {fold(text) for text in found} and work.target.is_declared:
+    elif work.target.is_declared and _has_numbered_sexes(work, column, [text for text in texts if text not in found]):
         found |= {letters["1"]: "M", letters["2"]: "F"}
         work.note("sex 1 was read as male and 2 as female, as in ISO 5218; --recode changes that")
     elif {"b", "g"} <= letters.keys():
         del found[letters["b"]]
-    return found
+    return found | _total_by_its_sum(work, column, [text for text in texts if text not in found])
+
+
+def _has_numbered_sexes(work: Work, column: str, unread: list[str]) -> bool:
+    """1 and 2, perhaps beside codes for the total or the unknown; but not 0 and 1 with 2 as their total."""
+    codes = {fold(text) for text in unread}
+    if not {"1", "2"} <= codes <= {"0", "1", "2", "3", "9", "99"}:
+        return False
+    return len(codes) == 2 or not any(_is_sum_of_others(work, column, code) for code in "12")
+
+
+def _total_by_its_sum(work: Work, column: str, unread: list[str]) -> Translation:
+    """A code that is no sex or age, such as 0 or 999, is the total if its figures are the sum of the others'."""
+    if len(unread) != 1 or not re.fullmatch(r"\D+|-?\d+", unread[0]) or not _is_sum_of_others(work, column, unread[0]):
+        return {}
+    work.note(f"{column} {unread[0]} was read as the total, since its figures are the sum of the others")
+    return {unread[0]: TOTAL}
+
+
+def _is_sum_of_others(work: Work, column: str, text: str) -> bool:
+    target = work.target
+    if not (target.is_declared and target.is_additive and target.value):
+        return False
+    label, cell = (sql.names(work.field(target.fields[name])) for name in (column, target.value))
+    sums = dict(sql.rows(work.con, "load/levels:by_label", label=label, cell=cell))
+    whole, parts = sums.pop(text, None), [part for part in sums.values() if part]
+    return bool(whole and len(parts) > 1 and abs(sum(parts) - whole) <= 0.005 * abs(whole))
 
 
 def _ages(work: Work, column: str, texts: Collection[str]) -> Translation:
@@ -61,6 +88,7 @@ def _ages(work: Work, column: str, texts: Collection[str]) -> Translation:
         shown = listing(f"{text} is {age}" for text, age in sorted(repaired.items()))
         work.note(f"ages that a spreadsheet had turned into dates were repaired: {shown}")
     found |= repaired
+    found |= _total_by_its_sum(work, column, [text for text in texts if text not in found])
     read = {age for age in found.values() if age}
     widened = _widened(work, column, read)
     if column == "age" and work.target.table.short_name == "fertility" and work.source.publisher:

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from cohortdb import sql
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.source import Source
+from cohortdb.loaders.source import Source, Statement
 from cohortdb.loaders.target import Target
 from cohortdb.results import LoadReport
 from cohortdb.sql import Connection, identifier
@@ -44,6 +44,10 @@ class Work:
     """The area that each area is part of, where the file shows it."""
     loaded_wholes: dict[str, list[str]] = field(default_factory=dict)
     """For the key of the areas, those that are loaded beside their regions."""
+    said: list[Statement] = field(default_factory=list)
+    """What the file says of its figures."""
+    ground: Statement | None = None
+    """The title, footnote or name that the scale comes from, if it does. The figures must bear it out."""
 
     @property
     def figure(self) -> str:

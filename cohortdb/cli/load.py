@@ -76,7 +76,8 @@ def load(
         exclude=_grouped(_pairs("--exclude COLUMN=VALUES", exclude)),
         recode={},
     )
-    for old, new in _pairs("--recode COLUMN:OLD=NEW", recode):
+    for pair in _pairs("--recode COLUMN:OLD=NEW", recode):
+        old, _, new = (part.strip() for part in "=".join(pair).rpartition("="))  # a label may be >=85
         column, _, label = old.partition(":")
         arguments["recode"].setdefault(column, {})[label] = new
     reports = cohortdb.open(db).load(**arguments)

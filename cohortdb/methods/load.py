@@ -13,7 +13,7 @@ from cohortdb import checks, sql
 from cohortdb.engine import lineage, routine
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError, listing
-from cohortdb.loaders import advice, export, staging, storing
+from cohortdb.loaders import advice, export, foresight, formats, staging, storing
 from cohortdb.loaders.formats import typed
 from cohortdb.loaders.options import Options, texts
 from cohortdb.loaders.source import Sheet, Source
@@ -24,6 +24,7 @@ from cohortdb.results import LoadReport
 from cohortdb.sql import Connection, connections, files, literal, tables
 
 _MEMORY_MB, _MEMORY_MB_PER_THREAD = 700, 100
+_ESSENTIAL = ("population", "mortality", "fertility")
 _DATA_ENDINGS = {".csv", ".tsv", ".txt", ".gz", ".zip", ".parquet", ".xlsx", ".xls", ".ods", ".json", ".px"}
 
 
@@ -35,6 +36,7 @@ class _File(NamedTuple):
     table: str
     read: Callable[[], tuple[Source, str]]
     """Gives its content and its digest."""
+    path: Path | None = None
 
 
 class _Ready(NamedTuple):
@@ -80,13 +82,14 @@ class _Load(Task[list[LoadReport]]):
                 raise InputError("--regions keeps the areas of input.region, which is empty. Load it first.")
             self.options = replace(self.options, regions=tuple(finest))
         self._passed_over: list[str] = []
+        self._empty: list[Path] = []
         self._files, self._sources = self._find(reader), reader.sources
 
     def compute(self, held: ExitStack) -> Results:
         folder, self._ready = held.enter_context(files.scratch()), list[_Ready]()
         with connections.workspace() as work, _limited(work):
             for number, file in enumerate(self._files):
-                with staging.naming(file.origin):
+                with staging.naming(file.origin), foresight.completing(file.path, file.table, self.options):
                     source, digest = file.read()
                     report = LoadReport(file.name, source.format, digest, dry_run=self.dry_run)
                     staged = staging.stage(work, source, file.table, self.options, report, folder / str(number))
@@ -121,6 +124,8 @@ class _Load(Task[list[LoadReport]]):
                 )
             elif not verdict.blocks:
                 report.warnings.append(f"{mismatch}.{far_off} See meta.control_total")
+        if self._empty and len(self._ready) == len(self._files):
+            report.notes.append(f"skipped for having no rows: {listing(file.name for file in self._empty)}")
         if self._passed_over and len(self._ready) == len(self._files):
             report.warnings.append(f"not named after a table, and not loaded: {', '.join(self._passed_over)}")
         return [f"{report.file}: {warning}" for warning in report.warnings]
@@ -167,7 +172,11 @@ class _Load(Task[list[LoadReport]]):
             names = listing(file.name for file in listed) or "none"
             raise InputError(f"{path} has no file named after a table, such as population.csv. It has {names}.")
         self._passed_over = [file.name for file, name in named.items() if not name]
-        return [_file(file, name, self.options) for file, name in named.items() if name]
+        self._empty = [f for f, name in named.items() if name and name not in _ESSENTIAL and formats.has_no_rows(f)]
+        chosen = {file: name for file, name in named.items() if name and file not in self._empty}
+        if not chosen:
+            raise InputError(f"{path} has no rows in {listing(file.name for file in self._empty)}.")
+        return [_file(file, name, self.options) for file, name in chosen.items()]
 
     def _compare_totals(self, work: Connection, origin: str, staged: Staged) -> list[checks.Measured]:
         """Measure the detail against the file's totals. Publishers' files often differ a little, and get a warning."""
@@ -227,7 +236,7 @@ def _named_table(path: Path) -> str | None:
 
 def _file(path: Path, table: str, options: Options) -> _File:
     name = path.name.encode(errors="replace").decode()
-    return _File(str(path), name, table, lambda: staging.read_file(path, table, options))
+    return _File(str(path), name, table, lambda: staging.read_file(path, table, options), path)
 
 
 def _typed(name: str, table: str, kind: str, read: Callable[[], Sheet]) -> _File:

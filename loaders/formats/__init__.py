@@ -1,5 +1,6 @@
 """Recognising a file's format by its content, and reading it into sheets of text."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -7,14 +8,34 @@ import duckdb
 
 from cohortdb.errors import InputError
 from cohortdb.loaders import header
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.formats import cubes, eurostat, mortality_database, packing, text, typed, workbooks
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.source import Source
+from cohortdb.loaders.source import NoRowsError, Source
 from cohortdb.sql import files, opening
+
+_LARGEST_EMPTY_FILE = 50_000
 
 
 def read(path: Path, options: Options, expected: Collection[str], table: str) -> Source:
     """`expected` holds the names of the columns of `table`, which help to find the header."""
+    source = _read(path, options, expected, table)
+    source.name = re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", path.name.encode(errors="replace").decode())
+    return source
+
+
+def has_no_rows(path: Path) -> bool:
+    """Whether a file is empty, or has nothing but its header."""
+    try:
+        if path.stat().st_size > _LARGEST_EMPTY_FILE:
+            return False
+        sheets = _read(path, Options(), (), "").sheets
+    except (InputError, OSError) as error:
+        return isinstance(error, NoRowsError)
+    return all(cells.null_count == len(cells) for sheet in sheets for cells in sheet.body.columns[2:])
+
+
+def _read(path: Path, options: Options, expected: Collection[str], table: str) -> Source:
     path.open("rb").close()  # so that a file that cannot be read is not taken for a fault of the temporary folder
     with files.scratch() as folder:
         content = packing.unpacked(path, folder)
@@ -22,7 +43,7 @@ def read(path: Path, options: Options, expected: Collection[str], table: str) ->
         if start in (packing.ZIP, b"\xd0\xcf\x11\xe0"):
             return workbooks.read(content, options, expected, table)
         if options.sheet:
-            raise InputError("it is not a workbook, so leave out --sheet.")
+            raise Refusal("it is not a workbook, so leave out --sheet.", Fix(sheet=None))
         if start == b"PAR1":
             return _parquet(content, options)
         encoding, notes = text.encoding_of(content, options.encoding)

@@ -4,13 +4,15 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from cohortdb.errors import InputError
+from cohortdb.errors import InputError, listing
 from cohortdb.loaders import labels
+from cohortdb.loaders.advice import Refusal
 from cohortdb.loaders.source import VALUE, Sheet, Source, sheet_of_columns
 
 _QUOTED = re.compile(r'"([^"]*)"')
@@ -29,10 +31,12 @@ def json_stat(text: str) -> Source:
         if isinstance(status, str) or (isinstance(status, list) and len(status) == 1):
             status = dict.fromkeys(values, "".join(status))
         sheet = _sheet(categories, values, _by_position(status))
+        meanings = {k: v for name in names for k, v in _meanings(name, dimensions[name]["category"]).items()}
+        sheet.footnotes = [str(note) for note in dataset.get("note") or ()]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"it looks like JSON, but is not one whole JSON-stat dataset ({error}).") from None
     sheet.titles = [str(dataset.get("label", ""))]
-    return Source("JSON-stat", [sheet], "eurostat" if is_eurostat else "other", decimal=".")
+    return Source("JSON-stat", [sheet], "eurostat" if is_eurostat else "other", decimal=".", meanings=meanings)
 
 
 def is_pc_axis(start: str) -> bool:
@@ -42,16 +46,62 @@ def is_pc_axis(start: str) -> bool:
 def pc_axis(text: str) -> Source:
     head, *data = re.split(r"(?:^|(?<=;))\s*DATA\s*=", text, maxsplit=1, flags=re.MULTILINE)
     entries = dict(re.findall(r'\s*((?:[^=";]|"[^"]*")+?)\s*=((?:[^";]|"[^"]*")*);', head))
-    if not data or any(key.startswith("KEYS") for key in entries):
-        raise InputError("it is PC-Axis without DATA, or in the sparse form with KEYS. Export it as CSV or JSON-stat.")
-    names = _strings(entries.get("STUB", "")) + _strings(entries.get("HEADING", ""))
+    if not data:
+        raise InputError("it is PC-Axis without DATA. Export it again.")
+    stub = _strings(entries.get("STUB", ""))
+    names = stub + _strings(entries.get("HEADING", ""))
     categories = {name: _strings(entries.get(f'VALUES("{name}")', "")) for name in names}
-    figures = [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^\s,;]+', data[0].partition(";")[0])]
-    _refuse_wrong_count(len(figures), categories)
+    cells = takewhile(lambda cell: cell != ";", re.findall(r'"[^"]*"|[^\s,;]+|;', data[0]))
+    figures = [cell.strip('"') for cell in cells]
+    if is_sparse := any(key.startswith("KEYS(") for key in entries):
+        kinds = {name: entries.get(f'KEYS("{name}")', "").strip() for name in stub}  # VALUES or CODES
+        keys = [_strings(entries.get(f'{kinds[name]}("{name}")', "")) for name in stub]
+        values = _sparse(figures, keys, math.prod(len(categories[name]) for name in names[len(stub) :]))
+    else:
+        _refuse_wrong_count(len(figures), categories)
+        values = dict(enumerate(figures))
     # In PC-Axis a dash is a true zero, and dots are missing values.
-    sheet = _sheet(categories, {i: "0" if figure == "-" else figure for i, figure in enumerate(figures)}, {})
-    sheet.titles = _strings(entries.get("TITLE", "")) + _strings(entries.get("UNITS", ""))
-    return Source("PC-Axis", [sheet], "other", decimal=".")
+    sheet = _sheet(categories, {i: "0" if figure == "-" else figure for i, figure in values.items()}, {})
+    contents = "".join(_strings(entries.get("CONTVARIABLE", "")))
+    sheet.titles = _strings(entries.get("TITLE", ""))
+    sheet.titles += [] if contents else _strings(entries.get("UNITS", "")) + _strings(entries.get("REFPERIOD", ""))
+    sheet.footnotes = [note for key in ("NOTE", "NOTEX") for note in _strings(entries.get(key, ""))]
+    meanings = {}
+    for label in categories.get(contents, ()):
+        told = (entries.get(f'{key}("{label}")') or entries.get(key, "") for key in ("UNITS", "REFPERIOD"))
+        meanings[contents, label] = "; ".join([label, *_strings(",".join(told))])
+    notes = ["the rows that this sparse file leaves out are zero, and are not stored"] * is_sparse
+    return Source("PC-Axis", [sheet], "other", decimal=".", notes=notes, meanings=meanings)
+
+
+def _sparse(cells: Sequence[str], keys: Sequence[Sequence[str]], width: int) -> dict[int, str]:
+    """Each row has a key for every dimension of the stub, and then `width` figures."""
+    places = [{key.strip(): place for place, key in enumerate(listed)} for listed in keys]
+    values: dict[int, str] = {}
+    for start in range(0, len(cells), len(keys) + width):
+        row, position = cells[start : start + len(keys) + width], 0
+        if len(row) < len(keys) + width or any(
+            key.strip() not in known for key, known in zip(row, places, strict=False)
+        ):
+            raise Refusal(
+                f"its row of DATA that begins {listing(row, 4)} is cut short, or has a key that is not listed."
+            )
+        for key, known, listed in zip(row, places, keys, strict=False):
+            position = position * len(listed) + known[key.strip()]
+        if position * width in values:
+            raise Refusal(f"its DATA has two rows for {listing(row[: len(keys)])}.")
+        values.update(enumerate(row[len(keys) :], position * width))
+    return values
+
+
+def _meanings(name: str, category: Mapping[str, Any]) -> dict[tuple[str, str], str]:
+    """The label and the unit of each measure, in the dimension that lists the measures."""
+    found = {}
+    for code, unit in category.get("unit", {}).items():
+        words = [category.get("label", {}).get(code, code), *(unit.get(key) for key in ("label", "base", "symbol"))]
+        multiplier = {3: "thousands", 6: "millions"}.get(unit.get("multiplier"))
+        found[name, code] = "; ".join(str(word) for word in (*words, multiplier) if word)
+    return found
 
 
 def _dataset(document: Any) -> Any:

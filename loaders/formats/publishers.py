@@ -13,6 +13,7 @@ _WPP_REMARKS = {
     *("Location", "VarID", "MidPeriod", "SexID", "AgeGrpStart", "AgeGrpSpan"),
 }
 _WPP_MEASURES = re.compile(r"(pop|mig|mx|e0)[MFB]|mig|tfr|pasfr|srb|cbr")
+_WPP_FILES = re.compile(r"(pop|mx|migration|mig|e0|tfr|percentASFR|sexRatio)(?:([MF])(?!T))?(?=$|proj|[15T_ ]|FT)")
 _WITTGENSTEIN_MEASURES = {"epop", "pop", "bpop", "easfr", "asfr", "eassr", "assr", "etfr", "net", "netedu", "prop"}
 
 
@@ -78,13 +79,33 @@ def _wittgenstein(source: Source, sheet: Sheet) -> bool:
     return False
 
 
+def _in_thousands(cells: list[str]) -> bool:
+    is_rounded = all(re.fullmatch(r"\d+(\.\d{1,3})?", cell) for cell in cells)
+    return is_rounded and 2 * sum(bool(re.search(r"\.\d{3}", cell)) for cell in cells) > len(cells)
+
+
 def _wpp_package(source: Source, sheet: Sheet) -> bool:
     """The tables of the UN's R packages, which name areas by M49 code."""
     if sheet.names[0] != "country_code" or not all(cell.isdigit() for cell in sheet.sample(0)):
         return False
     has_periods = any(a[-4:] == b[:4] and a[:4].isdigit() for a, b in pairwise(sheet.names))
-    if not has_periods and not any(map(_WPP_MEASURES.fullmatch, sheet.names)):
+    years = [position for position, name in enumerate(sheet.names) if re.fullmatch(r"\d{4}(-\d{4})?", name)]
+    is_laid_out = bool(years) and sheet.names[1] in ("name", "country")
+    named = _WPP_FILES.match(source.name) if is_laid_out else None
+    if named and named[1] == "pop" and not any("." in cell for cell in sheet.sample(years[-1])):
+        named = None  # whole numbers: someone has made persons of them
+    # The population's files have three decimals, which numbers of persons do not.
+    is_population = (
+        is_laid_out and not has_periods and sheet.names[2] == "age" and _in_thousands(sheet.sample(years[-1]))
+    )
+    if not (has_periods or named or is_population or any(map(_WPP_MEASURES.fullmatch, sheet.names))):
         return False
+    source.subject = named[1] if named else "pop" * is_population
+    if named and named[2] and "sex" not in sheet.names:
+        sheet.constants["sex"] = named[2]
+        source.notes.append(f"the file's name gives the sex as {named[2]}; --set sex=SEX overrides")
     source.remarks |= {"name", "country", "last.observed"}
     source.remarks |= {name for name in sheet.names if re.search(r"_(\d\d[lu]|low|high)$", name)}
-    return _mark(source, "UN World Population Prospects table", "un", geo="country_code")
+    _mark(source, "UN World Population Prospects table", "un", geo="country_code")
+    source.decimal = "." if source.subject else source.decimal
+    return True

@@ -14,11 +14,13 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from cohortdb.errors import InputError
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.formats.packing import first_bytes
 from cohortdb.loaders.source import body_of_columns, body_parts
 
 _BLOCK = 2**20
 _BULK = 2**22
+_LONGEST_NOTE = 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -75,7 +77,7 @@ def opened(path: Path, encoding: str, newline: str | None = None) -> Iterator[Te
         with path.open(encoding=encoding, newline=newline) as file:
             yield file
     except UnicodeError:
-        raise InputError(f"it is not {encoding} throughout. Name its encoding with --encoding.") from None
+        raise Refusal(f"it is not {encoding} throughout.", Fix(encoding="NAME")) from None
 
 
 class Rows:
@@ -124,16 +126,43 @@ class Rows:
             return None
 
     def _parsed(self, lines: Iterable[str], first: int) -> Iterator[list[str]]:
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=self._separator != "\t", strict=True)
-        start = 0
-        try:
-            for row in reader:
-                start = reader.line_num
-                yield row
-        except csv.Error as error:
-            raise InputError(
-                f"row {first + start}: a quotation mark is not closed, or text follows it ({error}). Correct it."
-            ) from None
+        taken: list[str] = []
+        remaining = _recorded(lines, taken)
+        reader = csv.reader(remaining, delimiter=self._separator, skipinitialspace=self._separator != "\t", strict=True)
+        while True:
+            try:
+                for row in reader:
+                    first += len(taken)
+                    taken.clear()
+                    yield row
+                return
+            except csv.Error as error:
+                if (mended := self._with_inner_quotes(taken, remaining)) is None:
+                    raise Refusal(
+                        f"row {first}: a quotation mark is not closed, or text follows it ({error}). Correct it."
+                    ) from None
+            first += len(taken)
+            taken.clear()
+            yield mended
+
+    def _with_inner_quotes(self, taken: list[str], remaining: Iterator[str]) -> list[str] | None:
+        """A row whose text has quotation marks that are not doubled. Only a note may run over several lines."""
+        while "".join(taken).count('"') % 2 and len(taken) < _LONGEST_NOTE and next(remaining, None):
+            pass
+        text, mark = "".join(taken).rstrip("\r\n"), re.escape(self._separator)
+        if text.count('"') % 2 or len(text) > csv.field_size_limit():
+            return None
+        cell = rf'(?:^|{mark})(?:"((?:[^"]|"[^"]*")*?)"(?={mark}|\Z)|([^{mark}]*))'
+        cells = [quoted or bare for quoted, bare in re.findall(cell, text)]
+        is_whole = all(each.count('"') % 2 == 0 for each in cells)
+        is_note = sum(map(bool, cells)) <= 2 and not any(line.startswith('"') for line in taken[1:])
+        return cells if is_whole and (len(taken) == 1 or is_note) else None
+
+
+def _recorded(lines: Iterable[str], taken: list[str]) -> Iterator[str]:
+    for line in lines:
+        taken.append(line)
+        yield line
 
 
 def _not_utf8(path: Path) -> list[bytes]:
@@ -166,9 +195,13 @@ def _code_page(cells: list[bytes]) -> tuple[str, list[str]]:
     broken = as_utf8.count("\ufffd")
     if sum(not letter.isascii() for letter in as_utf8) >= 2 * broken:
         shown = stray[0].decode(errors="replace")[:40]
-        raise InputError(f"it is partly UTF-8, but {shown!r} is not. Correct that, or name an --encoding.")
+        raise Refusal(f"it is partly UTF-8, but {shown!r} is not. Save it in one encoding.")
     if re.search(rb"[\x80-\xff]{4}", sample) or 2 * sum(byte > 127 for byte in sample) > len(sample) > 5:
-        raise InputError("it is neither UTF-8 nor in a Latin code page. Give its --encoding: cp1251 is Cyrillic.")
+        raise Refusal(
+            "it is neither UTF-8 nor in a Latin code page.",
+            Fix("if it is in Cyrillic", encoding="cp1251"),
+            Fix("if it is in Greek", encoding="cp1253"),
+        )
     western = sample.decode("cp1252", errors="replace")
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     name = best.encoding if best and _MISREAD.search(western) else "cp1252"

@@ -9,11 +9,12 @@ from pathlib import Path
 from python_calamine import CalamineError, CalamineWorkbook
 
 from cohortdb.errors import InputError, listing
-from cohortdb.loaders import header
-from cohortdb.loaders.formats import eurostat, packing
-from cohortdb.loaders.labels import fold, periods
+from cohortdb.loaders import header, headings
+from cohortdb.loaders.advice import Fix, Refusal
+from cohortdb.loaders.formats import eurostat, old_eurostat, packing
+from cohortdb.loaders.labels import TOTAL, fold, periods
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.source import Sheet, Source, refuse_too_wide
+from cohortdb.loaders.source import NoRowsError, Sheet, Source, refuse_too_wide
 
 Grid = list[list[str]]
 _MAX_CELLS = 20_000_000
@@ -31,30 +32,38 @@ def read(path: Path, options: Options, expected: Collection[str], table: str) ->
     grids = {name: grid for name, grid in grids.items() if any(map(any, grid))}
     if browsed := [eurostat.browser_sheet(name, g) for name, g in grids.items() if eurostat.is_browser_sheet(g)]:
         return eurostat.browser_source(browsed)
+    if not options.header_row and (explored := old_eurostat.read(grids)):
+        return explored
     chosen = list(grids) if options.sheet else _only_table(grids, table)
     if not chosen:
-        raise InputError("it is empty.")
+        raise NoRowsError("it is empty.")
     others = [name for name in grids if name not in chosen]
     notes = [f"sheets that were not read: {listing(others)}"] * bool(others)
     return Source("Excel", [_sheet(name, grids[name], options, expected) for name in chosen], notes=notes)
 
 
 def _only_table(grids: dict[str, Grid], table: str) -> list[str]:
-    """The only sheet, or the one that is named after the table, or the only one that is more than notes."""
+    """The only sheet, or the one that is named after the table, or is more than notes; or a sheet for each sex."""
     named = [name for name in grids if fold(name) == fold(table)]
     tabular = [name for name, grid in grids.items() if any(sum(map(bool, row)) > 1 for row in grid)]
     numeric = [name for name in tabular if sum(header.holds_figures([c]) for r in grids[name][:50] for c in r) > 2]
     for found in (list(grids), named, tabular, numeric):
         if len(found) == min(len(grids), 1):
             return found
-    raise InputError(f"it has {len(grids)} sheets ({listing(grids, 12)}). Choose one or more with --sheet.")
+    sexes = {name: sex for name in numeric or tabular if (sex := headings.sex_of_sheet(name))}
+    if sorted(sexes.values()) in (["F", "M"], ["F", "M", TOTAL]):
+        return list(sexes)
+    years = [name for name in tabular if periods.parse(name)]
+    ways = [Fix("for every year", sheet=years)] * (len(years) > 1)
+    ways += [Fix(f"for the sheet {name!r} alone", sheet=[name]) for name in numeric or tabular or grids]
+    raise Refusal(f"it has {len(grids)} sheets ({listing(grids, 12)}). Choose one or more with --sheet.", *ways)
 
 
 def _named(names: list[str], wanted: tuple[str, ...]) -> list[str]:
     found = {fold(name): name for name in names}
     for name in wanted:
         if fold(name) not in found:
-            raise InputError(f"it has no sheet {name!r}. Give --sheet one of {listing(names, 12)}.")
+            raise Refusal(f"it has no sheet {name!r}, but {listing(names, 12)}.", Fix(sheet=None))
     return [name if name in names else found[fold(name)] for name in wanted] or names
 
 
@@ -63,6 +72,8 @@ def _sheet(name: str, grid: Grid, options: Options, expected: Collection[str]) -
     sheet.name = name
     if periods.parse(name):
         sheet.constants["sheet"] = name
+    elif headings.sex_of_sheet(name) and (year := headings.label_in(name, "year")):
+        sheet.constants["sheet"] = year
     return sheet
 
 

@@ -5,9 +5,9 @@ import io
 import zipfile
 from datetime import date
 
-import openpyxl
 import pandas as pd
 import pytest
+from spreadsheets import workbook
 
 from cohortdb.loaders.formats import packing, text
 from support import rows, value
@@ -27,17 +27,6 @@ NA;2020;männlich;85 Jahre und mehr;7
 1) Vorläufig, geschätzt
 Quelle: Amt; 2021
 """
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, grid in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in grid:
-            sheet.merge_cells(row) if isinstance(row, str) else sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 def zipped(content):
@@ -205,7 +194,7 @@ def test_a_central_european_code_page(load):
         (HEAD + 'AT,2020,F,0,1.5\nAT,2020,F,1,"1,5"\n', "decimal comma"),
         (HEAD + "AT,2020-2024,F,0,1\n", "period"),
         ("geo,year,age,n\nAT,2020,0,1\n", "--set sex="),
-        ("geo,year,sex,age,educaton,n\nAT,2020,F,0,low,1\n", "--rename 'educaton=education'"),
+        ("geo,year,sex,age,educaton,n\nAT,2020,F,0,low,1\n", "--rename educaton=education"),
         ("geo,year,sex,age,n,n\nAT,2020,F,0,1,2\n", "both headed 'n'"),
         (gzip.compress(CLEAN.encode())[:-12], "cut short"),
         (b"PAR1 and no more", "Parquet"),
