@@ -8,6 +8,8 @@ import pytest
 from cohortdb import InputError
 from cohortdb.loaders import advice
 from cohortdb.loaders.advice import Fix, Refusal
+from spreadsheets import workbook
+from support import value
 
 
 def test_the_command_keeps_what_was_given_and_is_quoted():
@@ -18,3 +20,62 @@ def test_the_command_keeps_what_was_given_and_is_quoted():
         *("cohortdb", "load", "a.duckdb", "my file.csv", "--table", "population", "--set", "geo=X", "--set", "sex=F"),
         *("--nuts", "0", "--recode", "age:moins d'un an=0"),
     ]
+
+
+HEAD = "geo,year,sex,age,n\n"
+RATES = dict(zip(range(15, 50, 5), (6, 32, 90, 112, 64, 14, 2), strict=True))
+SHEET = [["geo", "sex", "age", "n"], ["A", "F", 0, 5], ["A", "M", 0, 6]]
+
+# The file, its options, and the total that the first command must give. None where the file itself must change.
+REFUSED = {
+    "all at once": ("Sex;Age;n\nF;Folk 0-49;1.200\nF;Folk 50+;3\n", "", 4.2),
+    "a misspelt heading": ("geo,year,sex,age,educaton,n\nA,2020,F,0,low,1\nA,2020,F,0,high,2\n", "", 3),
+    "an unknown heading": ("Parish's name,year,sex,age,n\nA,2020,F,0,1\nB,2020,F,0,2\n", "", 3),
+    "areas across": ("year,sex,age,Alby,Borby\n2020,F,0,1,2\n", "", 3),
+    "a label beside its code": (
+        "geo,year,sex,AGE,Age,n\nA,2020,F,K1,Folk 0-49,5\nA,2020,F,K2,Folk 50+,6\n",
+        "--ignore AGE",
+        11,
+    ),
+    "a label with signs": (HEAD + "A,2020,F,0,7\nA,2020,F,it's >=1,8\n", "", 15),
+    "a mark": (HEAD + "A,2020,F,0,7\nA,2020,F,1,secret\n", "", 7),
+    "parts": ("geo,year,sex,age,tenure,n\nA,2020,F,0,own,1\nA,2020,F,0,rent,2\n", "", 3),
+    "several units": ("geo,year,sex,age,unit,n\nA,2020,F,0,%,100\nA,2020,F,0,thousands,2\n", "", 2000),
+    "a doubtful unit": (HEAD + "A,2020,F,0,7\n\nNote: in thousands.\n", "", 7000),
+    "rates per 1,000": (
+        "age,rate\n" + "".join(f"{a}-{a + 4},{r}\n" for a, r in RATES.items()),
+        "--table fertility",
+        0.32,
+    ),
+    "sheets": (workbook(**{"2020": SHEET, "2021": SHEET}), "", 22),
+    "a column that is there": (HEAD + "A,2020,F,0,7\n", "--set sex=F", 7),
+    "an encoding": ((HEAD + "София,2020,F,0,4\n").encode("cp1251"), "", 4),
+    "a key twice behind a missing column": ("year,sex,age,n\n2020,F,0,1\n2020,F,0,2\n", "", None),
+    "a negative count": (HEAD + "A,2020,F,0,-1\n", "", None),
+    "per cent signs": (HEAD + "A,2020,F,0,12%\n", "", None),
+}
+
+
+@pytest.mark.parametrize("kind", REFUSED)
+def test_the_command_of_a_refusal_gives_the_right_total(load, cli, kind):
+    content, options, total = REFUSED[kind]
+    status, _, said = cli(
+        "load", load.db.path, load.file(content, "my file"), "--table", "population", *options.split()
+    )
+    assert status == 2
+    if total is None:
+        assert said.endswith(f"{advice.RESHAPE}\n")
+        return
+    commands = [shlex.split(line) for line in said.splitlines() if line.startswith("  cohortdb load ")]
+    assert shlex.split(said.splitlines()[-1]) == commands[-1]
+    words = [word.replace("=YEAR", "=2020").replace("=NEW", "=1+") for word in commands[0][1:]]
+    assert cli(*words)[0] == 0
+    query = "select sum(rate) from input.fertility" if "fertility" in options else "select sum(n) from input.population"
+    assert value(load.db, query) == pytest.approx(total)
+
+
+def test_the_command_after_a_clash_replaces(load, cli):
+    load(HEAD + "A,2020,F,0,7\n")
+    said = load.refusal(HEAD + "A,2020,F,0,8\n")
+    assert cli(*shlex.split(said.splitlines()[-1])[1:])[0] == 0
+    assert load.stored() == ["A 2020 F 0 8"]

@@ -129,10 +129,10 @@ REFUSALS = [
     (EU + "estat_demo_pjangroup_filtered_en.csv.gz", "population", "only totals over sex"),
     (EU + "estat_lfsa_ergan_filtered.tsv", "participation", "differ in 'citizen'"),
     (HMD + "NOR.Deaths_1x1.txt.gz", "mortality", "it holds counts"),
-    (WPP + "UNlocations.txt", "t", "--value"),
+    (WPP + "UNlocations.txt", "t", "which column holds"),
     (WPP + "europe/percentASFR5dt.csv.gz", "fertility", "not a rate per year"),
     (WIC + "europe/easfr_scenario2.csv.gz", "fertility", "rates cannot be summed"),
-    (NUTS + "COVERAGE.csv", "t", "--value"),
+    (NUTS + "COVERAGE.csv", "t", "which column holds"),
     (MESSY + "insee_estim-pop-nreg-sexe-aq-1975-2020.xls", "population", "--sheet"),
     (MESSY + "istat_internal_emigration_2006-2014.xlsx", "t", "no row above tells them apart"),
 ]
