@@ -4,11 +4,11 @@ import shlex
 from pathlib import Path
 
 import pytest
+from spreadsheets import workbook
 
 from cohortdb import InputError
 from cohortdb.loaders import advice
 from cohortdb.loaders.advice import Fix, Refusal
-from spreadsheets import workbook
 from support import value
 
 
