@@ -34,6 +34,12 @@ def add_margins(run: Context) -> bool:
     given = dict(sql.rows(con, "select parameter, value from input.region_gravity"))
     with_matrix = sql.distinct(con, "regional.gravity_pair where moves > 0", "country")
     found = estimate(con, "regional.gravity_pair", given) if with_matrix else NEUTRAL | given
+    is_neutral = not with_matrix and not given.keys() & {"income", "distance"}
+    if is_neutral and sql.has_rows(con, "(from regional.gravity_pair where income != 0)", country=countries):
+        run.warn(
+            "input.region_profile: the incomes have no effect, since no matrix of moves shows how much they matter. "
+            "Give the parameters income and distance in input.region_gravity, as 0 if that is what you mean."
+        )
     scope: dict[str, Any] = {"start": run.settings.start, **found}
     sql.run(con, "regional/assume/gravity_margins", append="regional.observed", **scope)
     otherwise = f"estimated from {', '.join(with_matrix)}" if with_matrix else "assumed neutral"
