@@ -82,7 +82,8 @@ def reweight(
 ) -> None:
     """Reweight survey records to successive sets of margins."""
     arguments = passed_on(locals(), steps=list(map(split, steps)), by=split(by), totals=dict(map(_total, totals or ())))
-    _show(cohortdb.open(db).reweight(**arguments | {"household_margins": split(household_margins)}))
+    arguments["household_margins"] = split(household_margins)
+    _show(cohortdb.open(db).reweight(**arguments))
 
 
 @commands.command()

@@ -158,7 +158,10 @@ def _keep_wanted_rows(use: input_use.Ledger, request: Request, copies: Copies, y
         types = relations.types(work, relation)
         is_replaced = name == POPULATION and request.records and table not in request.reads
         use.claim(
-            name, input_use.Fate("overridden", "The records replace them at the ages surveyed.") if is_replaced else input_use.USED
+            name,
+            input_use.Fate("overridden", "The records replace them at the ages surveyed.")
+            if is_replaced
+            else input_use.USED,
         )
         others: list[tuple[input_use.Fate, str, object]] = []
         if "year" in types:

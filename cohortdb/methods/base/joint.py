@@ -1,6 +1,7 @@
 """The joint distribution of the base population, from its margins (QuantMig 2023, section 2.1.1)."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
@@ -80,7 +81,7 @@ def split_ages(run: Context, table: str, name: str, chosen: str = "true") -> Non
     if chosen == "true" and len(sql.columns(con, table)) == len(KEYS) + 1:
         sql.run(con, "base/cells:by_single_age", into=table, top_age=run.top_age)
     else:
-        parts = {"cells": sql.table(table), "chosen": sql.expressions(chosen)}
+        parts: dict[str, Any] = {"cells": sql.table(table), "chosen": sql.expressions(chosen)}
         sql.run(con, "base/split_ages", into=table, top_age=run.top_age, **parts)
 
 

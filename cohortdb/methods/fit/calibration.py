@@ -1,6 +1,7 @@
 """Calibrating `weighted` where a unit counts in a margin more than once or in part, and rounding its weights."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +22,7 @@ class _Units:
     def __init__(self, con: Connection, design: Design) -> None:
         self._con, self._groups = con, design.groups
         self._name = design.groups.name_in(con, "weighted")
-        found = sql.run(con, "fit/reweighting:units").fetchnumpy()
+        found: dict[str, Any] = sql.run(con, "fit/reweighting:units").fetchnumpy()
         self.count = int(found["unit"].max()) + 1
         self.weight, self.lowest, self.highest, self.persons = (
             np.bincount(found["unit"], found[name]).astype(float) for name in ("n", "lowest", "highest", "persons")
@@ -117,7 +118,7 @@ def _solve(
 ) -> tuple[Floats, int]:
     is_live, weights = start > 0, np.zeros(len(start))
     has_members = abs(members) @ is_live > 0
-    for row in np.flatnonzero((target > 0) & ~has_members):
+    for row in np.flatnonzero((target > 0) & ~has_members).tolist():
         problem = f"the target is {target[row]:.12g}, but the seed is zero there, or another margin is"
         raise InputError(f"{labels[row][0]} ({labels[row][1]}): {problem}.")
     if count := int((bounds[0][~is_live] > 0).sum()):
@@ -129,7 +130,8 @@ def _solve(
     if failure:
         fitted = members @ weights
         miss = abs(fitted - target) / np.where(target > 0, target, 1)
-        worst = [(*labels[r], target[r], fitted[r]) for r in np.argsort(-miss)[:6] if miss[r] > design.tolerance / 10]
+        rows = np.argsort(-miss)[:6].tolist()
+        worst = [(*labels[r], target[r], fitted[r]) for r in rows if miss[r] > design.tolerance / 10]
         raise ipf.no_convergence(steps, failure, design.bounded, worst)
     return weights, steps
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -116,7 +117,7 @@ def repeat_seed(con: Connection, seed: str, margins: Mapping[str, str], by: Sequ
         table = None if position else "zone"
         sql.run(con, "fit/zones:listed", into=table, append="zone", columns=columns, margin=sql.table(relation))
     own = [column for column in by if column not in added]
-    keys = {
+    keys: dict[str, Any] = {
         "seed_key": sql.expressions(f"[{', '.join(relations.labels(con, seed, own))}]::varchar[]"),
         "zone_key": sql.expressions(f"[{sql.names(*own)}]::varchar[]"),
     }

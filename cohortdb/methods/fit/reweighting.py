@@ -155,7 +155,10 @@ def _scale_to_zones(con: Connection, step: Mapping[str, str], design: Design) ->
         raise InputError("With bounds, the first step needs a margin of counts, which gives each zone its size.")
     sums = {name: sql.value(con, "fit/lookups:total", margin=sql.table(step[name])) for name in counts}
     name = max(counts, key=lambda name: (name in design.governing, sums[name]))
-    names = {"name": design.groups.name_in(con, "weighted"), "margin_name": design.groups.name_in(con, step[name])}
+    names: dict[str, Any] = {
+        "name": design.groups.name_in(con, "weighted"),
+        "margin_name": design.groups.name_in(con, step[name]),
+    }
     counts_households = name in design.household_margins
     sql.run(con, "fit/reweighting:to_zones", margin=sql.table(step[name]), counts_households=counts_households, **names)
 

@@ -1,5 +1,7 @@
 """Whole weights: a balanced draw of the units that are rounded up."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, sparse, special
@@ -43,7 +45,10 @@ def _draw(members: sparse.csr_array, remainder: Floats, least: Floats, most: Flo
     """
     random = np.random.default_rng(np.round(remainder[:64] * 1e4).astype(np.int64))
     cost = special.logit(random.uniform(1e-9, 1, len(remainder))) - special.logit(remainder)
-    relaxed = optimize.linprog(cost, A_eq=members, b_eq=members @ remainder, bounds=(0, 1), options={"presolve": False})
+    equations: Any = members  # SciPy's type stubs allow no sparse matrix here
+    relaxed = optimize.linprog(
+        cost, A_eq=equations, b_eq=members @ remainder, bounds=(0, 1), options={"presolve": False}
+    )
     if relaxed.x is None:
         raise ConvergenceError(f"The weights could not be rounded: {relaxed.message}")
     chosen, reduced, rows = relaxed.x.round(), cost - members.T @ relaxed.eqlin.marginals, len(least)
