@@ -1,5 +1,7 @@
 """The one figure by which a user can tell that a load went right: a total, a TFR or a life expectancy."""
 
+from typing import Any
+
 from cohortdb import sql
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal
@@ -27,7 +29,7 @@ def describe(work: Work) -> str:
     if target.is_additive:
         groups = [key for key in keys if key in _ALTERNATIVES]
         found = work.run("load/summary:total", groups=list(map(identifier, groups)))[0]
-        return _in_words(f"total{when}", *found, ",.0f" if abs(found[1] or 0) >= 1000 else ".6g", " and ".join(groups))
+        return _in_words(f"total{when}", found, ",.0f" if abs(found[1] or 0) >= 1000 else ".6g", " and ".join(groups))
     if target.is_declared and target.table.short_name in _OF_RATES and "age" in keys:
         step, name, form = _OF_RATES[target.table.short_name]
         groups = [key for key in keys if key != "age"]
@@ -35,15 +37,16 @@ def describe(work: Work) -> str:
         if found[2]:
             return _in_words(
                 name + when,
-                *found,
+                found,
                 form,
                 " and ".join(k for k in groups if len(work.found.get(k, ())) > 1 and k != year),
             )
     ((least, most),) = sql.rows(work.con, f"select min({work.figure}), max({work.figure}) from latest")
-    return _in_words(f"figures{when}", least, most, 1, ".6g", "")
+    return _in_words(f"figures{when}", (least, most, 1), ".6g", "")
 
 
-def _in_words(name: str, least: float | None, most: float | None, count: int, form: str, by: str) -> str:
+def _in_words(name: str, found: tuple[Any, ...], form: str, by: str) -> str:
+    least, most, count = found
     if least is None or most is None:
         return ""
     shown = " to ".join(dict.fromkeys((format(least, form), format(most, form))))

@@ -51,13 +51,15 @@ def find(labels: Sequence[str], figures: Floats) -> Sums:
     filled = np.flatnonzero(figures.any(axis=1))
     if len(filled) < 3:
         return Sums()
-    table = _Table([labels[i] for i in filled], figures[filled])
+    table = _Table([labels[i] for i in filled.tolist()], figures[filled])
     everyone = list(range(len(filled)))
     distinct = [i for i in everyone if table.first_equal[i] == i]
     sure: dict[int, _Fit] = {}
     doubtful: dict[int, _Fit] = {}
     for rows in [everyone, distinct][: 1 + (2 < len(distinct) < len(everyone))]:
-        tried = _Search(table, rows, _WORTH_TRYING).fits()
+        tried = _Search(table, rows, _SURE, only_beside=True).fits() if len(rows) > _FEW else {}
+        if sum(len(fit.parts) for fit in tried.values()) < len(rows) - 1:  # not yet one tree of all labels
+            tried = _Search(table, rows, _WORTH_TRYING).fits()
         believed = _believed(table, tried)
         if len(believed) < len(tried):  # a coincidence may have taken the parts of a true sum
             doubtful |= {whole: fit for whole, fit in tried.items() if fit.chance < _SUSPECT}
@@ -136,7 +138,7 @@ class _Table:
 class _Search:
     """One pass over the labels, which takes each fit whose chance is below a limit."""
 
-    def __init__(self, table: _Table, rows: list[int], limit: float) -> None:
+    def __init__(self, table: _Table, rows: list[int], limit: float, *, only_beside: bool = False) -> None:
         self.table, self.rows, self.limit = table, rows, limit
         self.found: dict[int, _Fit] = {}
         self.free = dict.fromkeys(rows)
@@ -145,7 +147,7 @@ class _Search:
         self.links = [(dict(pairwise(order)), dict(pairwise(order[::-1]))) for order in orders]
         sizes = table.sizes[rows]
         has_half = np.abs(2 * sizes.cumsum() - sizes.sum()).min() <= table.slack(len(rows))
-        self.is_likely = len(rows) <= _FEW or 8 * sizes.max() >= sizes.sum() or has_half
+        self.looks_further = not only_beside and (len(rows) <= _FEW or 8 * sizes.max() >= sizes.sum() or has_half)
 
     def fits(self) -> dict[int, _Fit]:
         ascending = sorted(self.rows, key=self.table.sizes.__getitem__)
@@ -177,7 +179,7 @@ class _Search:
     def _attempts(self, whole: int, is_largest: bool) -> Iterator[list[_Fit | None]]:
         """Fits by one method after another, the cheapest first."""
         yield [self._of_all_others(whole) if is_largest or self.table.is_signed else None, *self._beside(whole)]
-        if len(self.rows) > _MOST_FOR_RUNS or not self.is_likely:
+        if len(self.rows) > _MOST_FOR_RUNS or not self.looks_further:
             return
         yield list(self._anywhere(whole, list(self.free)))
         if self.found and len(self.rows) <= _MOST_FOR_SUBSETS:  # a second grouping uses the same parts again

@@ -166,6 +166,7 @@ def _areas(work: Work, column: str, texts: Collection[str]) -> Translation:
     if not work.options.countries:
         return found
     groups = areas.groups([*texts, "DE", "FR"]) | un_regions(work, texts)
+    groups |= areas.world_groups(texts) | set(filter(areas.is_everything, texts)) if work.target.is_additive else set()
     for text in (text for text in texts if found[text] not in (TOTAL, UNKNOWN) and text not in groups):
         if code := areas.country(text, work.options.countries):
             found[text] = code

@@ -133,6 +133,9 @@ def test_totals_that_are_known_by_name(load, areas):
     )
     load("Country,Year,Sex,Age,Population\n" + "".join(lines))
     assert total(load) == 364
+    if "Alby" not in areas:
+        load(load.folder / "data.csv", "mine", countries="iso2")
+        assert total(load, "mine") == 364
 
 
 def test_a_continent_among_origins_may_be_the_rest_of_it(load):

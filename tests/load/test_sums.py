@@ -43,3 +43,9 @@ def test_one_figure_for_each_area_is_enough_if_it_is_large():
     assert sums.find(list("wabc"), np.array([[8_312_407], [4_100_003], [1_212_401], [3_000_003.0]])).wholes
     found = sums.find(list("wabc"), np.array([[831], [410], [122], [299.0]]))
     assert (found.wholes, found.doubtful) == ({}, {"w": ["a", "b", "c"]})
+
+
+def test_hundreds_of_districts_under_their_regions():
+    regions = np.random.default_rng(3).integers(50, 5000, (10, 30, 8)).astype(float)
+    figures = np.vstack([regions.sum(axis=(0, 1)), *(np.vstack([each.sum(axis=0), each]) for each in regions)])
+    assert loaded([f"A{i}" for i in range(len(figures))], figures) == regions.sum()
