@@ -102,7 +102,7 @@ class Changes:
         differs = any(self.own_rows.values()) or altering & set(self.own) or name in self.of_parent_run
         if name != BASELINE and not differs:
             reason = (
-                f"Its rows in {listing(f'input.{table}' for table in self.own_rows)} give what it inherits. Check "
+                f"Its rows in {listing(f'input.{table}' for table in self.own_rows)} make no difference. Check "
                 "their keys, years and values."
                 if self.own_rows
                 else "Give it rows or changes that bear on this model, and on the run's years and areas."

@@ -98,6 +98,8 @@ def prepared(
 
         def replicate(number: int) -> Replicate:
             project(number)
+            for table in run.changes.own_rows:
+                run.changes.own_rows[table] &= run.use.uses_rows_of(table, settings.scenario)
             rows, remarks = _output(run, number), run.changes.remarks(run.con)
             for name in rows if not keep or number < settings.replicates else ():
                 sql.delete(run.con, name)

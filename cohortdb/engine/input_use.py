@@ -132,6 +132,16 @@ class Ledger:
         chosen = self._rows if names is None else [name for name in map(_full, names) if name in self._rows]
         return [entry for name in chosen for entry in self._entries(name)]
 
+    def uses_rows_of(self, name: str, scenario: str) -> bool:
+        """Whether any row that a scenario has in a table is used."""
+        import numpy as np
+
+        rows = self._rows[name := _full(name)]
+        is_used = np.zeros(rows.num_rows, bool)
+        for _, fate, numbers in (claim for claim in self.claims if claim.table == name):
+            is_used[numbers] = fate.status == "used"
+        return bool((is_used & _of_scenarios(rows, [scenario])).any())
+
     def _entries(self, name: str) -> Iterator[Entry]:
         import numpy as np
 

@@ -42,7 +42,8 @@ def test_a_schedule_for_2050_is_reached_along_a_path_and_held(db):
 
 def test_a_row_for_one_age_group_leaves_the_others(db):
     fill(db, **ISLANDS, fertility=fertility(2025) + "; s,2040,35-39,0.08")
-    query = "select sum(rate) from prepared.fertility where geo = 'Isle' and year in (2025, 2028, 2040, 2051) group by year order by year"
+    query = "select sum(rate) from prepared.fertility where geo = 'Isle' and year in (2025, 2028, 2040, 2051)"
+    query += " group by year order by year"
     assert [tfr for (tfr,) in prepared(db, query, 2025, 2052, "s")] == pytest.approx([1.5, 1.52, 1.6, 1.6])
 
 
@@ -55,7 +56,8 @@ def test_a_scenario_that_gives_one_age_of_emigrants_leaves_a_closed_area_closed_
 
 
 def change(table, condition, expression="value * 1.2"):
-    return f"(select 's' as scenario, '{table}' as table_name, $${condition}$$ as condition, $${expression}$$ as expression)"
+    row = f"'s', '{table}', $${condition}$$, $${expression}$$"
+    return f"(values ({row})) as made(scenario, table_name, condition, expression)"
 
 
 NOTHING = "s changes nothing"
@@ -71,7 +73,7 @@ CHANGES = {
     "another model's": (change("employment", "true"), ["does not use input.employment", NOTHING]),
     "persons": (
         "converge('s', 'net_migration', 300, 2025, 2030)",
-        ["per cell of sex and single age, and not their total: the 30 cells of Isle in 2030 sum to 9,000 in place of 200"],
+        ["not their total: the 30 cells of Isle in 2030 sum to 9,000 in place of 200"],
     ),
     "persons by a factor": ("converge('s', 'net_migration', 'value * 1.5', 2025, 2030)", []),
     "rates": ("converge('s', 'fertility', 0.1, 2025, 2050, condition := 'geo != ''Main'' and age in (25, 26)')", []),
@@ -100,3 +102,24 @@ def test_a_change_that_may_not_do_what_is_meant(db, made, expected):
 
 def test_an_area_that_the_run_leaves_out_is_no_slip(db):
     assert said(db, change("fertility", "geo in ('Isle', 'Main')"), areas=("Isle",)) == []
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        (
+            {
+                "emigration": "rate; 0.1",
+                "destination": "scenario,geo,destination,share; ,Isle,Main,1; ,Main,Isle,1; s,,world,1",
+            },
+            "Its rows in input.destination make no difference",
+        ),
+        ({"net_migration": "scenario,geo,sex,age,n; s,Isle,M,50,-70"}, "70 of its net emigrants are not there"),
+    ],
+    ids=["overridden", "capped"],
+)
+def test_rows_that_the_model_cannot_follow(db, tables, words):
+    with connections.reading(fill(db, **ISLANDS, **tables).path) as con:
+        given = inputs.current(con, cohort.MODEL.tables)
+    with compute.prepared(cohort.MODEL, given, Settings("cohort", 2025, 2026, "s"), 1, lambda *_: None, {}) as project:
+        assert [note.startswith(WARNING) for note in project(1).notes if words in note] == [True]

@@ -43,7 +43,8 @@ def outcome(name, rows, *cells, **more):
     given = Inputs({table: table_of(text) for table, text in (COMMON | {name: rows} | more).items()}, {})
     with compute.context(given, Settings("cohort", 2020, 2027, scenario), 1) as run:
         prepare(run, name)
-        query = f"select sum(columns('^(rate|n)$')) from prepared.{name} where year < 2027 and {{}} group by year order by year"
+        query = f"select sum(columns('^(rate|n)$')) from prepared.{name} where year < 2027"
+        query += " and {} group by year order by year"
         found = [pytest.approx([each for (each,) in run.con.execute(query.format(cell)).fetchall()]) for cell in cells]
         assert {entry.status for entry in run.use.account([name])} <= {"used", "overridden"}
         last_row = [each.fate for each in run.use.claims if name in each.table and rows.count(";") - 1 in each.numbers]
@@ -142,7 +143,7 @@ def test_a_target_takes_the_place_of_the_cohorts_trend():
         ("fertility", hundredths(",,,,30,10; ,A,,,30,20; child,,,,30,5"), [0.2] * 7, "only partly met"),
         ("fertility", hundredths(",,,,20-39,10; ,,2022,,30,20"), [2, 2, 2.1, 2, 2, 2, 2], "2022 hold only then"),
         ("fertility", hundredths(",,2020,,20-39,10; ,,2022,,30,20"), [2, 1.1] + [0.2] * 5, "95% of that year's sum"),
-        ("immigration", PERSONS + ",A,2020,F,20,X,50; ,A,2020,M,20,X,50; ,A,2021,M,20,X,60", [100] + [60] * 6, "only some"),
+        ("immigration", PERSONS + ",A,2020,F,2,,5; ,A,2020,M,2,,5; ,A,2021,M,2,,6", [10] + [6] * 6, "only some"),
         ("immigration", PERSONS + ",A,,F,20,X,100; child,A,,F,20,,50", [150] * 7, "name no birthplace"),
     ],
     ids=["same", "same as the child", "hidden", "exception", "one age", "one sex", "total on top"],

@@ -48,6 +48,11 @@ def project(run: Context) -> None:
             f"Net out-migration was larger than the population in {capped:,} cells, and was capped: "
             f"{persons:,.1f} emigrants fewer than asked for. See output.capped."
         )
+        if persons >= 1 and (run.changes.columns("net_migration") or "net_migration" in run.changes.own_rows):
+            run.warn(
+                f"Scenario {settings.scenario} is only partly met: {persons:,.0f} of its net emigrants are not there "
+                "to leave. See output.capped, and ask for fewer at those ages."
+            )
 
 
 def open_year(con: Connection, year: int) -> None:
