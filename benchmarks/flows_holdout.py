@@ -1,6 +1,6 @@
 """How well `cohortdb flows complete` recovers the flows of countries whose reports are hidden.
 
-Five of the 19 reporting countries in the MIMOSA Annex are hidden, in each of 150 seeded draws. The covariates come
+Five of the 19 reporting countries in the MIMOSA Annex are hidden, in each of many seeded draws. The covariates come
 from UN files under COHORTDB_DATA. The step runs in one working database, without its checks, which would take most of
 the time. See docs/validation/flows.md.
 """
@@ -20,8 +20,8 @@ from cohortdb.methods.flows import complete, steps
 from cohortdb.sql import Connection, connections
 
 ROOT = Path(__file__).parents[1]
-DRAWS = 150
-DRAWS_WITH_TOTALS = 30
+DRAWS = {"poisson": 150, "mimosa": 40}
+DRAWS_WITH_TOTALS = 20
 
 _SOURCES = """
 create table reporter as select distinct origin as geo from read_csv($reports);
@@ -163,29 +163,25 @@ def main() -> None:
     sources = read_sources(Path(os.environ["COHORTDB_DATA"]))
     annex = sources["known_flow"]
     countries = sorted(set(annex.origin) - {"world"})
-    draws = [sorted(random.Random(seed).sample(countries, 5)) for seed in range(DRAWS)]
+    draws = [sorted(random.Random(seed).sample(countries, 5)) for seed in range(max(DRAWS.values()))]
     print("| Flows | Absolute error | RMSE | Median factor | Bias |")
     print("| Intervals | Flows | Covered | Below | Above | Median of upper over lower |")
-    by_draw = {}
     with workspace(sources) as con:
-        for method in reversed(complete.METHODS):
-            flows = pd.concat(estimate(con, annex, hidden, method) for hidden in draws)
+        for method, count in DRAWS.items():
+            flows = pd.concat(estimate(con, annex, hidden, method) for hidden in draws[:count])
             inside, outside = flows[flows.inside], flows[~flows.inside]
-            by_draw[method] = pd.Series({hidden: relative_error(each) for hidden, each in inside.groupby("hidden")})
+            by_draw = [relative_error(each) for _, each in inside.groupby("hidden")]
             print(f"| {method} | {errors(inside)} |\n| {method}, with the world | {errors(outside)} |")
-            print(f"Single draws: {by_draw[method].min():.0%} to {by_draw[method].max():.0%}")
+            print(f"Single draws: {min(by_draw):.0%} to {max(by_draw):.0%}")
             if method == "poisson":
                 large = inside[inside.n >= 1000]
                 for label, part in (("among hidden", inside), ("1,000 or more", large), ("with the world", outside)):
-                    print(f"| Intervals, {label} | {coverage(part)} |", flush=True)
-        print(f"| Plain independence | {errors(inside, 'independence')} |")
-        print(f"| Quasi-independence | {errors(inside, 'expected')} |")
-        print(f"Poisson is better in {(by_draw['poisson'] < by_draw['mimosa']).mean():.0%} of the draws")
-        print(f"| Ones, true totals, all draws | {errors(table_of_ones(inside))} |", flush=True)
-        for method in complete.METHODS:
-            fewer = draws[:DRAWS_WITH_TOTALS]
-            flows = pd.concat(estimate(con, annex, hidden, method, with_totals=True) for hidden in fewer)
-            print(f"| {method}, true totals | {errors(flows[flows.inside])} |")
+                    print(f"| Intervals, {label} | {coverage(part)} |")
+                print(f"| Ones, true totals, all draws | {errors(table_of_ones(inside))} |", flush=True)
+            else:
+                print(f"| Plain independence | {errors(inside, 'independence')} |", flush=True)
+        flows = pd.concat(estimate(con, annex, each, "mimosa", with_totals=True) for each in draws[:DRAWS_WITH_TOTALS])
+        print(f"| mimosa, true totals | {errors(flows[flows.inside])} |")
         print(f"| Ones, true totals | {errors(table_of_ones(flows[flows.inside]))} |")
 
 
