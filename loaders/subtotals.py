@@ -147,7 +147,11 @@ def _set_wholes_aside(work: Work, key: str, beside: list[str], wholes: dict[str,
             "were loaded in their place. To choose for yourself, give --where or --exclude"
         )
     if is_area:
-        nesting.keep_hierarchy(work, key, {part: whole for whole in ascending[::-1] for part in wholes[whole]})
+        parents: dict[str, str] = {}
+        for whole in ascending[::-1]:  # a second grouping of the same areas has no place in a tree
+            if whole in parents or not below(whole) & parents.keys():
+                parents |= dict.fromkeys(wholes[whole], whole)
+        nesting.keep_hierarchy(work, key, parents)
 
 
 def _set_named_wholes_aside(work: Work, key: str, beside: list[str], among: set[str], found: set[str]) -> set[str]:

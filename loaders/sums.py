@@ -67,6 +67,7 @@ def find(labels: Sequence[str], figures: Floats) -> Sums:
             believed = strict if len(strict) >= len(believed) else believed
         sure = max(sure, believed, key=len)
     parts = _with_repeats(table, sure)
+    _join_copies(table, parts)
     names = table.labels
     return Sums(
         {names[whole]: [names[i] for i in listed] for whole, listed in parts.items()},
@@ -283,6 +284,21 @@ def _with_repeats(table: _Table, fits: dict[int, _Fit]) -> dict[int, list[int]]:
             parts = {whole: [label if i == twin else i for i in listed] for whole, listed in parts.items()}
         parts[outer], equal[table.first_equal[label]] = [inner], inner
     return parts
+
+
+def _join_copies(table: _Table, parts: dict[int, list[int]]) -> None:
+    """A sum outside the largest one counts people again if each of its finest parts has an equal inside that."""
+
+    def finest(label: int) -> list[int]:
+        return [leaf for part in parts[label] for leaf in finest(part)] if label in parts else [label]
+
+    used = {part for listed in parts.values() for part in listed}
+    tops = sorted(parts.keys() - used, key=lambda top: -table.sizes[top])
+    inside = set(finest(tops[0])) if tops else set()
+    equal = {table.first_equal[leaf]: leaf for leaf in sorted(inside)}
+    for leaves in (finest(top) for top in tops[1:] if table.sizes[top] < table.sizes[tops[0]]):
+        if all(table.first_equal[leaf] in equal for leaf in leaves):
+            parts |= {leaf: [equal[table.first_equal[leaf]]] for leaf in leaves if leaf not in inside}
 
 
 def _unexplained(table: _Table, parts: dict[int, list[int]]) -> str | None:

@@ -77,7 +77,7 @@ class Work:
         return f"struct_pack({', '.join(f'k{i} := {key}' for i, key in enumerate(keys)) or 'k := 0'})"
 
     def labelled(self, key: str, scope: str = "0", beside: Sequence[str] = ()) -> str:
-        """A query of `cells` as the steps that work along one key read it. Keys `beside` only describe it."""
+        """A query of `cells` as the steps along one key read it. Keys `beside` only describe that one."""
         return (
             f"select _id as id, {self.cell(key, *beside)} as cell, {identifier(key)} as label, {self.figure} as figure, "
             f"{scope} as scope from cells"

@@ -49,3 +49,9 @@ def test_hundreds_of_districts_under_their_regions():
     regions = np.random.default_rng(3).integers(50, 5000, (10, 30, 8)).astype(float)
     figures = np.vstack([regions.sum(axis=(0, 1)), *(np.vstack([each.sum(axis=0), each]) for each in regions)])
     assert loaded([f"A{i}" for i in range(len(figures))], figures) == regions.sum()
+
+
+def test_provinces_that_are_listed_again_as_regions():
+    a, b, c, d = np.random.default_rng(4).integers(100, 9000, (4, 12)).astype(float)
+    labels = ["nation", "a", "b", "c", "d", "union", "region a", "region b"]
+    assert loaded(labels, np.array([a + b + c + d, a, b, c, d, a + b, a, b])) == (a + b + c + d).sum()
