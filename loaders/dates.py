@@ -40,7 +40,7 @@ def settle(work: Work, meant: dict[str, Translation]) -> None:
         )
     else:
         meant[column] |= {text: str(year + 1) for text, year in bare.items()}
-        work.found[column] = {label for label in work.found[column] if label not in map(str, bare.values())}
+        work.found[column] = work.found[column] - {str(year) for year in bare.values()}
         work.found[column] |= {str(year + 1) for year in bare.values()}
         work.note(f"31 December was read as 1 January of the next year, because of {ground}")
 

@@ -29,6 +29,11 @@ def read(headings: Mapping[int, str], kinds: Collection[str]) -> dict[int, Label
         return {}
     rests = {position: [word for word in rest if not _is_filler(word)] for position, (_, rest) in split.items()}
     differs = len({measures.spaced(" ".join(rest)) for rest in rests.values()}) > 1
+    grids: dict[str, set[tuple[str, ...]]] = {}
+    for position, (found, _) in split.items() if differs else ():
+        grids.setdefault(" ".join(rests[position]), set()).add(tuple(sorted(found.values())))
+    if len(set(map(frozenset, grids.values()))) > 1:
+        return {}  # measures that do not share their labels are separate columns, and no wide table
     return {
         i: found | ({MEASURE: " ".join(rests[i]) or "number"} if differs else {}) for i, (found, _) in split.items()
     }

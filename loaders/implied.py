@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -76,7 +77,7 @@ def _sex_from_blocks(source: Source, sheet: Sheet) -> bool:
     if body.num_rows > _MOST_ROWS_IN_BLOCKS or count < 2 or not body[f"c{count - 1}"].null_count:
         return False
     cells = body.columns[2:]
-    filled = sum(pc.is_valid(column).to_numpy().astype(int) for column in cells)
+    filled = np.sum([pc.is_valid(column).to_numpy() for column in cells], axis=0)
     texts = pc.coalesce(*cells).to_pylist()
     marks = [text if filled[row] == 1 and labels.sex(text) else None for row, text in enumerate(texts)]
     if not {"F", "M"} <= {labels.sex(mark) for mark in marks if mark}:

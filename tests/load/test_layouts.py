@@ -111,6 +111,10 @@ def test_numbered_headings_are_not_ages(load):
     assert "not clear which column" in load.refusal("geo,Q1 2020,Q2 2020\nX,1,2\n", "seed")
 
 
+def test_measures_for_different_years_are_no_wide_table(load):
+    assert "not clear which column" in load.refusal("geo,codes_2016,deaths_2018_ok,births_2019_ok\nX,1,2,3\n", "seed")
+
+
 def test_an_unclosed_quotation_mark_swallows_no_row(load):
     assert "row 2: a quotation mark" in load.refusal('geo,year,sex,age,n\n"A,2020,F,0,1\nB"x,2020,F,0,1\n')
 
