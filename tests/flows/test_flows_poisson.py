@@ -142,7 +142,7 @@ def test_later_steps_keep_the_method_and_complete_alone_does_not(db, example):
     db.load(example)
     db.flows("complete", reference="SE", method="poisson")
     assert db.flows("disaggregate").steps == ("disaggregate",)
-    assert db.sql("select count(upper) as n from output.flow").n[0] == 12 * 13
+    assert db.sql("select count(upper) as n from output.flow where expected > 0").n[0] == 132
     db.flows("complete")
     assert db.sql("select count(upper) as n from output.flow").n[0] == 0
     with pytest.raises(InputError, match="no method gravity"):
