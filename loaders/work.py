@@ -79,8 +79,8 @@ class Work:
     def labelled(self, key: str, scope: str = "0", beside: Sequence[str] = ()) -> str:
         """A query of `cells` as the steps along one key read it. Keys `beside` only describe that one."""
         return (
-            f"select _id as id, {self.cell(key, *beside)} as cell, {identifier(key)} as label, {self.figure} as figure, "
-            f"{scope} as scope from cells"
+            f"select _id as id, {self.cell(key, *beside)} as cell, {identifier(key)} as label, "
+            f"{self.figure} as figure, {scope} as scope from cells"
         )
 
     def run(self, step: str, key: str | None = None, **expressions: str | list[str]) -> list[tuple[Any, ...]]:
