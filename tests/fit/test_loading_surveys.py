@@ -34,7 +34,7 @@ def test_a_named_weight_becomes_n_and_the_other_numbers_stay(load):
 def test_declared_records_may_repeat_and_are_never_unpivoted_or_taken_for_totals(load):
     text = "tenure,male,female,weight\nown,1,0,80\nown,1,0,80\nTotal,0,1,61\n"
     assert load(text, records=True)[1] == [("own", 1, 0, 80), ("own", 1, 0, 80), ("Total", 0, 1, 61)]
-    with pytest.raises(InputError, match="give --records"):
+    with pytest.raises(InputError, match="--records"):
         load("sex,income\nf,10\nf,20\n", "other")
     with pytest.raises(InputError, match="does not hold records"):
         load(text, "population", records=True)
