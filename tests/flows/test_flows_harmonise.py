@@ -52,7 +52,7 @@ def test_planted_factors_and_special_cases_are_recovered(shared_bench, size, mis
 
     bench.run("harmonise", reference="G0")
 
-    assert bench.get("from output.flow_factor") == pytest.approx(planted, rel=1e-12)
+    assert bench.get("select geo, direction, factor from output.flow_factor") == pytest.approx(planted, rel=1e-12)
     assert bench.get("from output.flow_special_case") == pytest.approx(special, rel=1e-12)
     adjusted = bench.get("select reported_by, origin, destination, year, n from output.flow_adjusted")
     assert adjusted == pytest.approx({row[:4]: truth[row[1:4]] for row in made}, rel=1e-12)
