@@ -13,7 +13,7 @@ _WPP_REMARKS = {
     *("Location", "VarID", "MidPeriod", "SexID", "AgeGrpStart", "AgeGrpSpan"),
 }
 _WPP_MEASURES = re.compile(r"(pop|mig|mx|e0)[MFB]|mig|tfr|pasfr|srb|cbr")
-_WPP_FILES = re.compile(r"(pop|mx|migration|mig|e0|tfr|percentASFR|sexRatio)(?:([MF])(?!T))?(?=$|proj|[15T_ ]|FT)")
+_WPP_FILES = re.compile(r"(pop|mx|migration|mig)(?:([MF])(?!T))?(?=$|proj|[15T_ ]|FT)")
 _WITTGENSTEIN_MEASURES = {"epop", "pop", "bpop", "easfr", "asfr", "eassr", "assr", "etfr", "net", "netedu", "prop"}
 
 
