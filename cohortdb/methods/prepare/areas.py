@@ -32,11 +32,8 @@ def choose(run: Context) -> None:
     define(con, "geo", areas)
     run.use.claim("population", OTHER_YEARS)
     run.use.claim("region", OTHER_AREAS)
-    run.use.claim(
-        "region",
-        USED,
-        "geo in (select geo from candidate_area union select area from region_ancestor semi join candidate_area using (geo))",
-    )
+    containing = "select area from region_ancestor semi join candidate_area using (geo)"
+    run.use.claim("region", USED, f"geo in (select geo from candidate_area union {containing})")
     define(con, "sex", ["F", "M"])
     define(con, "education", ["low", "medium", "high", None])
     define(con, "year", range(settings.start, settings.end + 1))
