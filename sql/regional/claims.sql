@@ -1,7 +1,7 @@
 -- What becomes of the input rows of the regional model. Grain: input row.
 -- Reads: input.internal_migration, input.region_crosswalk, input.region_profile, regional.ancestor, regional.area
 -- Reads: regional.coverage, regional.crosswalk, regional.given, regional.gravity_leaver, regional.gravity_pair
--- Reads: regional.matrix, regional.region
+-- Reads: regional.matrix, regional.region, regional.target
 -- name: counts
 -- A row under a code of another version is used if any part of it is.
 with
@@ -142,4 +142,14 @@ select
     end as fate
 from input.region_profile
 left join regional.region using (geo)
+;
+
+-- name: mixed_definitions
+-- The countries in which the areas of one level count a year's ages by different definitions.
+select distinct country
+from regional.target
+where youngest < 100
+group by country, year, level
+having count(distinct is_reached) > 1
+order by country
 ;

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
+from cohortdb.errors import listing
 from cohortdb.methods.prepare import counts
 from cohortdb.methods.regional import gravity, raking, record, rounding
 from cohortdb.methods.regional.record import BASE_YEARS
@@ -78,6 +79,11 @@ def _fit_events(run: Context, measure: str) -> None:
     name = f"regional_{measure}" if measure in _VITAL else "regional_migration"
     origin = f"input.{name}" if measure in name else f"The counts of {measure}"
     raking.choose_targets(con, measure, origin)
+    if mixed := sql.column(con, "regional/claims:mixed_definitions"):
+        run.warn(
+            f"{origin}: the regions of {listing(mixed)} differ in age_definition, but a year's rows are all read by "
+            "one definition. Give them the same one."
+        )
     kind = measure if measure in _VITAL else "internal" if measure in _INTERNAL else "international"
     sql.run(con, f"regional/history/expected:{kind}", into="regional.expected", start=run.settings.start)
     sql.run(con, "regional/history/seed")
