@@ -91,7 +91,7 @@ def examine(con: Connection, parts: Collection[tuple[str, str]]) -> Iterator[Fin
             continue
         needed = {*(was["columns"] if was else ()), keys().get(table)} - {None}
         if lost := needed.difference(sql.columns(con, _quoted(con, table))):
-            yield Finding(table, part, f"the column {min(lost)} is gone")
+            yield Finding(table, part, f"the column {min(map(str, lost))} is gone")
             continue
         count = sql.count(con, _rows(con, table, part))
         digest = was and digests.of_rows(con, _rows(con, table, part, was["columns"]), ordered=_is_ordered(table))
