@@ -105,6 +105,10 @@ BY_TRAITS = {
 }
 NEEDS = {
     **dict.fromkeys(["population", "birthplace", "immigration"], BY_TRAITS),
+    ("background", "population"): {  # those of national background are the remainder of the parent's base
+        "birthplace": None,
+        "background_origin": "birth_group,background; overseas,foreign; native,national; foreign,national",
+    },
     ("cohort", "region"): {"region": "geo,parent; B,A"},
     ("micro", "region"): {"region": "geo,parent; B,A"},
     "destination": {"emigration": None},

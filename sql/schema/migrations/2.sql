@@ -32,13 +32,13 @@ where parent is not null
 ;
 
 -- What stands behind the adjustment factors, and the intervals of estimated flows.
-alter table output.flow_factor add column flows integer;
+alter table output.flow_factor add column if not exists flows integer;
 comment on column output.flow_factor.flows is 'The flows that it rests on: those that both sides report, special cases aside.';
-alter table output.flow_factor add column persons double;
+alter table output.flow_factor add column if not exists persons double;
 comment on column output.flow_factor.persons is 'The persons that the area reports in those flows, over all years.';
-alter table output.flow add column lower double;
+alter table output.flow add column if not exists lower double;
 comment on column output.flow.lower is 'The lower end of the 90% interval of an estimated flow, with the method poisson.';
-alter table output.flow add column upper double;
+alter table output.flow add column if not exists upper double;
 comment on column output.flow.upper is 'The upper end of that interval.';
 comment on column output.flow.basis is 'If harmonised: receiving, sending or known_flow. If estimated: the model or the input that it comes from.';
 comment on column output.flow.expected is 'The flow under quasi-independence, or with the pattern of given offsets; NULL for flows with the world.';
