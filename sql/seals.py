@@ -28,7 +28,7 @@ def keys() -> dict[str, str | None]:
     """The tables that only cohortdb writes, each with the column that tells its parts apart."""
     found: dict[str, str | None] = {table.stored_name: "digest" for table in tables.inputs().values()}
     for name, table in tables.declared().items():
-        if table.schema == "output" or name in ("meta.run_input", "meta.previous_total", "meta.input_use"):
+        if table.schema == "output" or name in ("meta.run_input", "meta.previous_total"):
             found[name] = "run" if "run" in table.column_names else None
     return found | {"output.base_actor": "year", "meta.fit_residual": "table_name", "meta.fit_weight": "table_name"}
 

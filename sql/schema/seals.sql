@@ -15,8 +15,5 @@ where
 -- name: forget_unused
 -- The seals of stored inputs that no run uses any more.
 delete from meta.seal
-where
-    starts_with(table_name, 'meta.input_')
-    and table_name <> 'meta.input_use'
-    and part not in (select digest from meta.run_input)
+where starts_with(table_name, 'meta.input_') and part not in (select digest from meta.run_input)
 ;
