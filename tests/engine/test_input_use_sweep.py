@@ -26,6 +26,7 @@ ROWS = {
     "sex_ratio": "ratio; 1.6",
     "net_migration": "geo,sex,age,n; A,F,30,900",
     "immigration": "geo,sex,age,birthplace,n; A,F,30,far,4000",
+    "inflow": "geo,origin,year,sex,age,n; A,Z,2020,F,30,900",
     "emigration": "rate; 0.3",
     "destination": "geo,destination,share; A,B,1; ,world,1",
     "birthplace": "birthplace,birth_group; far,overseas",
