@@ -8,12 +8,21 @@ import pandas as pd
 import pytest
 
 import cohortdb
+from cohortdb.checks import suites
 from cohortdb.cli import main
 from cohortdb.sql import connections
 
 # As on the command line: searching the libraries' long-lived objects for garbage would slow every test.
 gc.set_threshold(200_000, 20, 100)
 
+_failed_by_gx = suites._failed_checks
+WITHOUT_GX = (
+    *(
+        f"tests/{subject}/"
+        for subject in ("background", "base", "cohort", "fit", "flows", "load", "micro", "prepare", "regional")
+    ),
+    *(f"tests/engine/test_{name}" for name in ("changes", "input_use", "kept", "lineage", "own_rows", "scenario")),
+)
 SLOW = ("tests/jobs/", "tests/test_demo.py", "tests/regional/test_regional_demo.py", "tests/micro/test_pairing.py")
 
 
@@ -22,6 +31,16 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith(SLOW) or "outside" in item.fixturenames:
             item.add_marker("slow")
+
+
+def pytest_runtest_setup(item):
+    """Great Expectations takes a second for each verdict. The tests of a method compare the residuals directly."""
+    suites._failed_checks = failed_by_comparison if item.nodeid.startswith(WITHOUT_GX) else _failed_by_gx
+
+
+def failed_by_comparison(measured, _site):
+    failed = (found for found in measured if found.rows_failed or not found.rows_examined)
+    return {suites._escaped(found.check.name) for found in failed}
 
 
 class Outcome(NamedTuple):

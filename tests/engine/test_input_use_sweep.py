@@ -26,7 +26,7 @@ ROWS = {
     "sex_ratio": "ratio; 1.6",
     "net_migration": "geo,sex,age,n; A,F,30,900",
     "immigration": "geo,sex,age,birthplace,n; A,F,30,far,4000",
-    "inflow": "geo,origin,year,sex,age,n; A,Z,2020,F,30,900",
+    "inflow": "geo,origin,year,sex,age,n; A,far,2020,F,30,900",
     "emigration": "rate; 0.3",
     "destination": "geo,destination,share; A,B,1; ,world,1",
     "birthplace": "birthplace,birth_group; far,overseas",
@@ -105,7 +105,7 @@ BY_TRAITS = {
     "mortality": "education,rate; low,0.3; ,0.1",
 }
 NEEDS = {
-    **dict.fromkeys(["population", "birthplace", "immigration"], BY_TRAITS),
+    **dict.fromkeys(["population", "birthplace", "immigration", "inflow"], BY_TRAITS),
     ("background", "population"): {  # those of national background are the remainder of the parent's base
         "birthplace": None,
         "background_origin": "birth_group,background; overseas,foreign; native,national; foreign,national",
