@@ -1,6 +1,6 @@
 -- Small queries for the regional model's decisions, notes and messages.
 -- Reads: given_move, input.internal_migration, pair, prepared.national_cohort, regional.area, regional.coverage
--- Reads: regional.emigration_rate, regional.region, regional.target
+-- Reads: regional.emigration_rate, regional.observed, regional.region, regional.target
 -- name: given_moves
 select * replace (first_age(age) as age), first_age(age) as youngest, last_age(age) as oldest
 from input.internal_migration
@@ -52,4 +52,16 @@ where
     and geo in (select country from regional.emigration_rate)
 group by geo
 having max(least(immigrants, emigrants)) < 1e-6 and max(immigrants + emigrants) > 1e-3
+;
+
+-- name: counts_of_one_sex
+-- Counts of a base year that are too many to be all of one sex by chance.
+select concat(measure, ', geo=', geo, ', year=', year, ', sex=', min(sex)) as cell
+from regional.observed
+inner join regional.area using (geo)
+semi join (from regional.coverage where is_base) using (country, measure, year)
+where sex is not null
+group by measure, geo, year
+having count(distinct sex) = 1 and sum(n) >= 30
+order by cell
 ;

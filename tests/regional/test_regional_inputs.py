@@ -90,3 +90,12 @@ def test_without_a_parent_the_command_says_what_is_needed(db, cli):
     refused = cli("run", fill(db).path, "--model", "regional", "--start", 2020, "--end", 2030)
     assert refused.status == 2
     assert "--within RUN" in refused.err
+
+
+def test_deaths_of_one_sex_only_are_warned_of(world):
+    run = world("""
+        insert into input.regional_deaths (geo, year, sex, n)
+        select geo, 2019, sex, sum(deaths * share) from life, part where (geo, sex) != ('B', 'M') group by all;
+    """)
+    (warning,) = (note for note in run.notes if "only this sex" in note)
+    assert "counts (deaths, geo=B, year=2019, sex=F):" in warning

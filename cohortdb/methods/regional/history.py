@@ -44,6 +44,11 @@ def _find_base_years(run: Context) -> None:
 def _review_years(run: Context) -> None:
     """Refuse counts that never reach all of a country's regions, and record the years that are passed over."""
     rules.refuse(run.con, "regional/lookups:counts_without_a_full_year", "The regional counts")
+    if cells := sql.column(run.con, "regional/lookups:counts_of_one_sex"):
+        run.warn(
+            f"The regional counts {listing((f'({cell})' for cell in cells), 3)}: only this sex has rows, so the other "
+            "has none. Add its rows, with 0 where that is meant."
+        )
     notes = sql.rows(run.con, "regional/history/base_year_notes", start=run.settings.start, base_years=BASE_YEARS)
     for what, countries in notes:
         record.fallback(run, countries, what)
