@@ -1,37 +1,42 @@
 """Warnings about figures that are possible, but more often a mistake. One that has nothing to examine is left out."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from cohortdb.checks.residuals import Check
 
-_LEAST_PERSONS = 5000
+LEAST_PERSONS = 5000
 """Smaller areas stray this far by chance."""
+_BASE_YEARS = 5
+"""The years before its start that a regional run learns from."""
 
 
-def of_inputs() -> list[Check]:
+def of_inputs(start: int = 0, areas: Sequence[str] = ()) -> list[Check]:
+    """For a run from `start`, or of some `areas`, without the history and the areas that do not bear on it."""
+    among = {"areas": list(areas), "since": start - _BASE_YEARS}
     return [
-        _warning("prepare/population_sex_ratio", 1.5, least_persons=_LEAST_PERSONS),
+        _warning("prepare/population_sex_ratio", 1.5, least_persons=LEAST_PERSONS, **among),
         _warning("prepare/sex_ratio_at_birth", 0.15),
-        _warning("prepare/age_heaping", 25, least_persons=_LEAST_PERSONS),
-        _warning("prepare/population_jumps", 0.1, least_persons=_LEAST_PERSONS),
-        _warning("prepare/rate_jumps", 2),
+        _warning("prepare/age_heaping", 25, least_persons=LEAST_PERSONS, **among),
+        _warning("prepare/population_jumps", 0.1, least_persons=LEAST_PERSONS, **among),
+        _warning("prepare/rate_jumps", 2, **among),
         _warning("prepare/rates_per_person", 1),
-        _warning("prepare/persons_not_thousands", 0.6),
+        _warning("prepare/persons_not_thousands", 0.6, **among),
     ]
 
 
-def of_run() -> list[Check]:
-    return [*of_inputs(), _warning("results/large_revision", 0.05, least_persons=_LEAST_PERSONS)]
+def of_run(start: int, areas: Sequence[str]) -> list[Check]:
+    return [*of_inputs(start, areas), _warning("results/large_revision", 0.05, least_persons=LEAST_PERSONS)]
 
 
 def of_results(*, is_sample: bool) -> list[Check]:
     """The bounds are assumed. They are wide enough for any country of today, from Niger to Korea and Qatar."""
     return [
-        _warning("results/plausible_growth", 0, least_persons=_LEAST_PERSONS),
-        _warning("results/plausible_fertility", 0, least_persons=_LEAST_PERSONS, years=10 * is_sample),
-        _warning("results/plausible_life_expectancy", 0, least_persons=_LEAST_PERSONS),
-        _warning("results/plausible_migration", 0, least_persons=_LEAST_PERSONS),
-        _warning("results/plausible_migrant_ages", 0, least_persons=_LEAST_PERSONS),
+        _warning("results/plausible_growth", 0, least_persons=LEAST_PERSONS),
+        _warning("results/plausible_fertility", 0, least_persons=LEAST_PERSONS, years=10 * is_sample),
+        _warning("results/plausible_life_expectancy", 0, least_persons=LEAST_PERSONS),
+        _warning("results/plausible_migration", 0, least_persons=LEAST_PERSONS),
+        _warning("results/plausible_migrant_ages", 0, least_persons=LEAST_PERSONS),
         _warning("results/one_year_spike", 1, is_sample=is_sample),
     ]
 

@@ -1,5 +1,5 @@
 -- What the given years of base series leave out.
--- Reads: given, series, single_age
+-- Reads: given, series, single_age, year_weight
 -- name: undated_ages
 -- The undated rate of each age that a given year does not list. Grain: series, year, age.
 with
@@ -25,7 +25,7 @@ anti join dated using (series, year, age)
 
 -- name: incomplete
 -- Given years that list at most $most_cells of the cells of the one before or after, and lack a tenth of its sum.
--- Grain: calendar, year.
+-- Grain: calendar, year, for those from which a year of the run takes its values.
 with
     period as (
         select calendar, year, count(*) as cells, sum(abs(value)) as total, min(series) as series
@@ -46,7 +46,7 @@ with
     ),
 
     lacking as (
-        select pair.*, sum(abs(theirs.value)) / pair.total as share
+        select pair.* exclude (calendar), pair.calendar as pair_calendar, sum(abs(theirs.value)) / pair.total as share
         from pair
         inner join single_age as theirs on pair.calendar = theirs.calendar and pair.other_year = theirs.year
         anti join single_age as own on theirs.series = own.series and pair.year = own.year and theirs.age = own.age
@@ -56,7 +56,7 @@ with
 select concat_ws(', ', $label, 'year=' || year) as cell, max(share) as share
 from lacking
 inner join series using (series)
-where share > 0.1 and (year <= $last_year or other_year <= $last_year)
+where share > 0.1 and (pair_calendar, year) in (select (calendar, period_start) from year_weight where weight > 0)
 group by all
 order by all
 ;

@@ -7,6 +7,9 @@ with
 
 select cell_name(geo, year, null) as cell, 500 * sum(n) filter(single_age % 5 = 0) / sum(n) - 100 as residual
 from by_age
-where single_age between 23 and 62
+where
+    single_age between 23 and 62
+    and coalesce(year >= $since, true)
+    and (len($areas::varchar[]) = 0 or geo in $areas::varchar[])
 group by geo, year
 having count(distinct single_age) = 40 and sum(n) >= $least_persons

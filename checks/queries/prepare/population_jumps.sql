@@ -13,4 +13,8 @@ select
     printf('geo=%s: %.0f in %d, %.0f in %d', geo, earlier_n, earlier_year, n, year) as cell,
     pow(n / earlier_n, 1 / (year - earlier_year)) - 1 as residual
 from paired
-where earlier_n > 0 and greatest(n, earlier_n) >= $least_persons
+where
+    earlier_n > 0
+    and greatest(n, earlier_n) >= $least_persons
+    and coalesce(year >= $since, true)
+    and (len($areas::varchar[]) = 0 or geo in $areas::varchar[])

@@ -24,4 +24,9 @@ select
     concat(cell_name(geo, year, null), printf(': %.0f males per 100 females', 100 * males / females)) as cell,
     greatest(males / females / if(boys_per_girl < 1.25, 2.5, 1), females / males) as residual
 from counted
-where males > 0 and females > 0 and males + females >= $least_persons
+where
+    males > 0
+    and females > 0
+    and males + females >= $least_persons
+    and coalesce(year >= $since, true)
+    and (len($areas::varchar[]) = 0 or geo in $areas::varchar[])

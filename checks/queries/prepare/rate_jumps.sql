@@ -1,6 +1,6 @@
 -- Mortality and fertility do not double or halve from one given year to the next. The residual is the factor.
 -- Grain: table, geo, year. It compares the ages that both years give, so that a change of age groups is no jump.
--- Years that are more than five apart are not compared.
+-- Years that are more than five apart are not compared, nor is a year that another has succeeded by $since.
 -- Reads: input.fertility, input.mortality
 with
     given as (
@@ -12,8 +12,11 @@ with
     ),
 
     step as (
-        select *, lag(year) over (partition by table_name, geo order by year) as earlier_year
+        select *, lag(year) over by_year as earlier_year, lead(year) over by_year as later_year
         from (select distinct table_name, geo, year from given where year is not null)
+        where geo is null or (len($areas::varchar[]) = 0 or geo in $areas::varchar[])
+        window by_year as (partition by table_name, geo order by year)
+        qualify coalesce(later_year > $since, true)
     ),
 
     compared as (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.prepare import areas, claims, counts, inflow, matching, migration, rates
+from cohortdb.methods.prepare import areas, claims, counts, coverage, inflow, matching, migration, rates
 from cohortdb.sql import literal, rules, tables
 
 INPUTS = (
@@ -35,6 +35,7 @@ def _prepare(run: Context) -> None:
     counts.population(run, run.settings.start)
     if gaps := sql.column(con, "prepare/population_gaps"):
         run.note(f"input.population lists no row for some ages, which are taken to be empty: {listing(gaps)}.")
+        coverage.of_population(run)
     if sql.value(con, "prepare/lookups:close_oldest_mothers"):
         run.note_default("Assumed: the open age group of input.fertility ends after five years.")
     no_fertility = not sql.has_rows(con, "input.fertility")

@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.checks.projection import SHARES
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.prepare import areas, claims, counts, inflow, matching, rates, volumes
+from cohortdb.methods.prepare import areas, claims, counts, coverage, inflow, matching, rates, volumes
 from cohortdb.sql import rules, tables
 
 
@@ -12,6 +12,7 @@ def prepare(run: Context) -> None:
     con = run.con
     for name in ("net_migration", "immigration"):
         counts.flow(run, name)
+        coverage.of_migrants(run, name)
     volumes.add_derived_arrivals(run)
     sql.run(con, "prepare/lookups:unchanged_arrivals")
     for name in ("net_migration", "immigration"):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.methods.prepare import areas, claims, matching, own_rows, reuse, years
+from cohortdb.methods.prepare import areas, claims, coverage, matching, own_rows, reuse, years
 from cohortdb.sql import tables
 
 _ALWAYS = ("geo", "year", "sex", "age")
@@ -44,6 +44,7 @@ def prepare(
         nothing = f"select *, null::double as value, 0 as series from {matching.grid(axes)} where false"
         matching.most_specific(con, queries or [nothing], axes, "matched", table.name, "series")
         claims.rates(run, name, axes)
+        coverage.of_rates(run, table, keys, unlisted_is_zero=unlisted_is_zero)
         fallback = sql.literal(None if default is None else float(default))
         if zero_in:
             fallback = f"if(cell.geo in {sql.literal(zero_in)}, 0, {fallback})"

@@ -64,8 +64,7 @@ def fill(
 def _warn_of_incomplete_years(run: Context, table: tables.Table, keys: Sequence[str], most_cells: float) -> None:
     """Tables of migrants often leave out their empty cells, so there it takes more to be suspicious."""
     label = sql.expressions(f"{literal(key + '=')} || {identifier(key)}" for key in keys)
-    limits: dict[str, Any] = {"most_cells": most_cells, "last_year": run.settings.end}
-    if found := sql.rows(run.con, "prepare/given_years:incomplete", label=label, **limits):
+    if found := sql.rows(run.con, "prepare/given_years:incomplete", label=label, most_cells=most_cells):
         run.warn(
             f"{table.name} {listing((f'({cell})' for cell, _ in found), 3)}: this year lists only some of the ages or "
             f"groups of the given year next to it, so the others, {found[0][1]:.0%} of that year's sum, are zero. "
