@@ -1,6 +1,6 @@
 -- What the steps of the flow matrices ask for their refusals and notes.
 -- Reads: age_piece, age_split, age_table, calendar, cell, design, exposure, input.flow_component, input.flow_profile
--- Reads: output.flow, output.flow_component, place, predicted, profile, regression_case, support, total
+-- Reads: output.flow, output.flow_component, place, predicted, profile, regression_case, support, thin_split, total
 -- name: overlapping_periods
 select $cell as cell, 'another row covers some of these years; keep one' as problem
 from $given
@@ -80,6 +80,24 @@ from age_split
 where is_assumed and share < 1
 ;
 
+-- name: thin_splits
+select format('{} (by {:.0f})', age, persons)
+from thin_split
+;
+
+-- name: partial_tables
+-- The profiles that are passed over for a more detailed one with over twice as many migrants.
+with sizes as (select direction, geo, year, letters, sum(value) as size from profile group by all)
+select part.geo || ' ' || part.direction
+from sizes as part
+inner join sizes as whole using (direction, geo, year)
+where
+    part.letters <> ''
+    and list_has_all(string_split(whole.letters, ''), string_split(part.letters, ''))
+    and part.size > 0
+    and part.size < whole.size / 2
+;
+
 -- name: unknown_areas
 select geo
 from input.flow_profile
@@ -127,3 +145,11 @@ select calendar_year
 from calendar
 cross join (select distinct geo from exposure) as areas
 anti join exposure on exposure.geo = areas.geo and exposure.year = calendar_year
+;
+
+-- name: unlike_populations
+-- Assumed: a twentieth of the person-years is more than the oldest ages can account for.
+select geo || ' ' || year
+from exposure
+group by geo, year
+having sum(exposure) filter (ends_given < ends) > sum(exposure) / 20

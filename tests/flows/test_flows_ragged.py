@@ -260,3 +260,46 @@ def test_returning_nationals_are_told_from_other_arrivals(bench):
 def test_without_the_option_the_assumption_is_stated(bench):
     assert "all arrivals from the world were born abroad" in with_citizenship(bench).run("rates")
     assert bench.get(ARRIVALS) == pytest.approx({None: 1000})
+
+
+def test_totals_of_origins_cannot_size_two_destinations_that_nobody_reports(bench):
+    totals = "; ".join(f"{geo},2020,emigration,system,4000" for geo in "ABCDE")
+    bench.fill(known_flow=among("ABCDE").query("destination < 'D'"), flow_total=f"{TOTAL}; {totals}")
+    with pytest.raises(InputError, match="cannot estimate A to D"):
+        bench.run("complete", method="poisson")
+
+
+@pytest.mark.parametrize("partner", ["all", "system"])
+def test_a_total_for_all_partners_in_a_matrix_without_the_world_gives_a_note(bench, partner):
+    bench.fill(known_flow=among("ABCD", without=["CD"]), flow_total=f"{TOTAL}; C,2020,emigration,{partner},9000")
+    assert ("wholly within the system" in bench.run("complete", method="poisson")) == (partner == "all")
+
+
+@pytest.mark.parametrize(("younger", "older", "warns"), [(1, 2, True), (0, 500, True), (300, 200, False)])
+def test_a_large_age_group_that_a_thin_profile_splits_gives_a_warning(bench, younger, older, warns):
+    small = f"immigration,B,2020,20-39,{younger}; immigration,B,2020,40-64,{older}"
+    bench.fill(known_flow=among("AB"), flow_profile=f"{PROFILE}; immigration,A,2020,20-64,80000; {small}")
+    bench.run("complete")
+    assert (WARNING in bench.run("disaggregate")) == warns
+
+
+def test_a_few_migrants_without_an_age_do_not_decide_the_sexes(bench):
+    cells = "; ".join(f"immigration,A,2020,{cell}" for cell in ("F,0+,500", "M,0+,500", "M,,10"))
+    bench.fill(known_flow=among("AB"), flow_profile=f"direction,geo,year,sex,age,n; {cells}").run("complete")
+    assert WARNING in bench.run("disaggregate")
+    found = bench.get("select sex, n from output.flow_by_age_sex where destination = 'A'")
+    assert found == pytest.approx({"F": 500, "M": 500})
+
+
+def test_rates_warn_of_a_partial_population_and_of_nationals_named_by_one_area(bench):
+    people = "; ".join(f"{geo},2020,{sex},0-99,500000" for geo in "AB" for sex in "FM")
+    bench.fill(
+        known_flow=among("AB"),
+        flow_profile="direction,geo,year,citizenship,n; immigration,A,2020,A,80; immigration,A,2020,B,20",
+        population=f"geo,year,sex,age,n; {people}; A,2021,F,0-99,500000",
+    )
+    bench.run("complete")
+    bench.run("disaggregate")
+    notes = bench.run("rates", nationals="A")
+    assert "too high in: A 2020." in notes
+    assert f"{WARNING}Citizens of A" in notes

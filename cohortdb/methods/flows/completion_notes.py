@@ -12,6 +12,7 @@ _NOTES = {
     "Known totals for some of their years cut these periods, whose flows hold for each part": "cut_periods",
     "Taken from the same flows' other years": "other_years",
     "Assumed the other areas' ratio of flows with the world to flows within the system": "usual_shares",
+    "Assumed that a total for all partners is wholly within the system, since no flow has the world": "all_within",
     "These codes match no area of the matrix, so their rows are not used": "unmatched_codes",
 }
 _WARNINGS = {

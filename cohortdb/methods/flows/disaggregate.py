@@ -18,6 +18,16 @@ _NOTES = {
         "flows/lookups:assumed_splits"
     ),
 }
+_WARNINGS = {
+    (
+        "These age groups were split by the ages of far fewer persons",
+        "Join the narrower groups of the small profiles, or leave those profiles out.",
+    ): "flows/lookups:thin_splits",
+    (
+        "A profile with fewer dimensions holds under half the migrants of a more detailed one, which is used, for",
+        "An empty age, sex or citizenship begins a table of its own. If it means unknown, take those rows out.",
+    ): "flows/lookups:partial_tables",
+}
 
 
 def compute(con: Connection) -> list[str]:
@@ -38,7 +48,7 @@ def compute(con: Connection) -> list[str]:
         sides = {"matrix": "output.flow_by_age_sex", "side": "flows/sides"}
         sql.run(con, "flows/disaggregate/flow_by_citizenship", append="output.flow_by_citizenship", bind=sides)
     rules.refuse(con, "flows/disaggregate/impossible", _INPUTS)
-    return inputs.notes(con, _NOTES)
+    return inputs.notes(con, _NOTES) + inputs.warnings(con, _WARNINGS)
 
 
 def checks(con: Connection) -> list[Check]:

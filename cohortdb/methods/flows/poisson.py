@@ -57,11 +57,16 @@ def _determined(found: dict[str, Any], fit: loglinear.Fit, terms: list[str]) -> 
         )
     missing = np.isnan(found["observed"])
     is_zero, is_scaled = found["pattern"] == 0, np.zeros(len(missing), bool)
+    is_unseen, is_remainder = np.zeros(len(missing), bool), np.zeros(len(missing), bool)
     for side in ("origin", "destination"):
         effect, has_total = found[f"{side}_effect"], found[f"has_{side}_total"]
+        is_unseen |= (np.bincount(effect, ~missing)[effect] == 0) & ~has_total
+        is_remainder |= has_total & (np.bincount(effect, missing & (found["pattern"] > 0))[effect] == 1)
         has_nobody = np.bincount(effect, np.nan_to_num(found["observed"]))[effect] == 0
         is_zero |= has_nobody & (np.bincount(effect, ~missing)[effect] > 0) & ~has_total
         is_scaled |= has_total
+    # A total at one end cannot say how much of it goes to an area whose size nothing gives.
+    is_scaled &= ~is_unseen | is_remainder
     flows = np.where(is_zero, 0, fit.flows)
     for wrong, problem in (
         (

@@ -2,7 +2,7 @@
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import WARNING, InputError, listing
 from cohortdb.methods.flows import inputs
 from cohortdb.sql import Connection, literal, rules, tables
 
@@ -14,6 +14,12 @@ _NOTES = {
     "Assumed that the population on one 1 January holds for the whole year, lacking the other, in": (
         "select year from exposure where ends = 1"
     ),
+}
+_WARNINGS = {
+    (
+        "The populations at the start and the end of the year cover other ages or sexes, so the rates are too high in",
+        "Complete input.population, or delete the year that is partial.",
+    ): "flows/lookups:unlike_populations"
 }
 
 
@@ -36,7 +42,8 @@ def compute(con: Connection, year: int | None = None, nationals: str | None = No
         parts += ["nationals were born in the area"] if nationals is not None and table == "input.immigration" else []
         source = f"assumed: {' and '.join(parts)}; {_SOURCE}" if parts else _SOURCE
         sql.execute(con, f"update {table} set source = ?", [source])
-    return ([f"Assumed {assumed}."] if assumed else []) + births + inputs.notes(con, _NOTES)
+    notes = ([f"Assumed {assumed}."] if assumed else []) + births
+    return notes + inputs.notes(con, _NOTES) + inputs.warnings(con, _WARNINGS)
 
 
 def checks(con: Connection) -> list[Check]:
@@ -72,7 +79,13 @@ def _birthplace_notes(con: Connection, nationals: str | None) -> list[str]:
     if nationals not in groups:
         advice = f"Choose one of {listing(groups)}." if groups else "Give citizenship in input.flow_profile."
         raise InputError(f"No immigrants have the citizenship {nationals}. {advice}")
+    is_area = nationals in sql.distinct(con, "output.flow_total", "geo")
     return [
+        *[
+            f"{WARNING}Citizens of {nationals} count as born in every area that they enter. In input.flow_profile, "
+            "give each area's own citizens one label, such as `national`, and name that."
+        ]
+        * is_area,
         f"Assumed that arrivals with the citizenship {nationals} were born in the area that they enter and all others "
         "abroad, and that they have the same share of the arrivals from the world as of all immigrants.",
         leaving,

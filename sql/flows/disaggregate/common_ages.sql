@@ -21,12 +21,13 @@ from groups
 inner join weighted on start >= youngest and stop <= beyond;
 
 -- A group is shared among its pieces as in the tables that cut it most often, pooled. Where their own groups are wider
--- than a piece, or they have nobody there, the standard schedule decides. Grain: age, piece.
+-- than a piece, or they have nobody there, the standard schedule decides. `persons` are those of
+-- the profiles that decide. Grain: age, piece.
 create or replace table age_split as
 with
     wide as (select distinct age, youngest, beyond from age_table semi join (from age_piece where piece <> age) using (age)),
     counts as (
-        select table_id, age, sum(value order by value) as n
+        select table_id, age, is_profile, sum(value order by value) as n
         from figure
         where is_profile or letters = 'A' and geo is null
         group by all
@@ -44,7 +45,7 @@ with
         qualify count(*) = max(count(*)) over (partition by age)
     ),
     pooled as (
-        select donors.age, piece, sum(n * standard order by n * standard) as n, bool_or(standard < 1) as is_assumed
+        select donors.age, piece, sum(n * standard order by n * standard) as n, bool_or(standard < 1) as is_assumed, bool_and(is_profile) as is_count
         from donors
         inner join counts using (table_id)
         inner join age_piece on age_piece.age = counts.age
@@ -55,8 +56,25 @@ with
         from age_piece
         left join pooled using (age, piece)
     )
-select age, piece, coalesce(borrowed, standard) as share, borrowed is null or coalesce(is_assumed, false) as is_assumed
+select age, piece, coalesce(borrowed, standard) as share, borrowed is null or coalesce(is_assumed, false) as is_assumed,
+    standard, if(is_count, n, null) as persons
 from shares;
+
+-- The groups of 1,000 or more that are split by a tenth as many persons or fewer, who are under 100 or leave a fifth
+-- of the group empty by the standard schedule. These limits are assumptions. Grain: age.
+create or replace table thin_split as
+with
+    splits as (
+        select age, sum(persons) as persons, sum(if(share = 0, standard, 0)) as left_empty
+        from age_split
+        group by age
+        having count(*) > 1
+    ),
+    sizes as (select age, sum(value) as size from figure where is_profile group by age)
+select age, persons
+from splits
+inner join sizes using (age)
+where persons > 0 and size >= 10 * persons and size >= 1000 and (persons < 100 or left_empty > 0.2);
 
 -- Counts and shares are divided among the pieces. A ratio holds for each of them.
 create or replace table figure as

@@ -1,5 +1,6 @@
 -- Each area's migrants by one or two of age, sex and citizenship, from the least detailed of its tables that has
--- them. A group that a table omits is zero. A table of zeros counts as missing. A year of the matrix without
+-- them, unless it holds under half as many as another, as rows of unknown age do.
+-- A group that a table omits is zero. A table of zeros counts as missing. A year of the matrix without
 -- a table takes the area's nearest, or the earlier of two (`from_year`), so that every year pools the same areas.
 -- Grain: kept (the letters of the dimensions), direction, geo, year, sex, age, citizenship. Persons per year.
 -- Reads: calendar, level, profile
@@ -18,10 +19,12 @@ with
         where not ('C' in kept and is_unknown(profile.citizenship))
         group by all
     ),
+    sizes as (
+        select kept, direction, geo, year, letters, sum(n order by n) as size from summed where n > 0 group by all
+    ),
     chosen as (
         select kept, direction, geo, year, first(letters order by length(letters), letters) as letters
-        from summed
-        where n > 0
+        from (from sizes qualify size >= max(size) over (partition by kept, direction, geo, year) / 2)
         group by all
     ),
     nearest as (
