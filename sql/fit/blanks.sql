@@ -21,8 +21,15 @@ where fine.ipf_pattern = $flags and $holds and $labelled
 
 -- name: weights
 -- The weight of those who answered, of the blanks that could be in a row, of the children among these, and of all.
+-- With $by_age, the weights are first scaled to a margin by age, which knows the children's share better.
+with
+    scaled as (
+        select cell_id, $key, if($by_age, coalesce(n * target / nullif(fsum(n) over (partition by id), 0), 0), n) as n
+        from ipf_cell
+        left join $age_targets on id = $age_key
+    )
 select fsum(if($key > 0, n, 0)), fsum(if(is_child is not null, n, 0)), fsum(if(is_child, n, 0)), fsum(n)
-from ipf_cell
+from scaled
 left join (select distinct cell_id, is_child from blank_pair) using (cell_id)
 ;
 
@@ -32,3 +39,22 @@ update ipf_cell set $key = -1 where cell_id in (select cell_id from blank_pair);
 select cell_id - 1 as cell, id - 1 as place
 from blank_pair
 order by all
+;
+
+-- name: shared_out
+-- How many of the records that the margin shares among its rows lack this column's answer.
+select count(*)
+from (select ipf_id, $column as answer from ipf_seed)
+semi join (from ipf_cell where $key = -1) as shared on cell_id = ipf_id
+anti join $labels as known on known.seed_value is not distinct from answer and known.label is not null
+;
+
+-- name: children_without_value
+-- A child who is younger than all who have a value was probably not asked, and adds nothing to a total.
+update ipf_seed
+set $column = '0'
+where
+    $column is null
+    and last_age(age::varchar) < (
+        select least(min(first_age(age::varchar)), $adult_age) from ipf_seed where $column is not null
+    )

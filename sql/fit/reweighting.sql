@@ -28,6 +28,11 @@ from (select ipf_unit as unit, favg(n) as mean from weighted group by all having
 where ipf_unit = uneven.unit
 ;
 
+-- name: in_several_areas
+select count(*)
+from (select ipf_unit from weighted group by ipf_unit having count(distinct geo) > 1)
+;
+
 -- name: to_zones
 create or replace table weighted as
 with

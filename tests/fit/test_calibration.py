@@ -257,3 +257,33 @@ def test_the_check_of_whole_weights_fails_on_a_fraction_and_on_a_far_number(work
     con = work(unrounded="ipf_unit,n; 0,2.4")
     con.execute(f"create or replace table weighted as select 0 as ipf_unit, 0 as ipf_record, {rounded} as n")
     assert checks.measured(con, [checks.Check.from_file("fit/whole_weights", 0)])[0].rows_failed == 1
+
+
+WITH_CHILDREN = "age,education; 5,; 8,; 30,low; 40,high; 30,low; 50,high; 60,; 44,low"
+
+
+@pytest.mark.parametrize(("children", "counted"), [(100, 900), (400, 600), (100, 1000)])
+def test_a_margin_by_age_says_whether_a_margin_counts_the_children(weigh, children, counted):
+    ages = f"age,n; 0-14,{children}; 15+,{1000 - children}"
+    result, notes = weigh(
+        WITH_CHILDREN, {"ages": ages, "levels": f"education,n; low,{counted / 2}; high,{counted / 2}"}
+    )
+    by_level = result.groupby("education").n.sum()
+    assert by_level["low"] == pytest.approx(by_level["high"])
+    assert result.n[:2].sum() == pytest.approx(children)
+    assert result.n[6] == pytest.approx((1000 - children) / 6)
+    assert WARNING not in notes
+
+
+def test_children_who_were_not_asked_add_nothing_to_a_total(weigh):
+    survey = "sex,age,income,n; F,5,,10; M,8,,10; F,30,100,10; F,40,300,10; M,30,100,10; M,50,300,10"
+    margins = {"sexes": "sex,n; F,30; M,30", "earnings": "n; 8000"}
+    result, _ = weigh(survey, margins, totals={"earnings": "income"})
+    assert list(result.n) == pytest.approx([10] * 6)
+
+
+@pytest.mark.parametrize("by", [(), ("geo",)])
+def test_household_numbers_that_start_anew_in_each_area_give_a_warning(weigh, by):
+    survey = "geo,home,n; A,1,10; A,2,10; B,1,30; B,3,30"
+    _, notes = weigh(survey, {"areas": "geo,n; A,20; B,60"}, by=by, household="home")
+    assert ("1 households have members in several areas" in notes) == (not by)

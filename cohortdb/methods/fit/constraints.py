@@ -100,6 +100,7 @@ def _add(con: Connection, equations: Equations, seed: str, named: Mapping[str, s
     equations.notes += notes + totals.emptied(con, matched, groups.failed_numbers)
     missing_answers.share_out(con, found)
 
+    equations.notes += missing_answers.leave_children_out(con, variable) if variable else []
     keys, value = sql.names(*(m.key for m in matched)), sql.names(variable) if variable else 1
     cells = sql.arrow(con, "fit/reweighting:cells", keys=keys, value=value)
     unit, weight, values = (cells[name].to_numpy() for name in ("unit", "n", "value"))

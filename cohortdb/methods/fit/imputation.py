@@ -8,9 +8,11 @@ from cohortdb.checks import Check
 from cohortdb.errors import WARNING, InputError
 from cohortdb.methods.fit import margins, relations
 from cohortdb.methods.fit.evidence import Evidence
-from cohortdb.methods.fit.surveyed_ages import Ages, surveyed_ages
+from cohortdb.methods.fit.surveyed_ages import WORKING_AGE, Ages, surveyed_ages
 from cohortdb.results import ImputationLevel
 from cohortdb.sql import Connection, identifier
+
+_OF_ADULTS = ("education", "labour_status")
 
 
 def impute(
@@ -49,6 +51,9 @@ def impute(
     if ages and "age" in relations.types(con, relation):
         evidence.notes += _left_out(con, f"{relation} where {is_missing}", persons, ages, variable, donors[0])
         is_missing += f" and not {ages.outside}"
+    if not all_ages and variable.lower() in _OF_ADULTS:
+        sql.copy(con, f"{relation} where {is_missing}", "to_impute")
+        evidence.notes += children_like_adults(con, "to_impute", donors, variable)
     sql.run(
         con,
         "fit/imputation_groups",
@@ -76,7 +81,28 @@ def impute(
 def donor_ages(con: Connection, donors: tuple[str, str], variable: str, weight: str | None = None) -> Ages | None:
     variable = relations.column_named(variable, relations.dimensions(con, donors[1]), donors[0])
     _, weights = relations.weights(con, donors[1], donors[0], weight)
-    return surveyed_ages(con, f"(from {donors[1]} where {identifier(variable)} is not null and {weights} > 0)")
+    blank = relations.blank_tests(con, donors[1], [variable]).get(variable, "false")
+    return surveyed_ages(con, f"(from {donors[1]} where not ({blank}) and {weights} > 0)")
+
+
+def children_like_adults(con: Connection, children: str, donors: tuple[str, str], variable: str) -> list[str]:
+    """A warning if children get a degree or a job from records without ages, or without children in their area."""
+    if variable.lower() not in _OF_ADULTS or "age" not in relations.types(con, children):
+        return []
+    own, theirs = (set(map(str.lower, relations.filled_dimensions(con, table))) for table in (children, donors[1]))
+    area = "geo::varchar" if "geo" in own & theirs else "'all'"
+    parts = {
+        "area": sql.expressions(area),
+        "age": sql.expressions("age::varchar" if "age" in theirs else "null::varchar"),
+    }
+    tables = {"receivers": sql.Parts([children]), "donors": sql.table(donors[1]), "variable": sql.names(variable)}
+    if not sql.value(con, "fit/surveyed_ages:children_like_adults", working_age=WORKING_AGE, **parts, **tables):
+        return []
+    reason = "has none in their area" if "age" in theirs else "has no column age"
+    return [
+        f"{WARNING}Children get their {variable} from {donors[0]}, which {reason}. Give its ages, take such areas "
+        "apart, or impute with --all-ages if that is meant."
+    ]
 
 
 def _left_out(con: Connection, receivers: str, persons: str, ages: Ages, variable: str, donors: str) -> list[str]:

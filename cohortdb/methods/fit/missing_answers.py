@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from cohortdb import sql
-from cohortdb.loaders import labels
 from cohortdb.methods.fit import margins, relations, totals
 from cohortdb.methods.fit.margins import Floats, Integers, Margin
-from cohortdb.sql import Connection, identifier, literal
+from cohortdb.sql import Connection
 
 _ADULT_AGE = 18
 _MOST_NON_RESPONSE = 0.2
@@ -39,24 +38,13 @@ class Blanks:
         return sparse.csr_array((self.share, (self.row, self.cell)), shape=(len(self.margin.target), cells))
 
 
-def blank_tests(con: Connection, relation: str, columns: Sequence[str]) -> dict[str, str]:
-    """For each column that has blanks, a condition for them: NULL, or a label such as `unknown` or `not stated`."""
-    tests = {}
-    for column in columns:
-        found, name = sql.distinct(con, relation, column), identifier(column)
-        unknown = [text for text in found if isinstance(text, str) and labels.meaning("any", text) == labels.UNKNOWN]
-        if unknown or None in found:
-            tests[column] = " or ".join([f"{name} is null", *(f"{name} = {literal(text)}" for text in unknown)])
-    return tests
-
-
 def find(con: Connection, margin: Margin, by: Sequence[str], others: Sequence[Margin] | None, governed: bool) -> Blanks:
     """The cells of ipf_seed whose answer is missing. In ipf_cell they get the row -1, as covered by the margin.
 
     `others` are the margins that count the same things. None says that the totals are no counts, and tell nothing.
     """
     asked = [column for column in margin.dimensions if column.lower() not in map(str.lower, by)]
-    tests = blank_tests(con, "ipf_seed", asked) if margin.uncovered else {}
+    tests = relations.blank_tests(con, "ipf_seed", asked) if margin.uncovered else {}
     pattern = sql.expressions(f"[{', '.join(tests.values())}]::boolean[]")
     has_age = "age" in relations.types(con, "ipf_seed") and "age" not in map(str.lower, margin.dimensions)
     age = sql.expressions("age::varchar" if has_age else "null::varchar")
@@ -73,6 +61,15 @@ def find(con: Connection, margin: Margin, by: Sequence[str], others: Sequence[Ma
     pairs = sql.run(con, "fit/blanks:covered", **margin.parameters).fetchnumpy()
     cell, row = np.array(pairs["cell"], np.int64), np.array(pairs["place"], np.int64)
     return Blanks(margin, list(tests), cell, row, np.ones(len(cell)), np.zeros(len(cell), bool))
+
+
+def leave_children_out(con: Connection, variable: str) -> list[str]:
+    """In ipf_seed, give zero to the children who were not asked for a value, and say so."""
+    if "age" not in relations.types(con, "ipf_seed"):
+        return []
+    count = sql.value(con, "fit/blanks:children_without_value", column=sql.names(variable), adult_age=_ADULT_AGE)
+    words = f"Assumed: {count:,} rows without {variable} are children who were not asked, and add nothing to its total."
+    return [words] if count else []
 
 
 def share_out(con: Connection, found: Sequence[Blanks]) -> None:
@@ -99,7 +96,12 @@ def head_start(blanks: Blanks, answered: Floats, cells: int) -> Floats:
 
 def _uncounted(con: Connection, margin: Margin, others: Sequence[Margin], governed: bool) -> str:
     """Which blanks the margin's total leaves out, going by how far it falls short of everybody's."""
-    ((answered, blank, young, everybody),) = sql.rows(con, "fit/blanks:weights", **margin.parameters)
+    by_age = [m for m in others if not m.uncovered and m.target.any() and "age" in map(str.lower, m.dimensions)]
+    ages = (by_age or [margin])[0].parameters
+    scaling = {"by_age": bool(by_age), "age_targets": ages["targets"], "age_key": ages["key"], **margin.parameters}
+    ((answered, blank, young, everybody),) = sql.rows(con, "fit/blanks:weights", **scaling)
+    if not answered + blank:
+        return "nobody"
     total, covered = margin.target.sum(), answered + blank
     shares = {"nobody": 0.0, "children": young / covered, "all": blank / covered}
     wider = [each.target.sum() for each in others if not each.uncovered or each.target.sum() > total * (1 + 1e-6)]

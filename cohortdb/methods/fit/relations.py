@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from cohortdb import sql
 from cohortdb.errors import InputError
+from cohortdb.loaders import labels as words
 from cohortdb.sql import Connection, Parts, identifier, literal, rules
 
 _NO_DIMENSIONS = ("n", "source", "flag")
@@ -88,3 +89,14 @@ def with_columns(con: Connection, relation: str, alias: str, new: Mapping[str, s
     for column, expression in new.items():
         chosen[column.lower()] = expression, chosen.get(column.lower(), ("", column))[1]
     return sql.expressions(f"{expression} as {identifier(column)}" for expression, column in chosen.values())
+
+
+def blank_tests(con: Connection, relation: str, columns: Sequence[str]) -> dict[str, str]:
+    """For each column that has blanks, a condition for them: NULL, or a label such as `unknown` or `not stated`."""
+    tests = {}
+    for column in columns:
+        found, name = sql.distinct(con, relation, column), identifier(column)
+        unknown = [text for text in found if isinstance(text, str) and words.meaning("any", text) == words.UNKNOWN]
+        if unknown or None in found:
+            tests[column] = " or ".join([f"{name} is null", *(f"{name} = {literal(text)}" for text in unknown)])
+    return tests

@@ -7,7 +7,7 @@ from typing import Any
 
 from cohortdb import sql
 from cohortdb.errors import WARNING, InputError
-from cohortdb.methods.fit import calibration, groups, ipf, margins, missing_answers, relations
+from cohortdb.methods.fit import calibration, groups, ipf, margins, relations
 from cohortdb.methods.fit.constraints import Design
 from cohortdb.methods.fit.evidence import Evidence
 from cohortdb.sql import Connection, Parts, identifier, rules
@@ -129,7 +129,7 @@ def _start(
     """Make `weighted`, with the columns that the margins need. A household starts from its members' mean weight."""
     columns = [column for column in relations.dimensions(con, records) if column != weight[0]]
     wanted = {c.lower() for relation in named.values() for c in relations.dimensions(con, relation)}
-    wanted |= {"age", *map(str.lower, [*design.totals.values(), *design.groups.by])}
+    wanted |= {"age", "geo", *map(str.lower, [*design.totals.values(), *design.groups.by])}
     for column in (column for column in design.totals.values() if column == weight[0]):
         raise InputError(f"{column} holds the weights, so it cannot be added up with --total.")
     unit = identifier(relations.column_named(household, columns, design.name)) if household else "rowid"
@@ -143,9 +143,19 @@ def _start(
         "by": sql.names(*(relations.column_named(column, columns, design.name) for column in design.groups.by)),
     }
     sql.run(con, "fit/reweighting:initial", into="weighted", unit=Parts([unit]), **source)
-    if household and (count := sql.value(con, "fit/reweighting:mean_weights")):
-        return [f"{count:,} records had other weights than their household's mean, from which they start."]
-    return []
+    return _start_households(con, household) if household else []
+
+
+def _start_households(con: Connection, household: str) -> list[str]:
+    notes = []
+    if count := sql.value(con, "fit/reweighting:mean_weights"):
+        notes.append(f"{count:,} records had other weights than their household's mean, from which they start.")
+    if "geo" in relations.types(con, "weighted") and (count := sql.value(con, "fit/reweighting:in_several_areas")):
+        notes.append(
+            f"{WARNING}{count:,} households have members in several areas. If {household} starts anew in each area, "
+            "give --by geo, or a column that tells all households apart."
+        )
+    return notes
 
 
 def _scale_to_zones(con: Connection, step: Mapping[str, str], design: Design) -> None:
@@ -166,7 +176,7 @@ def _scale_to_zones(con: Connection, step: Mapping[str, str], design: Design) ->
 def _needs_calibration(con: Connection, step: Mapping[str, str], design: Design) -> bool:
     used = {column.lower() for relation in step.values() for column in relations.filled_dimensions(con, relation)}
     shared = [column for column in relations.dimensions(con, "weighted") if column.lower() in used]
-    return any(name in design.totals for name in step) or bool(missing_answers.blank_tests(con, "weighted", shared))
+    return any(name in design.totals for name in step) or bool(relations.blank_tests(con, "weighted", shared))
 
 
 def _rake(evidence: Evidence, step: Mapping[str, str], design: Design, number: int) -> None:

@@ -7,6 +7,7 @@ from cohortdb.methods.fit import relations
 from cohortdb.sql import Connection
 
 OPEN = 999
+WORKING_AGE = 15
 _USUAL_FIRST_AGES, _USUAL_LAST_AGES = range(10, 19), (64, 74)
 """Assumed: a survey by single ages that begins or ends at one of these does so by design, and at another by chance."""
 _AGE = r"regexp_replace(age::varchar, '\.\d+$', '')"
@@ -46,4 +47,5 @@ def surveyed_ages(con: Connection, relation: str) -> Ages | None:
     first, last = min(bands), max(bands, key=lambda band: band[1])
     begins = first[0] in _USUAL_FIRST_AGES or 0 < first[0] < first[1]
     ends = last[1] in _USUAL_LAST_AGES or last[0] < last[1] < OPEN
-    return Ages(first[0], last[1], (first[0],) * begins + (last[1] + 1,) * ends)
+    lower = (first[0],) if begins else (WORKING_AGE,) * (first[0] > WORKING_AGE)
+    return Ages(first[0], last[1], lower + (last[1] + 1,) * ends)

@@ -156,8 +156,17 @@ def _linked_dimensions(con: Connection, first: Margin, second: Margin) -> Iterat
     for ours, theirs in product(first.dimensions, second.dimensions):
         may_nest = ours not in second.dimensions or theirs not in first.dimensions
         columns = {"ours": sql.names(ours), "theirs": sql.names(theirs)}
-        if ours == theirs or (may_nest and sql.value(con, "fit/lookups:nests", **columns)):
+        nests = ours != theirs and may_nest and sql.value(con, "fit/lookups:nests", **columns)
+        if ours == theirs or (
+            nests and not _shares_blanks(con, first, ours) and not _shares_blanks(con, second, theirs)
+        ):
             yield ours, theirs
+
+
+def _shares_blanks(con: Connection, margin: Margin, column: str) -> bool:
+    """A missing answer is shared among the margin's rows, so it is no category that could nest in another."""
+    parts = {"column": sql.names(column), "labels": sql.table(margin.labels(column)), **margin.parameters}
+    return bool(sql.value(con, "fit/blanks:shared_out", **parts))
 
 
 def common_categories(
