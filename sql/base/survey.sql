@@ -1,8 +1,8 @@
 -- A survey's cells, in base_joint, beside the cells of all ages that a population or a margin gives, in base_known.
 -- Those of the ages that the survey does not cover go to base_kept. Persons.
--- Reads: base_fixed, base_joint, base_kept, base_known
+-- Reads: base_fixed, base_joint, base_kept, base_known, base_numbered, base_surveyed
 -- name: unknown_as_null
-update base_joint set $key = null where $key = 'UNK';
+update base_joint set $key = null where $blank;
 
 -- name: surveyed_areas
 delete from base_known
@@ -57,3 +57,70 @@ where
 select
     (select fsum(n) from $population where geo in (select geo from base_joint)),
     (select fsum(n) from base_joint where geo in (select geo from $population))
+;
+
+-- name: lost_or_doubled
+-- The areas whose total has fallen by most of a group that they have no respondent of, or has risen by about as many
+-- as were kept at the oldest ages, or at all ages. Grain: geo, is_lost.
+with
+    spans as (
+        select
+            geo,
+            list(distinct sex) as sexes,
+            min(first_age(age)) as youngest,
+            max(coalesce(last_age(age), 999)) as oldest
+        from base_surveyed
+        group by geo
+    ),
+    before as (
+        select
+            geo,
+            fsum(n) as persons,
+            fsum(if(first_age(age) > oldest or last_age(age) < youngest or sex not in sexes, n, 0)) as unsurveyed
+        from $population
+        inner join spans using (geo)
+        group by geo
+    ),
+    kept as (
+        select geo, fsum(n) as at_all_ages, fsum(if(first_age(age) > oldest, n, 0)) as at_old_ages
+        from base_kept
+        inner join spans using (geo)
+        group by geo
+    ),
+    changes as (
+        select *, after - persons as gain, unsurveyed - coalesce(at_all_ages, 0) as left_out
+        from before
+        inner join (select geo, fsum(n) as after from base_joint group by geo) using (geo)
+        left join kept using (geo)
+    )
+select geo, abs(gain), gain < 0 as is_lost
+from changes
+where
+    abs(gain) > $share * persons
+    and (
+        left_out > $share * persons
+        and - gain > left_out / 2
+        or abs(gain - at_old_ages) < at_old_ages / 4
+        or abs(gain - at_all_ages) < at_all_ages / 4
+    )
+order by geo
+;
+
+-- name: numbered_rows
+select rowid as input_id, geo, sex, age
+from $population
+where year = $year
+;
+
+-- name: claims
+-- The population's rows of which some persons are kept, and those of areas that the survey does not have.
+select input_id, if(geo in (select geo from base_joint), 'used', 'areas') as fate
+from base_numbered as given
+where
+    geo not in (select geo from base_joint)
+    or exists (
+        from base_kept as kept
+        where
+            (given.geo, given.sex) = (kept.geo, kept.sex)
+            and first_age(kept.age) between first_age(given.age) and coalesce(last_age(given.age), 999)
+    )

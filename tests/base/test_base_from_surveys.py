@@ -68,3 +68,36 @@ def test_imputation_gives_children_no_degrees_or_jobs_unless_asked(given):
     assert persons(db, "labour_status", "age = '0-14'") == {None: 3000}
     db.base(impute={"education": ("survey", ["sex"])}, minimum=1, actors=500, all_ages="education")
     assert persons(db, "education") == {"low": 8000, "high": 12000}
+
+
+def test_the_rows_of_the_ages_that_are_kept_count_as_used(given):
+    db = fill(given(survey=SURVEY), population=f"{POPULATION}; B,2020,F,0-14,5; A,2019,F,0-14,5")
+    db.base(records="survey", actors=50)
+    query = "select status, sum(row_count) from meta.input_use where table_name = 'input.population' group by all"
+    assert dict(rows(db, query)) == {"used": 2, "overridden": 4, "outside": 2}
+
+
+def test_a_birthplace_that_is_not_stated_is_none_and_a_margin_of_everybody_is_met(given):
+    db = given(
+        survey="geo,sex,age,birthplace,n; A,F,15+,A,60; A,F,15+,B,20; A,F,15+,not stated,20",
+        origins="birthplace,n; A,90; B,30",
+    )
+    fill(db, population="geo,year,sex,age,n; A,2020,F,0-14,20; A,2020,F,15+,100")
+    assert not db.base(records="survey", margins="origins", actors=50).warnings
+    assert persons(db, "birthplace") == {"A": 60, "B": 20, None: 40}
+
+
+@pytest.mark.parametrize(
+    ("survey", "margins", "words"),
+    [
+        ("geo,sex,age,n; A,F,65+,2000", [], "are lost: A (2,000)"),
+        ("geo,sex,age,n; A,F,15,6500; A,F,60,2000; A,M,15,6500; A,M,60,2000", [], "count twice: A (4,000)"),
+        (SURVEY, ["levels"], "give 3,100 persons"),
+        ("geo,sex,education; A,F,high; A,M,high", ["population"], "Children get their education"),
+    ],
+    ids=["one sex", "top-coded age", "percentages", "no ages"],
+)
+def test_a_survey_that_loses_or_doubles_a_group_gives_a_warning(given, survey, margins, words):
+    db = fill(given(survey=survey, levels="education,n; low,60; high,40"), population=POPULATION)
+    (warning,) = db.base(records="survey", margins=margins, actors=50).warnings
+    assert words in warning

@@ -69,11 +69,16 @@ class _Building(Task[BaseResult]):
         self._year, self._evidence = year, evidence = _year(work, request, copies), Evidence(work)
         for variable, (donors, _) in request.impute.items():
             claim_donors(self._given, donors, variable)
+        if is_replaced := request.records and POPULATION not in (copies[table][0] for table in request.reads):
+            population = sql.table(copies[POPULATION][1])
+            sql.run(work, "base/survey:numbered_rows", into="base_numbered", population=population, year=year)
         _keep_wanted_rows(self._given.use, request, copies, year)
         run = single_ages.context(of_inputs, self._inputs, year)
         for table, weight in [(request.records, request.weight), *((t, None) for t, _ in request.impute.values())]:
             evidence.notes += [n for n in self._given.doubts(table, weight) if n not in evidence.notes] if table else []
         _make_joint(evidence, run, request, copies)
+        if is_replaced:
+            self._given.use.claim_each(POPULATION, "base/survey:claims")
         self._is_rule_new = not sql.has_rows(work, RULES)
         if self._is_rule_new:
             sql.run(work, "base/quantmig_rules", append=RULES)

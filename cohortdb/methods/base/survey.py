@@ -1,21 +1,23 @@
 """A base from a survey, which covers only its own ages, has missing answers, and has variables of its own."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.errors import WARNING
+from cohortdb.errors import WARNING, listing
 from cohortdb.methods.base import joint
 from cohortdb.methods.fit import imputation, relations
 from cohortdb.methods.fit.evidence import Evidence
 from cohortdb.methods.fit.groups import Groups
-from cohortdb.methods.fit.surveyed_ages import Ages, surveyed_ages
-from cohortdb.sql import Connection, literal
+from cohortdb.methods.fit.surveyed_ages import WORKING_AGE, Ages, surveyed_ages
+from cohortdb.sql import Connection, identifier, literal
 
 KEPT = "base_kept"
 """The cells of the ages that the survey does not cover."""
-_WORKING_AGE = 15
 _LARGEST_QUIET_LOSS = 0.2
+_LARGEST_QUIET_GROUP = 0.02
+"""Assumed: the share of an area's persons that may be lost, or counted twice, as a group without a warning."""
 
 
 def own_variables(con: Connection, records: str, margins: Mapping[str, str], weight: str | None) -> list[str]:
@@ -36,9 +38,13 @@ def complete(
 ) -> None:
     """Add the other ages to the survey's cells in base_joint, and fit them all to the margins."""
     con = evidence.con
+    _empty_missing_answers(evidence, name, margins)
     _fill_required(evidence, name)
     origin = _keep_other_ages(evidence, run, name, margins, population, anew)
     asked = set(relations.filled_dimensions(con, "base_joint"))
+    has_ages = "age" in asked
+    has_counts = any(set(joint.REQUIRED) <= set(relations.filled_dimensions(con, table)) for table in margins.values())
+    sql.copy(con, "base_joint where n > 0", "base_surveyed")
     if origin and margins:
         sql.run(con, "base/survey:scaled")
         margins = {**margins, **_held_fixed(con, margins, origin)}
@@ -56,7 +62,10 @@ def complete(
         sql.delete(con, "meta.fit_weight")  # of cells, which say nothing about the records' weights
         sql.run(con, "base/cells:populated", into="base_joint")
     joint.cells(con, "base_joint", name, "base_joint")
-    if not margins and sql.has_rows(con, population[1]):
+    if not has_ages:
+        for variable in sorted(asked):
+            evidence.notes += imputation.children_like_adults(con, "base_joint", (name, "base_surveyed"), variable)
+    if not has_counts and sql.has_rows(con, population[1]):
         _warn_of_loss(evidence, name, population)
 
 
@@ -69,12 +78,23 @@ def split_at_limits(run: Context, table: str, ages: Ages, name: str) -> list[str
     return [f"{name} covers the ages {ages}, so the age groups that reach beyond them are split into single ages."]
 
 
+def _empty_missing_answers(evidence: Evidence, name: str, margins: Mapping[str, str]) -> None:
+    """`not stated` is no birthplace or level of education, unless a margin counts it as one."""
+    con = evidence.con
+    for key, blank in relations.blank_tests(con, "base_joint", joint.KEYS).items():
+        stated = f"{identifier(key)} is not null and ({blank})"
+        is_counted = any(sql.has_rows(con, f"{table} where {stated}") for table in margins.values())
+        if not is_counted and sql.has_rows(con, f"base_joint where {stated}"):
+            sql.run(con, "base/survey:unknown_as_null", key=sql.names(key), blank=sql.expressions(blank))
+            evidence.notes.append(f"Where {name} says that {key} is unknown, it is taken as a missing answer.")
+
+
 def _fill_required(evidence: Evidence, name: str) -> None:
     """A population has nobody without an area, sex or age. Such records are shared out like the others."""
     con, cells = evidence.con, (name, "base_joint")
     present = [key for key in joint.REQUIRED if key in relations.filled_dimensions(con, "base_joint")]
     for key in present:
-        sql.run(con, "base/survey:unknown_as_null", key=sql.names(key))
+        sql.run(con, "base/survey:unknown_as_null", key=sql.names(key), blank=sql.expressions(f"{key} = 'UNK'"))
     for key in (key for key in present if sql.has_rows(con, "base_joint", **{key: None})):
         order, notes = [other for other in present if other != key], list(evidence.notes)
         imputation.impute(evidence, cells, cells, key, order, into="base_joint", minimum=1, all_ages=True)
@@ -115,8 +135,8 @@ def _keep_other_ages(
 
 def _children_left_out(con: Connection, ages: Ages) -> str:
     """A condition for the children of the areas in which the survey has none, though it has some elsewhere."""
-    areas = sql.column(con, "base/survey:without_children", age=_WORKING_AGE) if ages.youngest < _WORKING_AGE else []
-    return f"(list_contains({literal(areas)}::varchar[], geo) and coalesce(last_age(age) < {_WORKING_AGE}, false))"
+    areas = sql.column(con, "base/survey:without_children", age=WORKING_AGE) if ages.youngest < WORKING_AGE else []
+    return f"(list_contains({literal(areas)}::varchar[], geo) and coalesce(last_age(age) < {WORKING_AGE}, false))"
 
 
 def _held_fixed(con: Connection, margins: Mapping[str, str], origin: str) -> dict[str, str]:
@@ -134,4 +154,17 @@ def _warn_of_loss(evidence: Evidence, name: str, population: tuple[str, str]) ->
         evidence.notes.append(
             f"{WARNING}The weights of {name} give {after:,.0f} persons where {population[0]} had {before:,.0f}. "
             "To keep its counts, give --margin population."
+        )
+        return
+    parts: dict[str, Any] = {"population": sql.table(population[1]), "share": _LARGEST_QUIET_GROUP}
+    found = sql.rows(evidence.con, "base/survey:lost_or_doubled", **parts)
+    if lost := [f"{geo} ({persons:,.0f})" for geo, persons, is_lost in found if is_lost]:
+        evidence.notes.append(
+            f"{WARNING}{name} has nobody of a sex, or of some ages, whose persons in {population[0]} are lost: "
+            f"{listing(lost)}. Add their rows to the records, or build such areas apart with --areas."
+        )
+    if doubled := [f"{geo} ({persons:,.0f})" for geo, persons, is_lost in found if not is_lost]:
+        evidence.notes.append(
+            f"{WARNING}The weights of {name} seem to stand for the ages that are kept too, which then count twice: "
+            f"{listing(doubled)}. Write a last age that holds all older ones as in 80+, or give --margin population."
         )
