@@ -110,6 +110,8 @@ NEEDS = {
         "birthplace": None,
         "background_origin": "birth_group,background; overseas,foreign; native,national; foreign,national",
     },
+    ("micro", "immigration"): BY_TRAITS  # left out, these would be copied from residents who have the first code
+    | {"immigration": "geo,sex,age,birthplace,education,mother_education,n; A,F,30,far,low,low,4000"},
     ("cohort", "region"): {"region": "geo,parent; B,A"},
     ("micro", "region"): {"region": "geo,parent; B,A"},
     "destination": {"emigration": None},

@@ -113,7 +113,9 @@ def test_the_checks_of_inputs_and_fits(db, tmp_path):
     db.fit("seed", ["margin"], into="fitted", keep_work=tmp_path / "work.duckdb")
     db.check()
     found = in_duckdb_1_4(db)
-    assert found == {name: figures for name, figures in recorded(db).items() if "up_to_date" not in name}
+    assert found == {
+        name: figures for name, figures in recorded(db).items() if not name.endswith(("up_to_date", "_unchanged"))
+    }
     assert [cells for name, (cells, *_) in found.items() if name.startswith("fit:")] == [2, 2]
     db.sql("update input.mortality set rate = -1")
     assert in_duckdb_1_4(db)["input input_values_in_range"][1] == 1
