@@ -10,6 +10,6 @@ from by_age
 where
     single_age between 23 and 62
     and coalesce(year >= $since, true)
-    and (len($areas::varchar[]) = 0 or geo in $areas::varchar[])
+    and (len($areas::varchar[]) = 0 or list_contains($areas::varchar[], geo))
 group by geo, year
 having count(distinct single_age) = 40 and sum(n) >= $least_persons

@@ -7,6 +7,6 @@ select
     printf('%s: %.6g people', cell_name(geo, year, null), sum(n)) as cell,
     if(max(abs(n * 1000 - round(n * 1000))) < 1e-5, avg((n <> round(n))::integer), 0) as residual
 from input.population
-where n > 0 and coalesce(year >= $since, true) and (len($areas::varchar[]) = 0 or geo in $areas::varchar[])
+where n > 0 and coalesce(year >= $since, true) and (len($areas::varchar[]) = 0 or list_contains($areas::varchar[], geo))
 group by geo, year
 having count(*) >= 4 and sum(n) < 2e6

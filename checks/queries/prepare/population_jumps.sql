@@ -17,4 +17,4 @@ where
     earlier_n > 0
     and greatest(n, earlier_n) >= $least_persons
     and coalesce(year >= $since, true)
-    and (len($areas::varchar[]) = 0 or geo in $areas::varchar[])
+    and (len($areas::varchar[]) = 0 or list_contains($areas::varchar[], geo))

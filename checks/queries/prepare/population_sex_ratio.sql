@@ -29,4 +29,4 @@ where
     and females > 0
     and males + females >= $least_persons
     and coalesce(year >= $since, true)
-    and (len($areas::varchar[]) = 0 or geo in $areas::varchar[])
+    and (len($areas::varchar[]) = 0 or list_contains($areas::varchar[], geo))

@@ -14,7 +14,7 @@ with
     step as (
         select *, lag(year) over by_year as earlier_year, lead(year) over by_year as later_year
         from (select distinct table_name, geo, year from given where year is not null)
-        where geo is null or (len($areas::varchar[]) = 0 or geo in $areas::varchar[])
+        where geo is null or (len($areas::varchar[]) = 0 or list_contains($areas::varchar[], geo))
         window by_year as (partition by table_name, geo order by year)
         qualify coalesce(later_year > $since, true)
     ),
