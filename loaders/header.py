@@ -156,7 +156,7 @@ def _layer_kind(row: Row, known: Collection[str], least: int) -> str | None:
 
 def _kind(cells: Sequence[str]) -> str | None:
     detail = [cell for cell in cells if not labels.meaning("any", cell)]
-    if not detail:
+    if not detail or all(map(second_header.is_thousand, cells)):
         return None
     if all(map(labels.sex, cells)):
         return "sex"

@@ -19,6 +19,8 @@ def take(sheet: Sheet, below: Sequence[Row], holds_figures: Callable[[Sequence[s
     for number, row in enumerate(rows[: min(_MOST_ROWS, len(rows) - 1)]):
         if not any(row):
             continue
+        if not row[0] and rows[number + 1][0] and _is_row_of_thousands(sheet, row):
+            row = [cell and f"in {cell}" for cell in row]
         role = labels.heading("statement", row[0])
         if role != "series" and role != "unit" and not _may_be_header(sheet, row):
             break
@@ -31,6 +33,18 @@ def take(sheet: Sheet, below: Sequence[Row], holds_figures: Callable[[Sequence[s
             _add(sheet, row, figures)
         count = number + 1
     sheet.body = sheet.body.slice(count)
+
+
+def is_thousand(cell: str) -> bool:
+    """Whether a cell of a header is a unit, although it could be read as the year 1000 or the age 0."""
+    return bool(re.fullmatch(r"(?:1[ .,\u00a0]?|['\u2018\u2019])000", cell))
+
+
+def _is_row_of_thousands(sheet: Sheet, row: Row) -> bool:
+    """Only below sexes or years. In a long table, 1000 beside empty keys is a figure."""
+    cells = [(name, cell) for name, cell in zip(sheet.names, row, strict=True) if cell]
+    is_wide = sum(bool(labels.sex(name) or periods.parse(name)) for name in sheet.names) > 1
+    return is_wide and all(is_thousand(cell) and (labels.sex(name) or periods.parse(name)) for name, cell in cells)
 
 
 def _may_be_header(sheet: Sheet, row: Row) -> bool:

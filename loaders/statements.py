@@ -61,11 +61,24 @@ def _labels(work: Work, ranges: dict[str, tuple[str, str]]) -> Iterator[str]:
             yield from _common_unit(work, name)
     for column, found in work.found.items():
         name = work.target.fields[column]
-        if len(found) == 1 and (is_unit_column(name) or fold(name) in ("indicde", MEASURE)):
+        if len(found) == 1 and (is_unit_column(name) or fold(name) in ("indicde", "indicatorname", MEASURE)):
             yield from (_meant(work, name, text) for text in found if text)
+        elif any(column == name for column, _ in work.source.meanings):
+            yield from _unit_of_key(work, name, sorted(filter(None, found)))
     for name in sorted(work.source.remarks & {"UNIT_MEASURE label"} & set(work.source.fields)):
         texts = sql.distinct(work.con, "kept", work.field(name))
         yield from filter(None, texts if len(texts) == 1 else ())
+
+
+def _unit_of_key(work: Work, name: str, texts: list[str]) -> list[str]:
+    """The unit that all measures of a stored column share. Those that differ are stored as they are."""
+    units = {measures.multiple(meant := _meant(work, name, text)): meant for text in texts}
+    if len(units) > 1 and not work.options.scale:
+        work.warn(
+            f"the labels of {name!r} state different units, and the figures were not converted. Keep those of one "
+            "unit with --where, or give --scale"
+        )
+    return [meant for unit, meant in units.items() if unit and len(units) == 1]
 
 
 def _describes(work: Work, name: str, text: str) -> bool:

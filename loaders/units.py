@@ -2,6 +2,7 @@
 
 import re
 
+from cohortdb.errors import listing
 from cohortdb.loaders import labels
 from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import fold, measures, periods
@@ -28,6 +29,7 @@ def settle(work: Work) -> None:
         target.is_additive = not is_rate and labels.heading("figure", target.fields.get("n", "")) != "rate"
     elif target.is_additive and not work.options.scale:
         _refuse_relative(work, said)
+        _warn_of_events(work, said)
     elif target.value == "rate":
         _refuse_other_than_rates(work, said)
     if work.options.scale or not target.value:
@@ -68,6 +70,10 @@ def _refuse_rival_units(work: Work, ground: Statement, scales: dict[Statement, f
             f"it states several units, in {' and '.join(map(str, rivals.values()))}.",
             *(Fix(f"if {each} is about these figures", scale=scale) for scale, each in rivals.items()),
         )
+    for sheet in work.source.sheets if ground.place == HEADING else ():
+        headed = {_scale(work, sheet.names[i]): sheet.names[i] for i in sheet.across if "(" in sheet.names[i]}
+        if len(headed) > 1:
+            raise Refusal(f"its columns {listing(map(repr, headed.values()))} are in different units.")
     own = {
         next(filter(None, (_scale(work, text) for text in (*sheet.names, *sheet.titles, sheet.name))), None)
         for sheet in work.source.sheets
@@ -118,6 +124,13 @@ def _refuse_relative(work: Work, said: list[Statement]) -> None:
                 Fix("if it counts people in thousands, as the UN does", scale=1000.0),
             )
         raise Refusal(f"it holds rates or shares, and {table} counts. Get the numbers of people.")
+
+
+def _warn_of_events(work: Work, said: list[Statement]) -> None:
+    for each in said if work.target.table.short_name == "population" else ():
+        if each.is_direct and "count" in measures.measured(each.text) and not re.search("(?i)popul|expos", each.text):
+            work.warn(f"{each} speaks of births or deaths, not of a population. If so, name another table with --table")
+            return
 
 
 def _refuse_other_than_rates(work: Work, said: list[Statement]) -> None:

@@ -54,4 +54,4 @@ def education(text: str) -> str | None:
 
 
 def is_all(text: str) -> bool:
-    return fold(text) in ("all", "t", "allages", "todaslasedades", "tousages", "allisced2011levels")
+    return fold(text) in ("all", "t", "allages", "agetotal", "todaslasedades", "tousages", "allisced2011levels")

@@ -10,14 +10,19 @@ _WORDS = {
     1e3: r"thousands?|ths|thsd|thous|tausend(?:en)?|tsd|milliers?|miles|millares|migliaia|milhares"
     r"|duizend(?:en|tallen)?"
     r"|tusen(?:tals?)?|tusinder?|tuhatta|tuhansia|tuhansina|tuhat|tys|tysiac(?:ach|e|y)|tis|tisicich|ezer|mii|tukst"
-    r"|χιλιαδεσ|хил|тыс|тис",
+    r"|tisuca(?:ma)?|hiljada(?:ma)?|tisoc(?:ih)?|tisicoch|χιλιαδεσ|хил|тыс|тысяч|тысячах|тис",
     1e6: r"millions?|millionen|mio|mill|mln|millones|milioni|milhoes|miljoen(?:en)?|miljoner|millioner|miljoonaa"
     r"|millio|milioane|εκατομμυρια|млн",
 }
 _DIGITS = {1e3: rf"1{_GAP}000", 1e6: rf"1{_GAP}000{_GAP}000"}
 _PEOPLE = (
-    r"(?:of|de|di|d|per|pers\w*|people|inhab\w*|residents|einw\w*|habit\w*|abit\w*|inwoners|osob\w*|fo|henk\w*|душ)\b"
+    r"(?:of|de|di|d|per|pers\w*|people|inhab\w*|residents|einw\w*|habit\w*|abit\w*|inwoners|osob\w*|fo|henk\w*|душ"
+    r"|чел\w*)\b"
 )
+_RARE_MULTIPLES = {
+    1e4: rf"(?:(?<!\d )\bin |\bunits?:? |\bx ?|\u00d7 ?|\()(?:tens?(?: of)? thousands?|10{_GAP}000s?)",
+    1e2: r"(?:(?<!\d )\bin |\bunits?:? |\()hundreds|(?:\bunits?:? |\([x\u00d7] ?)100",
+}
 _PER = r"(?:\b(?:per|je|pro|auf|pour|por(?: cada)?|p|pr|na|op|ogni|la|на)\b\.?|(?<=[a-z ])/) ?"
 _END = r"(?![ ,.]?\d)"
 _DENOMINATORS = {
@@ -32,11 +37,11 @@ _DENOMINATORS = {
 _NOT_A_UNIT = re.compile(
     r"\b(?:nearest|rounded(?: off| up)?(?: to| in)?|multiples? of|gerundet auf|arrondi\w* (?:au|a|en)|redondead\w* a"
     r"|arrotondat\w* a\w*|afgerond op) (?:the nearest |\w+ )??(?:\d[\d ,.]*|\w+)|\bauf [\w ]{1,12} gerundet"
-    r"|\b(?:square|sq|tens of|hundreds of) \w+|\bin miles\b|\bdistance.*|\d in 1[ ,.]?000|thousand oaks"
+    r"|\b(?:square|sq|tens of|hundreds of) \w+|\b(?:in|of) miles\b|\bdistance.*|\d in 1[ ,.]?000|thousand oaks"
 )
 _OTHER_THOUSANDS = re.compile(
     r"(?<!\d)(?:['\u2018\u2019(]|\bin )000s?\b(?![ ,.]?\d)|(?<![\d,.])(?<!\d )000['\u2019]?s\b"
-    r"|\bths\b|(?:^|\()thousands?\b"
+    r"|\bths\b|(?:^|\()thousands?\b|(?<!\d )\b(?:thousands|tsd)\b(?! of)|^pop 1?000$"
 )
 _PERCENT = re.compile(
     r"(?<!\d)(?<!\d )%|(?<!\d )\b(?:per ?cent|prozent|pour ?cent|por ?cent|por ciento|procent|prosent|szazalek|pct\b)"
@@ -46,10 +51,12 @@ _MEASURES = {
     "pattern": r"\b(?:percent ?|p)asfr\b|\bage pattern\b|\b(?:distribution|share) of (?:total )?(?:fertility|births)",
     "probability": r"probabil|wahrscheinlichkeit|quotients? de mortalite|sterftekans|sannolikhet|sannsynlighet"
     r"|sandsynlighed|prawdopodobien|pravdepodobnost|todennakoisyy|kuolemanvaara|dodsrisk|valoszinuseg|\bprobdeath\b"
-    r"|\b(?:risk|chance)s? of (?:dying|death)|(?<![a-z])n? ?q ?\(?x\b|\bdeath risks?\b",
+    r"|\b(?:risk|chance)s? of (?:dying|death)|(?<![a-z])n? ?q ?\(?x\b|\bdeath risks?\b"
+    r"|\bprobs?\b|^q$|^quotients?(?: pour\b| \(|$)",
     "survival": r"\bsurviv|uberlebende|supervivientes|sopravviventi|^n?[lps] ?\(?x\b|^e?assr$|^probsurv$",
     "summary": r"life expectancy|expectation of life|lebenserwartung|esperance de vie|esperan[zc]a de vida"
-    r"|speranza di vita|levensverwachting|^e ?\(?[x0]\b|^e?tfr\b|^total fertility|^totferrt$|^lifexp$",
+    r"|speranza di vita|levensverwachting|^e ?\(?[x0]\b|^e?tfr\b|^total fertility|^totferrt$|^lifexp$"
+    r"|^fertility rate,? total\b",
     "rate": r"\b(?:rates?|ratios?|tass[oi]|taux|tasas?|taxas?|n?m ?\(?x|e?asfr)\b|ziffern?\b"
     r"|(?:sterbe|geburten)raten?\b",
     "share": r"\b(?:shares?|proportions?|anteile?|proporcion|aandeel|andel|udzial)\b",
@@ -68,14 +75,17 @@ def spaced(text: str) -> str:
 
 def multiple(text: str) -> float | None:
     """1,000 or 1,000,000, if the text says that counts are in thousands or millions."""
+    for factor, form in _RARE_MULTIPLES.items():
+        if re.search(rf"(?:{form})(?: pers\w*| people)? ?(?:$|[)\];]|,(?!\d))", spaced(text)):
+            return factor
     text = re.sub("|".join(_DENOMINATORS.values()), " ", _NOT_A_UNIT.sub(" ", spaced(text)))
     if re.fullmatch(r"[\d ,.]*", text):
         return None
     for factor in (1e6, 1e3):
         word, digits = _WORDS[factor], _DIGITS[factor]
         forms = (
-            rf"(?:\b(?:in|en|em|i|w|v|x|σε|в)|\u00d7|\*) ?(?:(?:{word})\b|{digits}(?:s|er)?{_END}(?!\w))",
-            rf"(?:^|[(\[,;:] ?)(?<!\d,)(?:{word}|{digits}(?:s|er)?)\.?(?: ?(?:$|[)\];]|,(?!\d))| {_PEOPLE})",
+            rf"(?:\b(?:in|en|em|i|u|w|v|x|σε|в)|\u00d7|\*) ?(?:(?:{word})\b|{digits}(?:s|er)?{_END}(?!\w))",
+            rf"(?:^|[(\[,;:] ?|\d\. )(?<!\d,)(?:{word}|{digits}(?:s|er)?)\.?(?: ?(?:$|[)\];]|,(?!\d))| {_PEOPLE})",
             rf"(?<!\d )(?<!one )(?<!\ba )\b(?:{word})\.?(?: ?(?:$|[)\]])| {_PEOPLE})",
         )
         if re.search("|".join(forms), text):

@@ -17,27 +17,32 @@ _MONTHS = {
     "3": r"mar(?:ch|z|s|zo|co|ca|ts)?|maart",
     "4": r"apr(?:ile?)?|avril|abril",
     "5": r"may|mai|mayo|maggio|mei",
-    "6": r"jun(?:e|i|io|ho)?|juin|giugno|czerwca",
-    "7": r"jul(?:y|i|io|ho)?|juillet|luglio|lipca",
+    "6": r"jun(?:e|i|io|ho)?|juin|giugno|czerwca|iunie|июня|cervna|kesakuuta|junius",
+    "7": r"jul(?:y|i|io|ho)?|juillet|luglio|lipca|iulie|июля|cervence|heinakuuta|julius",
     "8": r"aug(?:ust)?|aout|agosto",
     "9": r"sept?(?:ember|embre|iembre)?|settembre",
     "10": r"o[ck]t(?:ober|obre|ubre)?|ottobre",
     "11": r"nov(?:ember|embre|iembre)?",
-    "12": r"de[czs](?:emb\w+)?|dic(?:i?embre)?|grud\w+|prosinc\w|joulukuuta",
+    "12": r"de[czs](?:emb\w+)?|dic(?:i?embre)?|grud\w+|prosinc\w|joulukuuta|декабря",
 }
 _ORDINAL = r"(?:st|nd|rd|th|er|o|\u00b0)?"
 _NAMED_DAYS = {
     YEAR_END: r"\byear[ -]?end\b|\bend[ -]of[ -](?:the |each )?(?:year|period|december|(?=\d{4}))|\bend[ -](?=\d{4})"
     r"|jahresende|jahresendstand|\bende (?:des jahres|(?=\d{4}))|\bfin (?:d.|de l.)annee|\bfin(?:al)? de(?:l| l)? ano"
     r"|\bfine (?:dell.)?anno|\b(?:fim|final) do ano|\beinde? van (?:het jaar|de periode)|arets (?:slut|utgang|udgang)"
-    r"|\bkoniec roku|vuoden lopussa|\bultimo\b",
+    r"|\bkoniec roku|vuoden lopussa|\bultimo\b|конец года|kraj\w* godine",
     MID_YEAR: r"\bmid[ -]?(?:year|period|(?=\d{4}))|middle of the year|jahresmitte|jahresdurchschnitt"
     r"|milieu d.{1,4}annee"
     r"|mitad de(?:l)? ano|meta (?:dell.)?anno|meio do ano|\b(?:average|mean) (?:annual |resident )?population"
     r"|population,? \(?(?:annual )?average|population moyenne|(?:poblacion|popolazione|populacao) media|medelfolkmangd"
-    r"|middelfolke|keskivakiluku|gemiddelde bevolking|(?:durchschnittliche|mittlere) \w*bevolkerung|stredni stav",
+    r"|middelfolke|keskivakiluku|gemiddelde bevolking|(?:durchschnittliche|mittlere) \w*bevolkerung|stredni stav"
+    r"|sredin\w+ (?:godine|leta)|среднегодов",
     NEW_YEAR: r"\b(?:beginning|start) of (?:the |each )?year|jahresanfang|jahresbeginn|debut d.annee|inizio anno",
 }
+_COUNTED_ON = re.compile(
+    r"\b(?:on|at|am|zum|stichtag:?|au|al|op|per) (?:(\d\d?)[./-] ?(\d\d?)[./-] ?\d{4}|\d{4}-(\d\d)-(\d\d))\b"
+)
+"""A date in figures is the day of the count only after such a word. Alone, it may be the day of printing."""
 _OTHER_DATES = re.compile(
     r"\b(?:extract|extrait|updat|publi|releas|download|creat|generat|retriev|access|revis|boundar|border|gebietsstand"
     r"|erstellt|abgerufen|aktualis|mise a jour|geographie|limites|actualiz|aggiorn|confini|born|geboren)[^;)]*"
@@ -86,6 +91,9 @@ def days_in(text: str) -> set[Day]:
         (MID_YEAR, r"(?:30\. ?0?6|0?1\. ?0?7)\.(?: ?\d{4})?|30/0?6|06[/-]30|-07-01|01/07/\d{4}"),
     ):
         days |= {day} if re.search(rf"(?<!table )(?<!tabelle )(?<![\d.])(?:{form})(?!\d)", text) else set()
+    for found in _COUNTED_ON.finditer(text):
+        small, large = sorted(int(group) for group in found.groups() if group)
+        days |= {(small, large)} if 1 <= small <= 12 and large <= 31 else set()
     return {MID_YEAR if day == (6, 30) else day for day in days}
 
 
