@@ -131,5 +131,17 @@ def _refuse_overlap(work: Work, key: str, band: Band, other: Band, found: list[s
     ((line, place, _),) = work.first(rows, "null", found, str(band))
     raise Refusal(
         f"{work.where(line, place, work.target.fields[key])}: the ages {band} and {other} overlap, and neither is "
-        "made up of narrower ones. Give bands that do not overlap."
+        "made up of narrower ones. Give bands that do not overlap.",
+        *_without_shared_ends(work, key),
     )
+
+
+def _without_shared_ends(work: Work, key: str) -> list[Fix]:
+    """For groups such as 15-40 and 40-65, in which the last age may belong to the next."""
+    bands = {text: band for text, label in work.meant[key].items() if (band := ages.band(label))}
+    starts = {band.first for band in bands.values()}
+    cut = {text: Band(b.first, b.last - 1) for text, b in bands.items() if b.first < b.last and b.last in starts}
+    if len(cut) < 2 or any(a.overlaps(b) for a, b in combinations(set((bands | cut).values()), 2)):
+        return []
+    recoded = {text: str(band) for text, band in sorted(cut.items())}
+    return [Fix("if each group ends below its last age", recode={key: recoded})]

@@ -13,6 +13,7 @@ from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal
 
 _MOST_RECODED = 40
+_PARTS_OF_YEAR = ("month", "monat", "mois", "mes", "mese", "maand", "quarter", "quartal", "trimestre", "kwartaal")
 
 
 def create(work: Work) -> None:
@@ -21,6 +22,7 @@ def create(work: Work) -> None:
     recoded = _recodings(work)
     texts = {column: _distinct(work, name, "long") for column, name in target.fields.items() if column not in figures}
     meant = {c: _translation(work, c, found, recoded.get(target.fields[c], {})) for c, found in texts.items()}
+    work.meant = meant
     if _filter(work, meant):
         texts = {column: _distinct(work, target.fields[column], "kept") for column in texts}
     refusals: list[Refusal] = []
@@ -95,7 +97,11 @@ def _filter(work: Work, meant: dict[str, Translation]) -> bool:
             column = _named(work, name, option)
             work.filtered.add(column)
             texts = _distinct(work, column, "long")
-            matched = filters.matching(wanted, texts, by_field.get(column, {}), f"{option} {name}")
+            try:
+                matched = filters.matching(wanted, texts, by_field.get(column, {}), f"{option} {name}")
+            except InputError as error:
+                anew = Fix(**{option[2:]: None}).then(Fix(**{option[2:]: {**given, name: "VALUE"}}))
+                raise Refusal(str(error), anew) from None
             test = f"coalesce({work.field(column)} in ({', '.join(map(literal, matched)) or 'null'}), false)"
             conditions.append(test if option == "--where" else f"not {test}")
     is_kept = " and ".join(conditions) or "true"
@@ -137,8 +143,9 @@ def _guess(work: Work, column: str, text: str) -> str:
 def _report_unused(work: Work) -> dict[str, tuple[str, str]]:
     """Name the columns that are not loaded, and return the lowest and the highest label of each."""
     constants, varying, ranges = {}, [], {}
-    for name in work.target.unused:
-        ((low, high),) = sql.rows(work.con, "load/lookups:text_range", field=sql.names(work.field(name)))
+    fields = [work.field(name) for name in work.target.unused]
+    ends = sql.rows(work.con, "load/lookups:text_ranges", fields=sql.names(*fields))[0] if fields else ()
+    for name, low, high in zip(work.target.unused, ends[: len(fields)], ends[len(fields) :], strict=True):
         ranges[name] = (low, high)
         if low != high:
             varying.append(name)
@@ -160,6 +167,9 @@ def _partial_warning(work: Work, name: str, text: str) -> str | None:
     table, role = work.target.table, labels.heading("column", name)
     if fold(name) == "agedef" and "reach" in text.lower():
         return "the file gives the age reached in the year, and cohortdb reads completed age"
+    is_first = re.fullmatch(r"[mq]?0?1|jan\w*|enero|gennaio|total|all|annual", fold(text))
+    if table.short_name == "population" and fold(name) in _PARTS_OF_YEAR and not is_first:
+        return f"the people are those of {name} = {text}, and a projection takes them for 1 January of that year"
     is_whole = labels.sex(text) == labels.TOTAL or labels.is_all(text)
     is_mothers = table.short_name == "fertility" and labels.sex(text) == "F"
     if (role in ("sex", "age", "education", "birthplace") or fold(name) == "citizen") and not (is_whole or is_mothers):

@@ -16,6 +16,9 @@ from cohortdb.loaders.target import Target, kind_of
 from cohortdb.sql import tables
 from cohortdb.sql.tables import Table
 
+_NOT_MISSPELT = ("nation", "ex", "sx")
+"""Headings that are near one of ours and mean something else, as those of a life table do."""
+
 
 def match(source: Source, name: str, options: Options) -> Target:
     ignored = {find(source, column, options, "--ignore") for column in options.ignore}
@@ -99,7 +102,7 @@ def _refuse_missing_columns(target: Target, source: Source) -> None:
     refusals, table = [], target.table.name
     for name in target.unused:
         close = difflib.get_close_matches(fold(name), [column.name for column in absent], 1, 0.75)
-        if close and close[0] not in ("source", "flag", "last_year") and fold(name) != "nation":
+        if close and close[0] not in ("source", "flag", "last_year") and fold(name) not in _NOT_MISSPELT:
             ways = [Fix(f"if {name!r} is {close[0]}", rename={name: close[0]})]
             ways += [Fix(f"to leave out {name!r}", ignore=[name])] * (close[0] not in needed)
             refusals.append(Refusal(f"{table} has no column {name!r}, but has {close[0]}.", *ways))
@@ -129,7 +132,7 @@ def _ways_to_fill(column: str, target: Target, source: Source) -> list[Fix]:
         and not labels.heading("figure", name)
         and not statements.is_unit_column(name)
         if len(cells := set(sample_of(source, name))) > 1 and not (kind in ("year", "age") or "." in min(cells)[1:3])
-        if kind != "sex" or len(cells) <= 3
+        if (kind != "sex" or len(cells) <= 3) and not _is_code_of_key(target, source, name)
     ]
     ways = [Fix(f"if {name!r} is {column}", rename={name: column}) for name in others[:2]]
     if column == "year" and (stated := implied.year_in_text(source)):
@@ -137,6 +140,15 @@ def _ways_to_fill(column: str, target: Target, source: Source) -> list[Fix]:
     blank = {"area": "AREA", "year": "YEAR", "sex": "SEX", "age": "AGE"}.get(kind, "VALUE")
     when = f"if all rows are of one {column}" if ways or kind in ("sex", "age") else ""
     return [*ways, Fix(when, set={column: blank})]
+
+
+def _is_code_of_key(target: Target, source: Source, name: str) -> bool:
+    """Whether a column goes with the sexes or the ages, label for label."""
+    cells = sample_of(source, name)
+    return any(
+        len(cells) == len(others) > len(set(cells)) == len(set(others)) == len(set(zip(cells, others, strict=True)))
+        for others in (sample_of(source, target.fields[key]) for key in ("sex", "age") if key in target.fields)
+    )
 
 
 def _sum_over(target: Target, name: str) -> None:

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from cohortdb import sql
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import listing
 from cohortdb.loaders import labels, vocabulary
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import TOTAL, areas
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal
@@ -147,7 +148,10 @@ def _keep_chosen(work: Work, key: str, found: set[str]) -> None:
     else:
         chosen -= {parent for code in chosen for parent in _nuts_above(code)}
     if not chosen:
-        raise InputError(f"no area is left by --nuts or --regions. The file has {listing(sorted(found))}.")
+        raise Refusal(
+            f"no area is left by --nuts or --regions. The file has {listing(sorted(found))}.",
+            Fix("to load the file's own areas", nuts=None, regions=None),
+        )
     parts = [part for year, sizes in _sizes(work, key).items() for part in _parents(year, set(sizes), chosen)]
     work.set_aside_wholes(key, parts, work.labelled(key, _year(work)))
     sql.store(work.con, "chosen", {"code": list(chosen)})

@@ -83,7 +83,10 @@ def _value(source: Source, free: list[str], options: Options) -> str:
 
 
 def _role(source: Source, given: str, options: Options) -> str | None:
-    role = role_of(source, given, options) or role_by_content(source, given)
+    role = role_of(source, given, options)
+    if not role and (guess := role_by_content(source, given)):
+        is_headed = source.publisher and any(role_of(source, other, options) == guess for other in source.fields)
+        role = None if is_headed else guess
     return None if role == "year" and not any(map(periods.parse, sample_of(source, given))) else role
 
 

@@ -121,6 +121,7 @@ def _check_rates(work: Work, figures: _Figures, said: list[Statement], ground: S
     is_too_large = figures.largest * work.scale > limit
     if table.short_name == "fertility" and by_age:
         _check_pattern(work, said, is_too_large, is_flat=len(set(by_age.values())) == 1)
+        _warn_of_young_mothers(work, by_age)
     is_count = not figures.share_with_fractions and work.scale == 1 and not work.options.scale
     counted = (each for each in said if each.place in (HEADING, TITLE) and measures.measured(each.text) == {"count"})
     if is_count and (found := next(counted, None)) and not any(measures.measured(s.text) - {"count"} for s in said[1:]):
@@ -170,6 +171,13 @@ def _check_pattern(work: Work, said: list[Statement], is_too_large: bool, is_fla
         )
     if not is_flat and _sums_to(work, 1 / work.scale, "age"):
         work.warn("the rates add up to 1 over the ages, as shares do. If they are shares, load rates in their place")
+
+
+def _warn_of_young_mothers(work: Work, by_age: dict[Band, float]) -> None:
+    first = min(by_age)
+    if len(by_age) >= _FULL_SCHEDULE and first.first == 0 and 14 <= first.last < 25:
+        meant = f"{first.last - 4}-{first.last}"
+        work.warn(f"the rate at {first} holds from birth. If it is for ages {meant}, say so with --recode")
 
 
 def _level(work: Work, by_age: dict[Band, float]) -> float | None:

@@ -1,6 +1,7 @@
 """Setting aside the labels that are the sum of other labels of their column, whatever they are called."""
 
 import math
+import re
 from collections import defaultdict
 from functools import cache
 
@@ -17,6 +18,10 @@ from cohortdb.sql import identifier
 _MOST_LABELS, _MOST_CELLS, _SAMPLE_ROWS = 100_000, 128, 200_000
 _ENOUGH_CELLS = 8
 _SUM = "the sum of other labels"
+_OF_WHICH = re.compile(
+    r"\W*(?:of wh(?:ich|om)|thereof|darunter|davon|dont|di cui|de l[oa]s cuales|d[oa]s quais|waarvan|w tym|z toho"
+    r"|varav|darav|heraf)\b"
+)
 
 Sizes = dict[str, tuple[float, int]]
 """The sum of each label's figures, and their number."""
@@ -65,6 +70,7 @@ def _settle(work: Work, key: str, beside: list[str]) -> None:
     advice = "If so, leave it out with --exclude; if not, give --totals keep"
     for whole in [whole for whole in found.doubtful if whole in allowed - named - wholes.keys()][:3]:
         work.warn(f"{whole} equals the sum of {listing(found.doubtful[whole], 4)}, and may be their total. {advice}")
+    _warn_of_parts(work, allowed - named - wholes.keys(), set().union(*wholes.values()))
     if found.unexplained and found.unexplained not in named and not (is_area and work.parents):
         work.warn(
             f"{found.unexplained} seems to contain other {'areas' if is_area else 'labels'} of the file, which a sum "
@@ -72,6 +78,16 @@ def _settle(work: Work, key: str, beside: list[str]) -> None:
         )
     elif is_area:
         nesting.warn_of_country_among_regions(work, key, wholes.keys() | named)
+
+
+def _warn_of_parts(work: Work, loaded: set[str], explained: set[str]) -> None:
+    """A row such as `of which Poland` repeats people of the row above it, and no sum shows that."""
+    parts = {label for label in loaded if _OF_WHICH.match(labels.plain(label))}
+    if parts - explained and loaded - parts:
+        work.warn(
+            f"rows such as {min(parts - explained)!r} seem to be part of other rows, which a sum would count twice. "
+            "If so, leave them out with --exclude; if not, give --totals keep"
+        )
 
 
 def _sample(work: Work, key: str, beside: list[str]) -> tuple[list[str], subsets.Floats]:

@@ -31,6 +31,8 @@ class Work:
     """For each `_place`, the sheet's name and, in a wide table, the column's heading."""
     found: dict[str, set[str | None]] = field(default_factory=dict)
     """The labels that each column has, once they are in cohortdb's vocabulary."""
+    meant: dict[str, dict[str, str | None]] = field(default_factory=dict)
+    """For each column, what the file's texts became."""
     filtered: set[str] = field(default_factory=set)
     """The file's columns on which the user filters."""
     scale: float = 1.0

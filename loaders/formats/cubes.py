@@ -51,7 +51,8 @@ def pc_axis(text: str) -> Source:
     stub = _strings(entries.get("STUB", ""))
     names = stub + _strings(entries.get("HEADING", ""))
     categories = {name: _strings(entries.get(f'VALUES("{name}")', "")) for name in names}
-    cells = takewhile(lambda cell: cell != ";", re.findall(r'"[^"]*"|[^\s,;]+|;', data[0]))
+    listed = re.sub(r';(?=\s*["\d-])', " ", data[0])  # some offices end each row with a semicolon
+    cells = takewhile(lambda cell: cell != ";", re.findall(r'"[^"]*"|[^\s,;]+|;', listed))
     figures = [cell.strip('"') for cell in cells]
     if is_sparse := any(key.startswith("KEYS(") for key in entries):
         kinds = {name: entries.get(f'KEYS("{name}")', "").strip() for name in stub}  # VALUES or CODES

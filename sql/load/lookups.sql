@@ -45,9 +45,10 @@ where width not between $least and $most
 limit 1
 ;
 
--- name: text_range
-select min(coalesce($field, '')), max(coalesce($field, ''))
-from kept
+-- name: text_ranges
+-- The lowest label of each field, and then the highest of each.
+select min(coalesce(columns(*), '')), max(coalesce(columns(*), ''))
+from (select $fields from kept)
 ;
 
 -- name: year_range

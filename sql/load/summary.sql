@@ -7,11 +7,17 @@ from (select fsum($figure) as total from latest group by true, $groups)
 ;
 
 -- name: total_fertility
--- Births per woman: the rates times the widths of their age groups. An open group is taken to end at 54.
+-- Births per woman: the rates times the widths of their age groups. An open group from 40 up is five years wide, as
+-- in a projection, and any other is taken to end at 54.
 select min(total), max(total), count(*)
 from
     (
-        select sum(rate * greatest(coalesce(last_age(age), 54) - first_age(age) + 1, 1)) as total
+        select
+            sum(
+                rate * greatest(
+                    coalesce(last_age(age), if(first_age(age) >= 40, first_age(age) + 4, 54)) - first_age(age) + 1, 1
+                )
+            ) as total
         from latest
         where age is not null
         group by true, $groups

@@ -50,6 +50,10 @@ REFUSED = {
     "sheets": (workbook(**{"2020": SHEET, "2021": SHEET}), "", 22),
     "a column that is there": (HEAD + "A,2020,F,0,7\n", "--set sex=F", 7),
     "an encoding": ((HEAD + "София,2020,F,0,4\n").encode("cp1251"), "", 4),
+    "groups that share their ends": (HEAD + "A,2020,F,0-15,1\nA,2020,F,15-65,2\nA,2020,F,65+,4\n", "", 7),
+    "a level that is not there": (HEAD + "AT1,2020,F,0,7\nAT2,2020,F,0,9\n", "--nuts 3", 16),
+    "a filter that matches nothing": (HEAD + "A,2020,F,0,7\nB,2020,F,0,9\n", "--where geo=C", 7),
+    "a label to leave out that is not there": (HEAD + "A,2020,F,0,7\nB,2020,F,0,9\n", "--exclude geo=C", 9),
     "a key twice behind a missing column": ("year,sex,age,n\n2020,F,0,1\n2020,F,0,2\n", "", None),
     "a negative count": (HEAD + "A,2020,F,0,-1\n", "", None),
     "per cent signs": (HEAD + "A,2020,F,0,12%\n", "", None),
@@ -68,7 +72,7 @@ def test_the_command_of_a_refusal_gives_the_right_total(load, cli, kind):
         return
     commands = [shlex.split(line) for line in said.splitlines() if line.startswith("  cohortdb load ")]
     assert shlex.split(said.splitlines()[-1]) == commands[-1]
-    words = [word.replace("=YEAR", "=2020").replace("=NEW", "=1+") for word in commands[0][1:]]
+    words = [word.replace("=YEAR", "=2020").replace("=NEW", "=1+").replace("=VALUE", "=A") for word in commands[0][1:]]
     assert cli(*words)[0] == 0
     query = "select sum(rate) from input.fertility" if "fertility" in options else "select sum(n) from input.population"
     assert value(load.db, query) == pytest.approx(total)
