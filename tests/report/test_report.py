@@ -78,7 +78,7 @@ def test_a_failed_job_still_reports_what_failed_where_and_by_how_much(copy, tmp_
         cohortdb.job(job, database=copy.path)
     verdict = section(copy.report_folder / "index.html", "verdict")
     assert re.match(r"\d checks failed Step 1 \(check cohort\)", verdict)
-    assert "balance_closes in cohort , in 1 of 40 cells" in verdict
+    assert "balance_closes in cohort , in 1 of 44 cells" in verdict  # 40 steps, and 4 spans of years
     assert re.search(r"geo=DE, year=2021, sex=F -?12.5 0.001", verdict)
     assert "The inputs have changed since" in verdict
     assert not (tmp_path / "p.duckdb").exists()
