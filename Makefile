@@ -1,16 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo bench test test-slow lint format smoke
+.PHONY: demo bench test test-slow test-sweeps lint format smoke
 
 demo: .venv/.product
 	$(BIN)/cohortdb demo
 
 test: .venv/.development
-	$(BIN)/pytest -q -n auto --dist loadfile -m 'not slow'
+	$(BIN)/pytest -q -n auto --dist loadfile -m 'not slow and not sweep'
 
 test-slow: .venv/.development
-	$(BIN)/pytest -q -n auto --dist loadfile -m slow
+	$(BIN)/pytest -q -n auto --dist loadfile -m 'slow and not sweep'
+
+test-sweeps: .venv/.development
+	$(BIN)/pytest -q -n auto -m sweep
 
 bench: .venv/.product
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[bench]'

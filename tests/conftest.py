@@ -23,7 +23,19 @@ WITHOUT_GX = (
     ),
     *(f"tests/engine/test_{name}" for name in ("changes", "input_use", "kept", "lineage", "own_rows", "scenario")),
 )
-SLOW = ("tests/jobs/", "tests/test_demo.py", "tests/regional/test_regional_demo.py", "tests/micro/test_pairing.py")
+SLOW = (
+    *(
+        "tests/jobs/",
+        "tests/test_demo.py",
+        "tests/regional/test_regional_demo.py",
+        "tests/examples/",
+        "tests/validation/",
+    ),
+    *("tests/background/", "tests/micro/test_pairing", "tests/micro/test_modules", "tests/micro/test_calibration"),
+    *(f"tests/results/test_{name}" for name in ("planted_faults", "check_queries")),
+    *(f"tests/engine/test_{name}" for name in ("changes", "files", "kept_work", "lineage", "limits")),
+)
+SWEEPS = ("test_no_column_is_ignored_in_silence", "test_none_of_200_sound_microsimulations_fails")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -31,6 +43,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith(SLOW) or "outside" in item.fixturenames:
             item.add_marker("slow")
+        if item.name.startswith(SWEEPS):
+            item.add_marker("sweep")
 
 
 def pytest_runtest_setup(item):
