@@ -90,11 +90,11 @@ def test_the_nearest_year_gives_the_boldface_of_table_21(bench, published):
     assert found == pytest.approx(table.set_index(["origin", "sex", "year"]).ratio.to_dict())
 
 
-def test_migrant_stocks_beat_a_table_of_ones_for_hidden_countries_with_known_totals(outside, example):
+def test_migrant_stocks_beat_independence_for_hidden_countries_with_known_totals(outside, example):
     holdout = runpy.run_path(str(example.parents[1] / "benchmarks" / "flows_holdout.py"))
     sources, hidden = holdout["read_sources"](outside), ["AT", "CY", "CZ", "DE", "DK"]
     with holdout["workspace"](sources) as con:
         flows = holdout["estimate"](con, sources["known_flow"], hidden, "mimosa", with_totals=True)
     inside = flows[flows.inside]
     assert len(inside) == 5 * 4 * 6
-    assert holdout["relative_error"](inside) < holdout["relative_error"](holdout["table_of_ones"](inside))
+    assert holdout["relative_error"](inside) < holdout["relative_error"](inside, "independence")
