@@ -84,9 +84,9 @@ def python(db):
     yield "Database", sorted(name + "()" * callable(member) for name, member in members.items())
     exported = {name: getattr(cohortdb, name) for name in cohortdb.__all__}
     for name, each in {**exported, **{f"Database.{name}": member for name, member in members.items()}}.items():
-        if isinstance(each, type) and issubclass(each, Exception):
+        if isinstance(each, type) and issubclass(each, cohortdb.CohortDBError):
             yield f"error {name}", [f"exit {each.exit_status}", *(base.__name__ for base in each.__mro__[1:-2])]
-        elif callable(each):
+        elif callable(each) and each is not getattr(cohortdb, "CohortDBWarning", None):
             yield f"call {name}", parameters(each)
             yield from results(name, inspect.signature(each).return_annotation)
     yield "result Database.runs", list(db.runs().columns)

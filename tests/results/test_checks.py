@@ -163,9 +163,9 @@ def test_check_sees_a_row_that_was_changed_afterwards(copy, cli):
     assert status == 1
     assert "cohorts_close failed in 2 of 12 cells" in message
     assert "geo=B, year=2020, sex=F, age=31 (5)" in message
-    assert rows(copy, "select name, round(observed, 6) from meta.check_result where not passed") == [
-        ("cohorts_close", 5)
-    ]
+    failed = dict(rows(copy, "select name, round(observed, 6) from meta.check_result where not passed"))
+    assert failed.keys() == {"cohorts_close", "indicators_match_tables", "results_unchanged"}
+    assert failed["cohorts_close"] == 5
     assert "age=31" in (copy.report_folder / "checks/micro/index.html").read_text()
 
 
