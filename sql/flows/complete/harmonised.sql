@@ -18,7 +18,7 @@ select
     calendar.year,
     arg_min(n, preference) as n,
     arg_min(basis, preference) as basis,
-    list(distinct basis) as sources,
+    list_sort(list(distinct basis)) as sources,
     origin in (from area) as is_leaving,
     origin in (from area) and destination in (from area) as is_inside
 from figures
