@@ -1,14 +1,18 @@
 """Warnings about figures that are possible, but more often a mistake. One that has nothing to examine is left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from cohortdb import sql
 from cohortdb.checks.residuals import Check
 
 LEAST_PERSONS = 5000
 """Smaller areas stray this far by chance."""
 _BASE_YEARS = 5
 """The years before its start that a regional run learns from."""
+_DYING, _MIGRANTS = ["deaths", "e0_f", "e0_m"], ["immigrants", "emigrants"]
+_MOVED_BY = {"mortality": _DYING, "fertility": ["births"], "calibration": [*_DYING, "births", *_MIGRANTS]}
+"""The measures that a change to a table bears on at once. Any other table bears on migrants."""
 
 
 def of_inputs(start: int = 0, areas: Sequence[str] = ()) -> list[Check]:
@@ -25,19 +29,29 @@ def of_inputs(start: int = 0, areas: Sequence[str] = ()) -> list[Check]:
     ]
 
 
-def of_run(start: int, areas: Sequence[str]) -> list[Check]:
-    return [*of_inputs(start, areas), _warning("results/large_revision", 0.05, least_persons=LEAST_PERSONS)]
+def of_run(start: int, areas: Sequence[str], *, is_exact: bool = False) -> list[Check]:
+    least = 0 if is_exact else LEAST_PERSONS
+    return [*of_inputs(start, areas), _warning("results/large_revision", 0.05, least_persons=least)]
 
 
-def of_results(*, is_sample: bool) -> list[Check]:
-    """The bounds are assumed. They are wide enough for any country of today, from Niger to Korea and Qatar."""
+def of_results(*, is_sample: bool, is_exact: bool = False, changes: Iterable[tuple[str, str]] = ()) -> list[Check]:
+    """The bounds are assumed. They are wide enough for any country of today, from Niger to Korea and Qatar.
+
+    A result that `is_exact` owes nothing to chance, and is judged at any size. `changes` are those of the scenario:
+    each is a table, and a condition on the year.
+    """
+    least = 0 if is_exact else LEAST_PERSONS
+    made = [f"({years}) and measure in {sql.literal(_MOVED_BY.get(table, _MIGRANTS))}" for table, years in changes]
+    is_changed = sql.Parts([f"[{', '.join(['false', *made])}]"])
     return [
-        _warning("results/plausible_growth", 0, least_persons=LEAST_PERSONS),
-        _warning("results/plausible_fertility", 0, least_persons=LEAST_PERSONS, years=10 * is_sample),
-        _warning("results/plausible_life_expectancy", 0, least_persons=LEAST_PERSONS),
-        _warning("results/plausible_migration", 0, least_persons=LEAST_PERSONS),
-        _warning("results/plausible_migrant_ages", 0, least_persons=LEAST_PERSONS),
-        _warning("results/one_year_spike", 1, is_sample=is_sample),
+        _warning("results/plausible_growth", 0, least_persons=least, settled=LEAST_PERSONS),
+        _warning(
+            "results/plausible_fertility", 0, least_persons=LEAST_PERSONS, is_exact=is_exact, years=10 * is_sample
+        ),
+        _warning("results/plausible_life_expectancy", 0, least_persons=0 if is_sample else least),
+        _warning("results/plausible_migration", 0, least_persons=least, settled=LEAST_PERSONS),
+        _warning("results/plausible_migrant_ages", 0, least_persons=least),
+        _warning("results/one_year_spike", 1, is_sample=is_sample, is_exact=is_exact, is_changed=is_changed),
     ]
 
 

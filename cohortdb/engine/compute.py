@@ -148,9 +148,13 @@ def verify(
     owners = scenarios.keep_rows_of(work, settings.scenario)
     if owners not in inputs.measured:
         inputs.measured[owners] = checks.measured(work, projection.input_checks(work, inputs.rows))
+    made = scenarios.changes_of(work, settings.scenario).listed if inputs.rows["change"].num_rows else ()
+    changes = [(change.table, change.years) for change in made]
     of_run = [
         *model.checks(work, settings),
-        *plausibility.of_results(is_sample="actors" in model.options),
+        *plausibility.of_results(
+            is_sample="actors" in model.options, is_exact=settings.model == "cohort", changes=changes
+        ),
         *review.of_run(work, name, settings),
     ]
     return [*inputs.measured[owners], *checks.measured(work, of_run)]

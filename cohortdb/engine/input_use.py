@@ -49,6 +49,14 @@ _REPLACED = Fate("overridden", "A scenario gives rows in their place.")
 _SHARED = {"used": USED, "overridden": OVERRIDDEN, "years": OTHER_YEARS, "areas": OTHER_AREAS}
 
 
+class Misplaced(NamedTuple):
+    """The rows for some areas in some input tables."""
+
+    tables: Sequence[str] = ()
+    areas: Sequence[str] = ()
+    fate: Fate = UNCLAIMED
+
+
 class Claim(NamedTuple):
     table: str
     fate: Fate
@@ -181,6 +189,20 @@ def of_tables_not_read(con: Connection, fates: Mapping[str, Fate], lineage: Sequ
         if count:
             found.append(Entry(table, fate.status, fate.reason, count, []))
     return found
+
+
+def set_apart(con: Connection, entries: Sequence[Entry], misplaced: Misplaced, lineage: Sequence[str]) -> list[Entry]:
+    """The entries of tables that are not read, with the misplaced rows apart, unless their table has a warning."""
+    found = []
+    names = {*map(_full, misplaced.tables)} - {each.table_name for each in entries if each.status == "unused"}
+    for each in entries:
+        if each.table_name in names and misplaced.areas:
+            rows = sql.read(con, each.table_name, geo=list(misplaced.areas))
+            rows = rows.filter(_of_scenarios(rows, lineage)) if "scenario" in rows.column_names else rows
+            found.append(entry(each.table_name, misplaced.fate, rows))
+            each = each._replace(row_count=each.row_count - rows.num_rows)
+        found.append(each)
+    return [each for each in found if each.row_count]
 
 
 def warnings(entries: Iterable[Entry]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cohortdb.checks import Check
 from cohortdb.engine.context import Context
+from cohortdb.engine.input_use import Misplaced
 from cohortdb.engine.settings import Settings
 from cohortdb.sql import Connection
 
@@ -39,6 +40,8 @@ class Model:
     """Finds its parent in the user's database."""
     memory: Callable[[Settings], int] = lambda settings: 0
     """An estimate of the bytes that it holds outside DuckDB."""
+    misplaced: Callable[[Connection, Settings, Parent | None], Misplaced] = lambda con, settings, parent: Misplaced()
+    """Finds the rows in the user's database that seem meant for it, in tables that it does not read."""
 
     @property
     def tables(self) -> tuple[str, ...]:

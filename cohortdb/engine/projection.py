@@ -134,7 +134,10 @@ class Projection(Task[list[Run]]):
         parent = model.parent(con, self.settings)
         self._inputs = inputs.current(con, model.tables, parent and parent.rows)
         self._sources = self._inputs.sources
-        self._not_read = {each: _not_read(con, self.settings.model, model, parent, each) for each in wanted}
+        misplaced = model.misplaced(con, self.settings, parent)
+        for each in wanted:
+            entries = _not_read(con, self.settings.model, model, parent, each)
+            self._not_read[each] = input_use.set_apart(con, entries, misplaced, scenarios.lineage(con, each))
         if parent:
             replaced = [Item("table", f"input.{name}") for name in parent.rows]
             self._sources = {item: digest for item, digest in self._sources.items() if item not in replaced}

@@ -88,7 +88,10 @@ class Review:
             years = {"start_year": settings.start, "end_year": settings.end}
             sql.insert_row(work, "meta.run", {"run": name, "status": "done", **record, **years})
         areas = () if settings.model == "regional" else settings.areas  # there they are the regions' countries
-        return [*plausibility.of_run(settings.start, areas), *self._made(work, self.own)]
+        return [
+            *plausibility.of_run(settings.start, areas, is_exact=settings.model == "cohort"),
+            *self._made(work, self.own),
+        ]
 
     def _made(self, work: Connection, chosen: Iterable[OwnCheck]) -> Iterator[Check]:
         """A suite is not held against a model that writes none of the results that it reads."""

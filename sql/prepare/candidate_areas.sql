@@ -1,5 +1,6 @@
 -- The areas of input.population, with the reason why a run from $year leaves one out. Grain: geo.
 -- A region is left out where an area that contains it is there too, since its people would count twice.
+-- One without a population `is_lost`, unless it contains or is part of an area that has one.
 -- Reads: input.population, region_ancestor
 with
     listed as (
@@ -9,7 +10,9 @@ with
         group by geo
     ),
 
-    contained as (select geo from region_ancestor where area in (select geo from listed where has_base))
+    contained as (select geo from region_ancestor where area in (select geo from listed where has_base)),
+
+    containing as (select area from region_ancestor where geo in (select geo from listed where has_base))
 
 select
     geo,
@@ -18,5 +21,6 @@ select
         then 'having no population in ' || $year
         when geo in (from contained)
         then 'being part of an area that is'
-    end as left_out
+    end as left_out,
+    not has_base and geo not in (from contained) and geo not in (from containing) as is_lost
 from listed

@@ -1,7 +1,7 @@
 -- What becomes of the input rows of the regional model. Grain: input row.
--- Reads: input.internal_migration, input.region_crosswalk, input.region_profile, regional.ancestor, regional.area
--- Reads: regional.coverage, regional.crosswalk, regional.given, regional.gravity_leaver, regional.gravity_pair
--- Reads: regional.matrix, regional.region, regional.target
+-- Reads: ancestors, input.internal_migration, input.region_crosswalk, input.region_profile, regional.ancestor
+-- Reads: regional.area, regional.coverage, regional.crosswalk, regional.given, regional.gravity_leaver
+-- Reads: regional.gravity_pair, regional.matrix, regional.region, regional.target
 -- name: counts
 -- A row under a code of another version is used if any part of it is.
 with
@@ -23,6 +23,8 @@ with
             code,
             year,
             case
+                when depth > 0 and not is_extra and country not in (select country from regional.region)
+                then 'no_start'
                 when country is null or country not in (select country from regional.region)
                 then 'areas'
                 when is_extra
@@ -142,6 +144,13 @@ select
     end as fate
 from input.region_profile
 left join regional.region using (geo)
+;
+
+-- name: regions
+-- The areas inside $countries, but for those that the national projection has itself.
+select distinct geo
+from ancestors
+where list_contains($countries::varchar[], area) and not list_contains($national::varchar[], geo)
 ;
 
 -- name: mixed_definitions

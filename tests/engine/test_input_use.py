@@ -123,6 +123,46 @@ def test_rows_for_a_trait_or_a_table_that_the_run_lacks_are_unused(db):
     assert "Nobody's education is given" in found["mortality"].reason
 
 
+def unused_in(entries):
+    return {each.table_name: each.examples for each in entries if each.status == "unused"}
+
+
+def test_an_area_without_a_population_at_the_start_is_unused_unless_another_stands_for_it(db):
+    others = "; late,2021,F,30,5; part,2019,F,30,5; whole,2019,F,30,5"
+    fill(db, population=PEOPLE + others, mortality="rate; 0.01", region="geo,parent; part,A; B,whole")
+    assert unused_in(account(db)) == {"input.population": ["geo=late, year=2021, sex=F, age=30, n=5.0"]}
+    assert unused_in(account(db, areas=("A", "B"))) == {}
+
+
+def test_rates_of_a_country_or_its_region_are_unused_if_the_other_is_projected_without_any(db):
+    fill(db, population=PEOPLE, region="geo,parent; part,A; B,whole; whole,", mortality="geo,rate; ,0.01; whole,0.02")
+    fill(db, fertility="geo,age,rate; ,30,0.1; part,30,0.2", sex_ratio="geo,ratio; A,1; part,1.1")
+    assert unused_in(account(db)) == {
+        "input.mortality": ["geo=whole, rate=0.02"],
+        "input.fertility": ["geo=part, age=30, rate=0.2"],
+    }
+
+
+@pytest.mark.slow
+def test_the_regional_model_names_what_it_passes_over(db):
+    sizes = [("N", 2020, 9000), ("A", 2020, 3000), ("B", 2020, 6000), ("M", 2020, 9000), ("C", 2019, 9000)]
+    people = "".join(f"; {geo},{year},{sex},0-89,,{n}" for geo, year, n in sizes for sex in "FM")
+    fill(db, population="geo,year,sex,age,religion,n" + people, region="geo,parent; A,N; B,N; C,M")
+    fill(db, mortality="rate; 0.0125", fertility="geo,age,rate; N,20-39,0.08; M,20-39,0.08; A,20-39,0.1")
+    assert not db.run("cohort", 2020, 2021, threads=1)[0].warnings
+    db.sql("update input.population set n = n / 2 where geo = 'B'")
+    db.sql("insert into input.population select * replace ('r' as religion) from input.population where geo = 'B'")
+    (run,) = db.run("regional", 2020, 2021, threads=1)
+    found = "select table_name, status, row_count from meta.input_use where run = 'regional' and table_name = ?"
+    assert sorted(rows(db, found, "input.fertility")) == [
+        ("input.fertility", "outside", 2),
+        ("input.fertility", "unused", 1),
+    ]
+    assert ("input.population", "unused", 2) in rows(db, found, "input.population")
+    for words in ("geo=A, age=20-39", "it is not broken down", "(geo=B): the rows without religion"):
+        assert sum(words in warning for warning in run.warnings) == 1
+
+
 def test_a_row_for_a_subgroup_in_an_added_column_does_not_hold_for_everyone(db):
     fill(db, population="geo,year,sex,age,religion,n; A,2020,F,30,good,1000; A,2020,F,30,poor,1000")
     fill(db, mortality="rate; 0.01")

@@ -1,5 +1,7 @@
 """Partly filled tables give a warning, and history that a run does not use gives none."""
 
+import re
+
 import pytest
 
 from cohortdb.engine import compute, inputs
@@ -40,6 +42,39 @@ def test_a_gap_is_named_unless_it_is_written_out(db, tables, expected):
     with compute.context(given, Settings("cohort", 2025, 2026), 1) as run:
         demography.prepare(run)
     assert [expected in note for note in run.notes if note.startswith(WARNING)] == [True] * bool(expected)
+
+
+def parts(columns, *groups, ages=(("0-19", 1), ("20-84", 3))):
+    """A population in which each group is its cells of `columns`, and its size."""
+    cells = (f"; A,2025,{sex},{age},{group},{size * n}" for sex in "FM" for age, n in ages for group, size in groups)
+    return f"geo,year,sex,age,{columns},n" + "".join(cells)
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        ({"population": parts("education", ("low", 400), ("high", 600), ("", 1000))}, ["education"]),
+        ({"population": parts("education", ("low", 400), ("high", 600), ("", 100))}, []),
+        ({"population": parts("birthplace", ("X", 250), ("", 750))}, []),
+        ({"population": parts("language", ("l", 400), ("m", 600)) + "; A,2025,F,0-84,,4020"}, ["language"]),
+        (
+            {"population": parts("education,religion", ("low,", 1000), (",r", 300), (",s", 700), (",", 1000))},
+            ["education", "religion"],
+        ),
+        (
+            {"population": parts("birthplace,duration", ("A,", 5000), ("X,0-4", 30), ("X,5+", 70), ("X,", 100))},
+            ["duration"],
+        ),
+        ({"population": parts("education", ("low", 1000), ages=[("15-84", 1)]) + "; A,2025,F,0-14,,1000"}, []),
+        ({"immigration": "geo,sex,age,birthplace,n; A,F,20,X,10; A,F,20,Y,20; A,F,20,,30"}, ["birthplace"]),
+    ],
+)
+def test_totals_beside_their_parts_are_named(db, tables, expected):
+    with connections.reading(fill(db, **SOUND | tables).path) as con:
+        given = inputs.current(con, cohort.MODEL.tables)
+    with compute.context(given, Settings("cohort", 2025, 2026), 1) as run:
+        demography.prepare(run)
+    assert re.findall(r"rows without (\w+) match the sum", " ".join(run.notes)) == expected
 
 
 def test_history_and_other_areas_give_a_run_no_warning(db):

@@ -51,6 +51,60 @@ def test_a_real_extreme_passes_and_a_slip_is_warned_of(work, name, template, sou
     assert (failed(sound), failed(doubtful)) == ((1, 0), (1, 1))
 
 
+def judged(work, name, rows, **kind):
+    (check,) = (each for each in plausibility.of_results(**{"is_sample": False} | kind) if each.name == name)
+    (con := work()).begin()
+    try:
+        con.execute(f"insert into {rows}")
+        return residuals.measure(con, check).rows_failed
+    finally:
+        con.rollback()
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "in_a_sample"),
+    [
+        ("plausible_growth", GROWTH.format(1.3, 2), 0),  # a sample of 100 may stray by a further 33%
+        ("plausible_growth", GROWTH.format(1.6, 2), 1),
+        ("plausible_migration", BALANCE.format("30, 0"), 0),
+        ("plausible_migration", BALANCE.format("300, 0"), 1),
+        ("plausible_life_expectancy", RATES + "('A', 2020, 'e0_m', 20)", 1),
+        ("plausible_fertility", RATES + "('A', 2020, 'tfr', 9.5); update output.balance set births = 9", 0),
+        ("plausible_migrant_ages", ARRIVALS.format(101).replace("500", "0.05"), 0),
+        ("one_year_spike", SERIES.format("deaths", 2.1).replace("1000", "1"), 0),
+    ],
+)
+def test_an_area_of_100_is_judged_as_far_as_chance_allows(work, name, rows, in_a_sample):
+    rows = rows.replace("1e5", "100")
+    assert (judged(work, name, rows, is_exact=True), judged(work, name, rows, is_sample=True)) == (1, in_a_sample)
+
+
+def test_a_new_town_may_grow_at_any_rate(work):
+    rows = "output.population (geo, year, n) select 'A', 2020 + range, 600 * range from range(4)"
+    assert judged(work, "plausible_growth", rows, is_exact=True) == 0
+
+
+@pytest.mark.parametrize(("cut", "failed"), [(40, 0), (60, 1)])
+def test_a_twentieth_of_the_net_emigrants_may_be_missing(work, cut, failed):
+    capped = f"; insert into output.capped (geo, wanted, taken) values ('A', {cut}, 0)"
+    assert judged(work, "plausible_migration", BALANCE.format(f"0, {1000 - cut}") + capped) == failed
+
+
+def test_a_shock_is_no_spike_but_a_slip_beside_it_is(db):
+    fill(
+        db,
+        population="geo,year,sex,age,n; A,2025,F,0-79,40000; A,2025,M,0-79,40000",
+        mortality="rate; 0.012",
+        fertility="year,age,rate; 2025,20-39,0.075; 2026,20-39,0.02; 2027,20-39,0.075",
+        scenario="scenario; s",
+    )
+    db.sql("insert into input.change by name from shock('s', 'mortality', 2026, 2.5)")
+    (run,) = db.run("cohort", 2025, 2028, scenario="s")
+    (spike,) = (check for check in run.checks if check.name == "one_year_spike")
+    assert spike.rows_failed == 1
+    assert "year=2026: births" in spike.worst_cells[0].cell
+
+
 def test_a_population_in_thousands_is_named(db):
     people = "geo,year,sex,age,n;Isle,2025,F,0-39,23.3;Isle,2025,F,40+,27.2;Isle,2025,M,0-39,24.3;Isle,2025,M,40+,25.1"
     fill(db, population=people, mortality="rate;0.012", fertility="age,rate;20-39,0.075")

@@ -54,7 +54,8 @@ def test_each_country_is_within_one_percent_of_the_un_in_2060(db, outside):
                 "select geo, 1000 * (popM + popF) from popproj1dt join countries using (country_code) where year = 2060"
             ).fetchall()
         )
-    db.run("cohort", 2024, 2061)
+    (run,) = db.run("cohort", 2024, 2061)
+    assert not run.warnings
     ours = dict(rows(db, "select geo, sum(n) from output.population where year = 2061 group by geo"))
     errors = np.array([ours[geo] / n - 1 for geo, n in published.items()])
     print(f"largest error {np.abs(errors).max():.2%}, median {np.median(np.abs(errors)):.2%}, mean {errors.mean():.2%}")

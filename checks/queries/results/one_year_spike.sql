@@ -2,7 +2,9 @@
 -- If one does, look for a slip in that year's rows or changes.
 -- Grain: geo and measure, at its worst. The residual is the spike as a multiple of its limit: twice or half the births
 -- or deaths, four times the migrants, or five years of life expectancy. A sample's counts are too noisy, and only its
--- life expectancy is judged, which comes from the rates.
+-- life expectancy is judged, which comes from the rates. $is_changed says which of the scenario's changes hold in a
+-- year,
+-- and a year next to the beginning or the end of one is meant to stand out.
 -- Reads: output.component, output.indicator
 with
     series as (
@@ -17,8 +19,12 @@ with
     ),
 
     beside as (
-        select *, lag(value) over years as before, lead(value) over years as after
-        from series
+        select
+            *,
+            lag(value) over years as before,
+            lead(value) over years as after,
+            lag(is_changed) over years = is_changed and lead(is_changed) over years = is_changed as is_steady
+        from (select *, $is_changed as is_changed from series)
         window years as (partition by geo, measure order by year)
     )
 
@@ -32,5 +38,14 @@ select
         else value / greatest(before, after) / 4
     end as residual
 from beside
-where before > 0 and after > 0 and value > 0 and (measure in ('e0_f', 'e0_m') or greatest(value, before, after) >= 100)
+where
+    is_steady
+    and before > 0
+    and after > 0
+    and value > 0
+    and (
+        measure in ('e0_f', 'e0_m')
+        or ($is_exact and measure in ('births', 'deaths'))
+        or greatest(value, before, after) >= 100
+    )
 qualify row_number() over (partition by geo, measure order by residual desc, year) = 1

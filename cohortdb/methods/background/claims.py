@@ -1,7 +1,8 @@
 """The background model's claims on its input rows. See engine/input_use.py."""
 
 from cohortdb.engine.context import Context
-from cohortdb.engine.input_use import OTHER_YEARS, USED, Fate, not_for_model
+from cohortdb.engine.input_use import OTHER_AREAS, OTHER_YEARS, USED, Fate, not_for_model
+from cohortdb.methods.prepare import areas
 
 _WITH_VARIANTS = ("group", "origin", "child", "flow", "fertility")
 
@@ -9,6 +10,7 @@ _WITH_VARIANTS = ("group", "origin", "child", "flow", "fertility")
 def begin(run: Context) -> None:
     """Before rows are deleted."""
     run.use.claim("population", OTHER_YEARS)
+    run.use.claim("population", OTHER_AREAS, f"geo not in ({areas.levels('geo')})")
     run.use.claim("region", Fate("outside", "The background model reads only the codes of the areas."))
     for name in _WITH_VARIANTS:
         other = Fate("outside", "They are for other variants.")

@@ -8,7 +8,7 @@ from cohortdb.engine.input_use import not_for_model
 from cohortdb.engine.model import Model
 from cohortdb.methods import results
 from cohortdb.methods.cohort import step
-from cohortdb.methods.prepare import areas, demography, inflow, labour, matching
+from cohortdb.methods.prepare import areas, claims, demography, inflow, labour, matching
 from cohortdb.methods.results import expectation
 
 _RATES = ("mortality", "fertility", "emigration")
@@ -39,6 +39,8 @@ def _define_step(run: Context, rates: list[str]) -> None:
         by_education = by_education or None not in demography.educations_given(run)
     if "participation" in rates and not by_education:
         run.use.claim("productivity", not_for_model("The cohort model needs everyone's education to weight workers."))
+        if not any(demography.educations_given(run)):
+            claims.without_education(run, "productivity")
     by_birth_group = (
         "birth_group" in sql.columns(con, "prepared.emigration")
         or bool(areas.given(con, "birth_group", "input.destination"))

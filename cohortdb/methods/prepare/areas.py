@@ -10,6 +10,10 @@ from cohortdb.errors import InputError, listing
 from cohortdb.sql import Connection, rules, tables
 
 WORLD = "world"
+_NOT_HANDED_ON = unused(
+    "Their area contains, or is part of, a projected area that has no rows of its own, and rows do not pass from one "
+    "to the other. Give the projected area its own rows."
+)
 
 
 def choose(run: Context) -> None:
@@ -23,7 +27,8 @@ def choose(run: Context) -> None:
         raise InputError(f"input.population has no rows for {settings.start}. Its years are: {years}.")
     if WORLD in areas:
         raise InputError(f"An area cannot be named {WORLD}: that is where people go who leave the system.")
-    for reason in given(con, "left_out", "candidate_area"):
+    reasons = given(con, "left_out", "candidate_area")
+    for reason in reasons:
         run.note(f"Not projected, {reason}: {listing(sql.distinct(con, 'candidate_area', 'geo', left_out=reason))}.")
     run.top_age = sql.value(
         con, "select greatest(max(first_age(age)), 100) from (select distinct age from input.mortality)"
@@ -31,6 +36,13 @@ def choose(run: Context) -> None:
     sql.execute(con, "create or replace table prepared.level (axis varchar, code integer, label varchar)")
     define(con, "geo", areas)
     run.use.claim("population", OTHER_YEARS)
+    run.use.claim("population", OTHER_AREAS, f"geo not in ({levels('geo')})")
+    if reasons:
+        lost = unused(
+            f"Their area has no population in {settings.start}, and is not projected. Add that year, or name the areas "
+            "to project with --areas."
+        )
+        run.use.claim("population", lost, "geo in (select geo from candidate_area where is_lost)")
     run.use.claim("region", OTHER_AREAS)
     containing = "select area from region_ancestor semi join candidate_area using (geo)"
     run.use.claim("region", USED, f"geo in (select geo from candidate_area union {containing})")
@@ -91,6 +103,9 @@ def drop_other_areas(run: Context, name: str, *, holds_people: bool = False) -> 
         return
     unknown = sorted(others - set(given(con, "geo", "input.population", "input.region")))
     run.use.claim(name, OTHER_AREAS, "list_contains(?, geo)", sorted(others))
+    if run.settings.model != "background" and sql.has_rows(con, "input.region"):
+        related = sql.column(con, "prepare/claims:related_areas", lacking=lacking(con, "geo", table))
+        run.use.claim(name, _NOT_HANDED_ON, "list_contains(?, geo)", sorted(others.intersection(related)))
     if unknown and not run.settings.areas:
         if holds_people or lacking(con, "geo", table):
             raise InputError(

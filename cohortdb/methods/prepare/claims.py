@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.engine.input_use import OTHER_AREAS, USED, Fate, unused
+from cohortdb.engine.input_use import USED, Fate, unused
 from cohortdb.methods.prepare import areas
 
 _NOBODY_BORN = Fate("outside", "Nobody in the run was born there and lives elsewhere.")
@@ -15,7 +15,6 @@ def nobody_has(trait: str) -> Fate:
 
 
 def population(run: Context, year: int) -> None:
-    run.use.claim("population", OTHER_AREAS, f"geo not in ({areas.levels('geo')})")
     run.use.claim("population", USED, f"year = ? and geo in ({areas.levels('geo')})", year)
 
 

@@ -2,14 +2,16 @@
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.methods.prepare import areas, claims, own_rows, reuse, years
+from cohortdb.methods.prepare import areas, claims, coverage, own_rows, reuse, years
 from cohortdb.sql import rules, tables
 
 
 def population(run: Context, year: int, into: str = "prepared.population") -> None:
     """Make a table of one year's population by single age. It needs `prepared.survivorship` for open age groups."""
     table = tables.inputs()["population"]
-    keys = split_ages(run, table, f"(from input.population where year = {year} and geo in ({areas.levels('geo')}))")
+    chosen = f"year = {year} and geo in ({areas.levels('geo')})"
+    coverage.of_totals(run, "population", chosen)
+    keys = split_ages(run, table, f"(from input.population where {chosen})")
     sql.copy(run.con, years.keyed(table, keys, "single_age"), into)
     claims.population(run, year)
     run.changes.apply(run.con, "population", into, keys_may_change=True)
@@ -20,6 +22,7 @@ def flow(run: Context, name: str) -> None:
     if sql.has_rows(run.con, "input.region"):
         rules.refuse(run.con, "prepare/stranded_migrants", f"input.{name}", flow=sql.table("input", name))
     areas.drop_other_areas(run, name, holds_people=True)
+    coverage.of_totals(run, name)
     reuse.once(run, name, (), lambda each: _fill_flow(each, name), "prepared.survivorship")
 
 

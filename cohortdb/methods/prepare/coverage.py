@@ -1,4 +1,4 @@
-"""Warnings about tables that are only partly filled, where the gap would pass for zero or for another row's value."""
+"""Warnings about tables that cover their cells only partly, where a gap would pass for a value, or twice."""
 
 from collections.abc import Sequence
 
@@ -8,12 +8,30 @@ from cohortdb.engine.context import Context
 from cohortdb.errors import listing
 from cohortdb.sql import tables
 
+_NO_TRAITS = ("geo", "year", "sex", "age", "trajectory", "scenario")
 _BY_FIRST_AGE = "Write an age group as 20-24 and not as 20, and add the missing rows, with 0 where that is meant."
 
 
 def of_population(run: Context) -> None:
     if cells := sql.column(run.con, "prepare/coverage:population", least_persons=LEAST_PERSONS):
         run.warn(f"input.population {_listed(cells)}: these ages have no row, so nobody is in them. {_BY_FIRST_AGE}")
+
+
+def of_totals(run: Context, name: str, where: str = "true") -> None:
+    """Warn of totals that stand beside their own parts. A scenario may well add as many migrants again."""
+    rows, table = run.inputs.rows.get(name), tables.inputs()[name]
+    if rows is None or name in run.changes.own_rows:
+        return
+    traits = [key for key in table.keys if key not in _NO_TRAITS and 0 < rows[key].null_count < rows.num_rows]
+    if not traits:
+        return
+    is_blank = sql.Parts([f"[{', '.join(f'{sql.identifier(trait)} is null' for trait in traits)}]"])
+    persons = sql.Parts([f"(from {table.name} where {where})"])
+    for trait, geos in sql.rows(run.con, "prepare/coverage:totals", persons=persons, traits=traits, is_blank=is_blank):
+        run.warn(
+            f"{table.name} (geo={listing(geos)}): the rows without {trait} match the sum of those with it, so they may "
+            f"be totals, and these people count twice. An empty {trait} does not mean 'all' here: delete the totals."
+        )
 
 
 def of_migrants(run: Context, name: str) -> None:

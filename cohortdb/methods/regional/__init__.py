@@ -69,4 +69,5 @@ MODEL = Model(
     prepare=prepare,
     checks=checks,
     parent=nesting.parent,
+    misplaced=claims.misplaced,
 )

@@ -2,7 +2,11 @@
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.engine.input_use import OTHER_AREAS, USED, Fate, unused
+from cohortdb.engine.input_use import OTHER_AREAS, USED, Fate, Misplaced, unused
+from cohortdb.engine.model import Parent
+from cohortdb.engine.settings import Settings
+from cohortdb.methods.prepare import coverage, demography, nesting
+from cohortdb.sql import Connection, tables
 
 _MEASURES = {
     "population": "'population'",
@@ -18,9 +22,29 @@ _FATES = {
     "national": Fate("outside", "They are national totals of a year without regional counts."),
     "gaps": unused("Other regions of their country lack this year. Add those rows, with 0 if there were none."),
     "one_way": unused("Internal migration is counted in one direction only. Add the other, or input.region_profile."),
+    "no_start": unused(
+        "No region of their country has a population at the start, so it is not broken down. Add that year, or name "
+        "the other countries with --areas."
+    ),
     "no_move": Fate("outside", "They are not moves between two regions of one country."),
 }
 _NO_GRAVITY = Fate("overridden", "Internal migration is counted, so no gravity model is needed.")
+
+
+def misplaced(con: Connection, settings: Settings, parent: Parent | None) -> Misplaced:
+    """The regions' own rows in the tables of the national models."""
+    national = parent.rows["national_projection"]["geo"].unique().to_pylist() if parent else nesting.parent_areas(con)
+    ancestors = {"ancestors": sql.text("prepare/ancestors")}
+    regions = sql.column(
+        con, "regional/claims:regions", bind=ancestors, national=national, countries=list(settings.areas) or national
+    )
+    reason = (
+        "The regional model takes a region's rates from its country's, and from counts such as input.regional_births. "
+        "Give those counts, or project the regions by their own rates with --model cohort --areas."
+    )
+    return Misplaced(
+        [name for name in demography.INPUTS if "geo" in tables.inputs()[name].keys], regions, unused(reason)
+    )
 
 
 def settle(run: Context) -> None:
@@ -29,6 +53,7 @@ def settle(run: Context) -> None:
     for name, measure in _MEASURES.items():
         counts = sql.table("input", name)
         use.claim_each(name, "regional/claims:counts", _FATES, counts=counts, measure=sql.Parts([measure]), start=start)
+    coverage.of_totals(run, "population", "geo in (select geo from regional.region)")
     use.claim_each("internal_migration", "regional/claims:moves", _FATES, start=start)
     use.claim("region", OTHER_AREAS)
     use.claim("region", USED, "geo in (select geo from regional.area semi join regional.region using (country))")
