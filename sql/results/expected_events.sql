@@ -76,7 +76,8 @@ with
     ),
 
     -- Years lived by someone present on 1 January (`whole`), and by someone who enters at any moment (`rest`).
-    -- The last entrants of the cohort model's year can only die.
+    -- The last entrants of the cohort model's year can only die. Actors arrive from outside evenly over the year, so
+    -- those who reach one age in it have on average between a third and two thirds of it left.
     exposed as (
         select
             *,
@@ -90,6 +91,7 @@ with
             if(
                 $is_sampled, most_whole, (slow_entrant - 1 + exp(- slow_entrant)) / pow(slow_entrant, 2)
             ) as most_entrant,
+            if($is_sampled, most_whole - (1 - exp(- slow * 2 / 3)) / slow, 0) as arrival_lacks,
             present * (most_hazard - least_hazard)
             - greatest(deaths.below - gone * (deaths.highest - deaths.lowest), 0)
             - greatest(emigrants.below - gone * (emigrants.highest - emigrants.lowest), 0) as further_hazard
@@ -124,7 +126,11 @@ with
             present * low + greatest(own[3] - gone * (high - low), 0) as least_sum,
             present * high - greatest(own[4] - gone * (high - low), 0) as most_sum,
             case
-                when $is_sampled then born / 3 when may_be_late and component != 'deaths' then 0 else entered
+                when $is_sampled
+                then (born + 2 * arrivals) / 3
+                when may_be_late and component != 'deaths'
+                then 0
+                else entered
             end as surely_exposed,
             if(component = 'emigrants', taken + removed, 0) as given,
             given + greatest(
@@ -133,7 +139,10 @@ with
                 - high * taken * most_rest,
                 0
             ) as lowest,
-            given + most_sum * most_whole + high * entered * most_entrant - low * taken * least_rest as highest
+            given
+            + most_sum * most_whole
+            + high * (entered * most_entrant - least(arrivals, entered) * arrival_lacks)
+            - low * taken * least_rest as highest
         from risk
         where own[2] is not null
     ),

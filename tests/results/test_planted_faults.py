@@ -78,7 +78,19 @@ RICH = {name: PLAIN[name] for name in ("immigration", "destination")} | {
     "calibration": "geo,component,factor; A,deaths,1.3; A,births,0.8; A,emigrants,1.2; B,moves_in,1.5",
 }
 CALIBRATED = PLAIN | {"observed": "geo,year,last_year,component,n; A,2020,2021,deaths,20000; A,2020,2021,births,6000"}
-WORLDS = {"plain": PLAIN, "net": NET, "ratios": WITH_RATIOS, "rich": RICH, "calibrated": CALIBRATED}
+ARRIVALS = {
+    "population": "geo,year,sex,age,n; A,2020,F,5-9,3000",
+    "mortality": "age,rate; 0-29,0.01; 30+,0.5",
+    "immigration": "geo,sex,age,n; A,F,40,600",
+}
+WORLDS = {
+    "arrivals": ARRIVALS,
+    "plain": PLAIN,
+    "net": NET,
+    "ratios": WITH_RATIOS,
+    "rich": RICH,
+    "calibrated": CALIBRATED,
+}
 RATES, INDICATORS = "events_follow_rates", "indicators_match_tables"
 
 
@@ -175,6 +187,7 @@ IN_KERNELS = {
         "- birth_year(actor),",
         "- birth_year(actor) + 15 * (kind == at.BIRTH),",
     ),
+    "arrivals: at the end of the year": (entry, "from_cell", "(tick + 0.5) / _TICKS", "0.999"),
     "ratios: upside down": (fertility, "bear", "at.SPELL_AXES)]", "at.SPELL_AXES)] ** -1 / 2"),
 }
 
@@ -183,7 +196,9 @@ def world_of(fault):
     return fault.partition(":")[0] if ":" in fault else "plain"
 
 
-@pytest.mark.parametrize(("name", "world"), [("cohort", "plain"), ("cohort", "net"), ("micro", "ratios")])
+@pytest.mark.parametrize(
+    ("name", "world"), [("cohort", "plain"), ("cohort", "net"), ("micro", "ratios"), ("micro", "arrivals")]
+)
 def test_without_a_fault_nothing_fails(worlds, name, world):
     assert failed(worlds(world), name, actors=3000) == []
 
@@ -202,6 +217,16 @@ def test_a_fault_in_a_kernel_fails_the_check_of_rates(worlds, monkeypatch, fault
     plant_in_kernel(monkeypatch, *IN_KERNELS.get(fault, (hazards, "lines", "", "")))
     found = failed(worlds(world_of(fault or "")), "micro", actors=3000)
     assert RATES in found if fault else found == []
+
+
+def test_arrivals_of_one_age_are_exposed_for_a_third_to_two_thirds_of_their_year(db):
+    """At a small hazard, 600 arrivals give 200 to 400 years times the rate."""
+    fill(db, **ARRIVALS | {"mortality": "rate; 0.001"}).run("micro", 2020, 2021, actors=300)
+    found = "select lowest, highest from output.expected_event where component = 'deaths' and age = 35"
+    ((lowest, highest),) = rows(db, found)
+    assert lowest == pytest.approx(0.2, rel=1e-3)
+    # The 60 actors fall into two cohorts by chance, and those over half count as movers, for a further third.
+    assert 0.399 < highest < 0.4 + 0.001 / 3 * 4 * 10 * 15**0.5
 
 
 def test_calibration_that_is_not_applied_fails(worlds, monkeypatch):

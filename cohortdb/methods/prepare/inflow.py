@@ -37,6 +37,8 @@ def parent(con: Connection, settings: Settings) -> Parent | None:
 def add(run: Context) -> None:
     """Add input.inflow to `prepared.immigration`. A scenario's changes to immigration are not for these movers."""
     con, settings = run.con, run.settings
+    if settings.areas:
+        _warn_of_what_a_part_lacks(run)
     if not sql.has_rows(con, "input.inflow"):
         return
     areas.drop_other_areas(run, "inflow", holds_people=True)
@@ -51,6 +53,28 @@ def add(run: Context) -> None:
         run.warn(
             f"The movers from other areas are those of scenario {scenario}, so {settings.scenario} is only partly met. "
             "Run all areas under it, and name that run with --within."
+        )
+
+
+def _warn_of_what_a_part_lacks(run: Context) -> None:
+    """What keeps a run of some areas from agreeing with the fuller one, even with its movers."""
+    con, settings = run.con, run.settings
+    by_group = [f"input.{name}" for name in ("emigration", "mobility", "destination")]
+    if settings.within and (
+        areas.given(con, "birth_group", *by_group) or "birth_group" in run.changes.columns("emigration")
+    ):
+        run.warn(
+            f"The movers from the run {settings.within} count as born where they come from, and so some move on at "
+            "the rates of another birth group than their own. The population can drift from that run's by a few "
+            "percent. Run all areas where that matters."
+        )
+    idle = "input.calibration where coalesce(component, 'moves_in') = 'moves_in' and factor != 1"
+    if settings.within and settings.within == settings.calibration:  # its movers are calibrated already
+        idle += f" and geo not in ({areas.levels('geo')})"
+    if settings.model == "micro" and sql.has_rows(con, idle):
+        run.warn(
+            "With --areas, the calibration factors for moves_in scale only the moves among those areas, and not the "
+            "moves to or from the others. Run all areas to apply them."
         )
 
 
