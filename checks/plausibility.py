@@ -29,9 +29,8 @@ def of_inputs(start: int = 0, areas: Sequence[str] = ()) -> list[Check]:
     ]
 
 
-def of_run(start: int, areas: Sequence[str], *, is_exact: bool = False) -> list[Check]:
-    least = 0 if is_exact else LEAST_PERSONS
-    return [*of_inputs(start, areas), _warning("results/large_revision", 0.05, least_persons=least)]
+def of_revision(*, is_exact: bool = False) -> Check:
+    return _warning("results/large_revision", 0.05, least_persons=0 if is_exact else LEAST_PERSONS)
 
 
 def of_results(*, is_sample: bool, is_exact: bool = False, changes: Iterable[tuple[str, str]] = ()) -> list[Check]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -13,7 +13,7 @@ from cohortdb.sql import Connection
 QUERIES = Path(__file__).parent / "queries"
 STRICT = "no_warnings"
 """The check that a result with warnings fails under --strict."""
-_WORST_KEPT = 200
+_WORST_KEPT = 20
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Measured(NamedTuple):
     rows_examined: int
     rows_failed: int
     worst: list[Cell]
-    """The cells furthest from zero, the worst first. If these pass, all do."""
+    """The cells furthest from zero, the worst first. If none fails, only the worst is given, without its name."""
 
 
 def nested(query: str) -> sql.Parts:
@@ -65,12 +65,12 @@ def part(name: str, /, **parameters: object) -> sql.Parts:
 
 
 def measure(con: Connection, check: Check) -> Measured:
-    table = "residuals_of_" + re.sub(r"[^a-z0-9]", "_", check.name)
-    sql.run(con, "engine/checks:residuals", into=table, query=nested(check.query), tolerance=check.tolerance)
-    worst = sql.rows(con, str(part("worst", residuals=sql.table(table), most=_WORST_KEPT)))
-    sql.execute(con, f"drop table {table}")
-    examined, failed = worst[0][:2] if worst else (0, 0)
-    return Measured(check, max(examined, check.examined or 0), failed, [Cell(*row[2:]) for row in worst])
+    residuals = sql.Parts([check.residuals])
+    ((examined, failed, least, greatest),) = sql.rows(con, "engine/checks:extremes", residuals=residuals)
+    worst = [Cell("", least if -least > greatest else greatest)] if examined else []
+    if failed:
+        worst = [Cell(*row) for row in sql.rows(con, str(part("worst", residuals=residuals, most=_WORST_KEPT)))]
+    return Measured(check, max(examined, check.examined or 0), failed, worst)
 
 
 def measured(con: Connection, checks: Sequence[Check]) -> list[Measured]:
@@ -80,11 +80,17 @@ def measured(con: Connection, checks: Sequence[Check]) -> list[Measured]:
 
 def record(con: Connection, results: Sequence[CheckResult], run: str | None = None) -> None:
     """Add results to meta.check_history as one checking, under the label `run` if one is given."""
-    checked_at = sql.now()
-    for result in results:
-        worst = [cell._asdict() for cell in result.worst_cells]
-        row = asdict(result) | {"run": run or result.run, "worst_cells": worst, "checked_at": checked_at}
-        sql.insert_row(con, "meta.check_history", row)
+    import pyarrow as pa
+
+    rows = [
+        vars(each) | {"run": run or each.run, "worst_cells": [cell._asdict() for cell in each.worst_cells]}
+        for each in results
+    ]
+    if rows:
+        cells = pa.list_(pa.struct([("cell", pa.string()), ("residual", pa.float64())]))
+        types = {"worst_cells": cells, "observed": pa.float64(), "tolerance": pa.float64()}
+        columns = {name: pa.array([row[name] for row in rows], types.get(name)) for name in rows[0]}
+        sql.insert(con, "meta.check_history", columns, checked_at=sql.now())
 
 
 def failure_message(results: Sequence[CheckResult]) -> str:

@@ -13,7 +13,6 @@ import duckdb
 from cohortdb.errors import BusyError, InputError
 from cohortdb.sql import Connection, definition, files, opening
 from cohortdb.sql.opening import in_memory as in_memory
-from cohortdb.sql.opening import interrupt as interrupt
 from cohortdb.sql.opening import retry_while_busy as retry_while_busy
 from cohortdb.sql.opening import waiting as waiting
 from cohortdb.sql.workspaces import limited as limited
@@ -23,6 +22,8 @@ STORAGE_VERSION = "v1.4.0"
 """Analysts' tools embed older DuckDBs, which cannot open what a newer one writes by default."""
 
 _shared: ContextVar[tuple[Path, Connection] | None] = ContextVar("shared", default=None)
+_blank: dict[int, bytes] = {}
+"""An empty database of each format. Making one takes a second, most of it for the comments."""
 _log = logging.getLogger("cohortdb.connections")
 
 
@@ -119,16 +120,27 @@ def _storing(path: Path) -> Iterator[None]:
 @contextmanager
 def _creating(path: Path) -> Iterator[Connection]:
     with files.replacing(path.resolve()) as draft:
-        duckdb.connect(draft, config={"storage_compatibility_version": STORAGE_VERSION}).close()
-        with opening.database(draft, read_only=False, known_as=path) as con:
-            with _transaction(con, path):
+        if (version := definition.current_format()) in _blank:
+            draft.write_bytes(_blank[version])
+        else:
+            duckdb.connect(draft, config={"storage_compatibility_version": STORAGE_VERSION}).close()
+            with _filling(draft, path) as con:
                 definition.create(con)
-                yield con
-            checkpoint(con, path)
+            _blank[version] = draft.read_bytes()
+        with _filling(draft, path) as con:
+            yield con
         if path.exists():
             raise BusyError(f"Someone else has just created {path}. Try again.")
         for ending in ("", ".checkpoint", ".recovery"):  # the logs of a deleted database would be replayed on this one
             Path(f"{opening.log_of(path)}{ending}").unlink(missing_ok=True)
+
+
+@contextmanager
+def _filling(draft: Path, path: Path) -> Iterator[Connection]:
+    with opening.database(draft, read_only=False, known_as=path) as con:
+        with _transaction(con, path):
+            yield con
+        checkpoint(con, path)
 
 
 def _migrated(path: Path) -> bool:

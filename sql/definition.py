@@ -1,14 +1,19 @@
 """Creating a database's tables, views and macros, and migrating an older database to the current format."""
 
+import re
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 from cohortdb import sql
-from cohortdb.sql import Connection, identifier, literal, seals, tables
+from cohortdb.sql import Connection, executor, identifier, literal, seals, tables
+from cohortdb.sql.on_demand import Unmade
 
 MIGRATIONS = sql.FOLDER / "schema" / "migrations"
 """Holds `N.sql` for each format N after the first: the statements that turn format N - 1 into it."""
 
 _SCHEMAS = ("input", "output", "meta")
+_OBJECT = re.compile(r"(?m)^create or replace (?:view|macro)\s+([\w.]+)")
 
 
 def current_format() -> int:
@@ -32,16 +37,24 @@ def create(con: Connection) -> None:
     sql.execute(con, "insert into meta.format values (?)", [current_format()])
 
 
-def create_workspace(con: Connection) -> None:
-    """Set up a private working database: the same tables and macros, and the macros that only our steps use."""
+def create_workspace(con: Connection, *, numbered: bool = False) -> None:
+    """Set up a private working database: the same tables and macros, and the macros that only our steps use.
+
+    Each is made on demand, until `make_all`. If it is `numbered`, the tables of results have the column `replicate`.
+    """
     _create_schemas(con)
-    sql.execute(con, ";".join(map(_create_table, tables.declared().values())))
-    _create_objects(con)
-    sql.run(con, "schema/working_macros", units=sql.Parts([literal(sql.UNITS)]))
+    executor.unmade[con] = Unmade(_working_objects(numbered))
+
+
+def make_all(con: Connection) -> None:
+    """Make all that a working database still lacks, for SQL that the executor does not see or cannot read."""
+    if (lacking := executor.unmade.get(con)) is not None:
+        lacking.make_all(con)
 
 
 def complete_workspace(con: Connection) -> None:
     """Make a working database one that `cohortdb sql` opens."""
+    _create_objects(con)
     _create_missing_tables(con)
     sql.insert_row(con, "meta.format", {"version": current_format()})
 
@@ -58,6 +71,25 @@ def migrate(con: Connection, stored: int) -> None:
     sql.execute(con, "update meta.format set version = ?", [current_format()])
 
 
+@cache
+def _working_objects(numbered: bool) -> dict[str, str]:
+    """The statement that makes each table, view and macro, by its name."""
+    found = {name: _create_table(table) for name, table in tables.declared().items()}
+    for table in tables.results() if numbered else ():
+        if "replicate" not in table.column_names:
+            number = tables.Column("replicate", "integer", "")
+            found[table.name] = _create_table(replace(table, columns=(*table.columns, number)))
+    scripts = [*map(sql.text, _object_files()), sql.written(sql.text("schema/working_macros"), {"units": sql.UNITS})]
+    for statement in (statement for script in scripts for statement in executor.split(script)):
+        if made := _OBJECT.search(statement):  # the others are comments, which only the user's database needs
+            found[made[1]] = statement[made.start() :]
+    return found
+
+
+def _object_files() -> list[Path]:
+    return sorted((sql.FOLDER / "schema" / "objects").glob("*.sql"))
+
+
 def _create_missing_tables(con: Connection, *, adopting: bool = False) -> None:
     """When `adopting`, a table of the user's own in the place of one of ours is an error."""
     present = () if adopting else sql.column(con, "engine/lookups:tables")
@@ -72,7 +104,7 @@ def _create_schemas(con: Connection) -> None:
 
 def _create_objects(con: Connection) -> None:
     """Create or replace the stored macros and views, in the order of their files' names."""
-    for path in sorted((sql.FOLDER / "schema" / "objects").glob("*.sql")):
+    for path in _object_files():
         sql.run(con, path)
 
 

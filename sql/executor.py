@@ -6,13 +6,15 @@ together. Small look-ups share a file, each under a line `-- name: areas`, and a
 
 import logging
 import re
+import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import duckdb
 
@@ -21,7 +23,12 @@ from cohortdb.sql.quoting import Parts, literal
 if TYPE_CHECKING:
     import pyarrow as pa
 
-__all__ = ["FOLDER", "Connection", "arrow", "column", "execute", "records", "rows", "run", "text", "value", "written"]
+    from cohortdb.sql.on_demand import Unmade
+
+__all__ = [
+    "FOLDER", "Connection", "arrow", "batches", "column", "cursor", "execute", "records", "rows", "run", "text", "value",
+    "written",
+]  # fmt: skip
 
 Connection = duckdb.DuckDBPyConnection
 FOLDER = Path(__file__).parent
@@ -29,6 +36,13 @@ FOLDER = Path(__file__).parent
 observers: dict[int, Callable[[str, str], AbstractContextManager[object]]] = {}
 """By the id of a connection: what is told of each step's name and whole SQL, and is left when the step has run."""
 
+unmade: "WeakKeyDictionary[Connection, Unmade]" = WeakKeyDictionary()
+"""For the working databases whose tables are made on demand."""
+
+_thread_of: WeakKeyDictionary[Connection, int] = WeakKeyDictionary()
+_BATCH = 2**17
+_LONGEST_KEPT = 50_000
+_PLAIN = re.compile(r"(?:\s|--.*\n)*+(?:select|from|with|create|insert|update|delete|describe|drop|alter)\b")
 _STEP = re.compile(r"\w+(/\w+)+(:\w+)?")
 _TOKEN = re.compile(r"""--[^\n]*|'[^']*'|"[^"]*"|\$(?P<name>[a-z_]\w*)|(?P<end>;)""")
 _log = logging.getLogger("cohortdb.sql")
@@ -57,11 +71,11 @@ def run(
     observer, started = observers.get(id(con)), time.perf_counter()
     try:
         for view in views:
-            con.execute(view)
+            _execute(con, view)
         script = [*views, *(written(each, parameters) for each in [*first, last])] if observer else []
         with observer(str(step), "\n;\n".join(script)) if observer else nullcontext():
             for statement in [*first, last]:
-                con.execute(*_filled(statement, parameters))
+                _execute(con, *_filled(statement, parameters))
     except duckdb.Error as error:
         error.add_note(f"In step {step}.")
         raise
@@ -71,7 +85,7 @@ def run(
 
 def execute(con: Connection, statement: str, parameters: Sequence[object] | Mapping[str, object] = ()) -> Connection:
     """Run SQL that has no file, because it varies or is the user's."""
-    return con.execute(statement, parameters or None)
+    return _execute(con, statement, parameters or None)
 
 
 def rows(con: Connection, query: str, /, *positional: object, **named: Any) -> list[tuple[Any, ...]]:
@@ -94,8 +108,28 @@ def value(con: Connection, query: str, /, *positional: object, **named: Any) -> 
 
 
 def arrow(con: Connection, query: str, /, *positional: object, **named: Any) -> "pa.Table":
-    statement, bound = _filled(text(query), named) if _STEP.fullmatch(query) else (query, positional or named or None)
-    return con.sql(statement, params=bound).to_arrow_table()
+    return _relation(con, query, positional, named).to_arrow_table()
+
+
+def batches(con: Connection, query: str, /, *positional: object, **named: Any) -> "pa.RecordBatchReader":
+    """The same as a stream, which holds the connection until it is read to its end."""
+    return _relation(con, query, positional, named).to_arrow_reader(_BATCH)
+
+
+def cursor(con: Connection) -> Connection:
+    """Another connection to the same database, for another thread. It does not see temporary views."""
+    other = con.cursor()
+    if con in unmade:
+        unmade[other] = unmade[con]
+    return other
+
+
+def interrupt(threads: Collection[int] | None = None) -> None:
+    """Stop the statements that these threads, or all, are running now."""
+    for reference in _thread_of.keyrefs():
+        if (con := reference()) is not None and (threads is None or _thread_of.get(con) in threads):
+            with suppress(duckdb.Error):
+                con.interrupt()
 
 
 @cache
@@ -117,6 +151,38 @@ def written(statement: str, parameters: Mapping[str, object]) -> str:
     return _filled(statement, spelled)[0]
 
 
+def _execute(con: Connection, statement: str, parameters: object = None) -> Connection:
+    """Parsing takes a third of a short statement's time, so the parsed form is kept for the next time."""
+    _announce(con, statement)
+    if len(statement) > _LONGEST_KEPT:
+        return con.execute(statement, parameters)
+    kept = _parsed(statement)
+    if not kept:
+        # DuckDB expands a pivot, a pragma and the like as it parses them, so those depend on the database.
+        is_plain = _PLAIN.match(statement) and "pivot" not in statement.lower()
+        found = con.extract_statements(statement) if is_plain else []
+        kept.append(found[0] if len(found) == 1 else statement)
+    return con.execute(kept[0], parameters)
+
+
+@lru_cache(maxsize=2048)
+def _parsed(_statement: str) -> list[Any]:
+    """The place for a statement's parsed form, which is empty at first."""
+    return []
+
+
+def _relation(con: Connection, query: str, positional: Sequence[object], named: Mapping[str, Any]) -> Any:
+    statement, bound = _filled(text(query), named) if _STEP.fullmatch(query) else (query, positional or named or None)
+    _announce(con, statement)
+    return con.sql(statement, params=bound)
+
+
+def _announce(con: Connection, statement: str) -> None:
+    _thread_of[con] = threading.get_ident()
+    if (lacking := unmade.get(con)) is not None:
+        lacking.make_for(con, statement)
+
+
 def _result(con: Connection, query: str, positional: Sequence[object], named: Mapping[str, Any]) -> Connection:
     return run(con, query, **named) if _STEP.fullmatch(query) else execute(con, query, positional or named)
 
@@ -126,11 +192,15 @@ def query_of(source: str) -> str:
     return text(source) if _STEP.fullmatch(source) else f"from {source}" if re.fullmatch(r"[\w.]+", source) else source
 
 
-@cache
-def _statements(step: str | Path) -> list[str]:
-    whole = text(step)
+def split(whole: str) -> list[str]:
+    """The statements of a script."""
     ends = [-1, *(found.start() for found in _TOKEN.finditer(whole) if found["end"]), len(whole)]
     return [whole[start + 1 : end] for start, end in pairwise(ends)]
+
+
+@cache
+def _statements(step: str | Path) -> list[str]:
+    return split(text(step))
 
 
 def _filled(statement: str, parameters: Mapping[str, object]) -> tuple[str, dict[str, object] | None]:

@@ -55,13 +55,6 @@ def log_of(path: Path) -> Path:
     return Path(f"{path.resolve()}.wal")
 
 
-def interrupt() -> None:
-    """Stop the queries in progress. An exception from a signal handler alone does not: DuckDB waits for its threads."""
-    for con in list(_in_use):
-        with suppress(duckdb.Error):
-            con.interrupt()
-
-
 @contextmanager
 def waiting(seconds: float | None) -> Iterator[None]:
     """In the block, wait so long each time that someone else holds a database. None leaves the wait as it is."""

@@ -1,14 +1,15 @@
 """What is asked of and done to whole tables. A relation is SQL; keyword arguments keep the rows with those values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from cohortdb.sql.executor import Connection, arrow, column, execute, rows, value
+from cohortdb.sql.executor import Connection, arrow, column, execute, rows, unmade, value
 from cohortdb.sql.quoting import identifier
+from cohortdb.sql.quoting import table as table_named
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -19,10 +20,12 @@ __all__ = [
     "count",
     "delete",
     "distinct",
+    "filled",
     "has_rows",
     "insert",
     "insert_row",
     "now",
+    "quoted",
     "read",
     "store",
     "types",
@@ -39,7 +42,19 @@ def columns(con: Connection, relation: str) -> list[str]:
 
 
 def has_rows(con: Connection, relation: str, /, **equal: object) -> bool:
-    return bool(value(con, f"select exists (from {_where(relation, equal)})", *equal.values()))
+    if relation in unmade.get(con, ()):
+        return False
+    return bool(rows(con, f"select 1 from (from {_where(relation, equal)}) limit 1", *equal.values()))
+
+
+def filled(con: Connection, relations: Iterable[str]) -> list[str]:
+    """Those that have rows."""
+    return [relation for relation in relations if has_rows(con, relation)]
+
+
+def quoted(con: Connection, name: str) -> str:
+    """The SQL for a table or a view, from its schema and name with a dot between. Either may contain anything."""
+    return str(table_named(*(rows(con, "engine/lookups:table", name=name) or [(*name.split(".", 1),)])[0]))
 
 
 def count(con: Connection, relation: str, /, **equal: object) -> int:

@@ -58,6 +58,8 @@ def duplicates(table: Table, relation: str) -> str:
 def enforce(con: Connection, table: Table, relation: str | None = None, origin: str | None = None) -> None:
     """Raise an InputError naming the first cells of `relation` (by default the table itself) that break a rule."""
     relation = relation or table.name
+    if not sql.has_rows(con, relation):
+        return
     for problems in (row_problems(table, relation), duplicates(table, relation)):
         refuse(con, f"from ({problems}) where problem is not null", origin or table.name)
 

@@ -3,16 +3,27 @@
 A table is sealed in parts, such as the rows of each run. Rows that no seal covers count as added.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
 
 from cohortdb import sql
 from cohortdb.sql import Connection, digests, literal, tables
 
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 _NULL = "(null)"
+_BATCH = 2**16
+
+
+class Seal(NamedTuple):
+    columns: list[str]
+    """Without the one that tells the parts apart."""
+    row_count: int
+    digest: str
 
 
 class Finding(NamedTuple):
@@ -37,24 +48,40 @@ def of_runs() -> list[str]:
     return [name for name, key in keys().items() if key == "run"]
 
 
-def seal(con: Connection, table: str, part: object = "", *, is_migrated: bool = False) -> None:
-    """Seal a part of a table as it is now, or a whole table if it has no parts or is one of the user's."""
+def of_result(table: str, rows: "pa.Table") -> Seal:
+    """The seal of rows that are yet to be stored for a run, so that the user's database is not held meanwhile."""
+    import pyarrow as pa
+
+    def as_stored(column: tables.Column) -> "pa.ChunkedArray":
+        given = rows[column.name] if column.name in rows.column_names else pa.nulls(len(rows))
+        return given if pa.types.is_dictionary(given.type) else given.cast(column.arrow_type)
+
+    stored = pa.table({each.name: as_stored(each) for each in tables.declared()[table].columns if each.name != "run"})
+    return Seal(stored.column_names, *digests.of_batches(stored.to_batches(_BATCH)))
+
+
+def seal(con: Connection, table: str, part: object = "", *, is_migrated: bool = False, digest: str = "") -> None:
+    """Seal a part of a table as it is now, or a whole table if it has no parts or is one of the user's.
+
+    A table of the user's has the `digest` by which results are found to be out of date, which the caller may know.
+    """
     sql.delete(con, "meta.seal", table_name=table, part=str(part))
-    if count := sql.count(con, _rows(con, table, str(part))):
-        columns = sql.columns(con, _quoted(con, table))
-        digest = digests.of_rows(con, _rows(con, table, str(part), columns), ordered=_is_ordered(table))
-        found = {"columns": columns, "row_count": count, "digest": digest, "is_migrated": is_migrated}
-        sql.insert_row(con, "meta.seal", {"table_name": table, "part": str(part), **found})
+    columns = [name for name in sql.columns(con, _named(con, table)) if name != keys().get(table)]
+    _record(con, str(part), {table: _as_it_is(con, table, str(part), columns, digest)}, is_migrated=is_migrated)
 
 
-def seal_run(con: Connection, run: str) -> None:
-    """Its rows, and the stored inputs that are new with it. Seals whose rows have been deleted with it go."""
-    for table in of_runs():
-        seal(con, table, run)
+def seal_run(con: Connection, run: str, results: Mapping[str, Seal]) -> None:
+    """Record the seals of its `results`, and seal its list of inputs and those of them that are new with it."""
+    _record(con, run, results)
+    seal(con, "meta.run_input", run)
+    sealed = set(sql.rows(con, "schema/seals:sealed"))
     for table, digest in inputs_of(con, run):
-        if not sql.has_rows(con, "meta.seal", table_name=table, part=digest):
+        if (table, digest) not in sealed and sql.has_rows(con, table):
             seal(con, table, digest)
-    sql.run(con, "schema/seals:forget_unused")
+
+
+def forget_run(con: Connection, run: str) -> None:
+    sql.delete(con, "meta.seal", table_name=of_runs(), part=run)
 
 
 def seal_migrated(con: Connection) -> None:
@@ -84,22 +111,37 @@ def all_parts(con: Connection) -> set[tuple[str, str]]:
 def examine(con: Connection, parts: Collection[tuple[str, str]]) -> Iterator[Finding]:
     """What has become of those of the parts that have rows or a seal. A dropped table of the user's is passed over."""
     seals = {(row["table_name"], row["part"]): row for row in sql.read(con, "meta.seal").to_pylist()}
+    present, columns_of = sql.column(con, "engine/lookups:tables"), cache(lambda name: sql.columns(con, name))
     for table, part in sorted(parts):
         was = seals.get((table, part))
-        if not sql.rows(con, "engine/lookups:table", name=table):
+        if table.lower() not in present:
             yield from [Finding(table, part, "the table is gone")] * (not is_users(table))
             continue
         needed = {*(was["columns"] if was else ()), keys().get(table)} - {None}
-        if lost := needed.difference(sql.columns(con, _quoted(con, table))):
+        if lost := needed.difference(columns_of(_named(con, table))):
             yield Finding(table, part, f"the column {min(map(str, lost))} is gone")
             continue
-        count = sql.count(con, _rows(con, table, part))
-        digest = was and digests.of_rows(con, _rows(con, table, part, was["columns"]), ordered=_is_ordered(table))
+        now = _as_it_is(con, table, part, was["columns"]) if was else None
+        count = now.row_count if now else sql.count(con, _rows(con, table, part))
         if was is None and count:
             yield Finding(table, part, f"{count:,} rows are there that cohortdb did not store")
-        elif was is not None:
+        elif was and now:
             sizes = "rows were changed" if count == was["row_count"] else f"{was['row_count']:,} rows are now {count:,}"
-            yield Finding(table, part, None if digest == was["digest"] else sizes, was["is_migrated"])
+            yield Finding(table, part, None if now.digest == was["digest"] else sizes, was["is_migrated"])
+
+
+def _as_it_is(con: Connection, table: str, part: str, columns: list[str], digest: str = "") -> Seal:
+    rows = _rows(con, table, part, columns)
+    if is_users(table):
+        return Seal(columns, sql.count(con, rows), digest or digests.of_rows(con, rows))
+    is_ordered = any(each.stored_name == table and each.is_ordered for each in tables.inputs().values())
+    return Seal(columns, *digests.of_batches(sql.batches(con, f"from {rows}"), ordered=is_ordered))
+
+
+def _record(con: Connection, part: str, made: Mapping[str, Seal], *, is_migrated: bool = False) -> None:
+    if found := [{"table_name": table, **each._asdict()} for table, each in made.items() if each.row_count]:
+        columns = {name: [row[name] for row in found] for name in found[0]}
+        sql.insert(con, "meta.seal", columns, part=part, is_migrated=is_migrated)
 
 
 def _parts(con: Connection, table: str) -> list[str]:
@@ -113,14 +155,8 @@ def _parts(con: Connection, table: str) -> list[str]:
 def _rows(con: Connection, table: str, part: str, columns: Collection[str] = ()) -> str:
     key = keys().get(table)
     where = f" where {key} is not distinct from {literal(None if part == _NULL else part)}" if key else ""
-    return f"(select {sql.names(*columns) or '*'} from {_quoted(con, table)}{where})"
+    return f"(select {sql.names(*columns) or '*'} from {_named(con, table)}{where})"
 
 
-def _quoted(con: Connection, table: str) -> str:
-    found = sql.rows(con, "engine/lookups:table", name=table) if is_users(table) else []
-    return str(sql.table(*found[0])) if found else table
-
-
-def _is_ordered(table: str) -> bool:
-    """The order of an input table without keys has a meaning."""
-    return any(each.stored_name == table and not each.keys for each in tables.inputs().values())
+def _named(con: Connection, table: str) -> str:
+    return sql.quoted(con, table) if is_users(table) else table

@@ -8,9 +8,14 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cohortdb.sql import FOLDER
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_ARROW_TYPES = {"varchar": "string", "integer": "int32", "bigint": "int64", "ubigint": "uint64", "boolean": "bool"}
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,13 @@ class Column:
     is_age_label: bool = False
     default: str | None = None
     """A SQL expression."""
+
+    @property
+    def arrow_type(self) -> "pa.DataType":
+        """For the plain types that inputs and results have."""
+        import pyarrow as pa
+
+        return pa.type_for_alias(_ARROW_TYPES.get(self.type, self.type))
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,11 @@ class Table:
         return tuple(column.name for column in self.columns)
 
     @property
+    def is_ordered(self) -> bool:
+        """The order of the rows has a meaning only in an input table without keys."""
+        return self.schema == "input" and not self.keys
+
+    @property
     def stored_name(self) -> str:
         """For an input table, where runs keep the versions of it that they used."""
         return f"meta.input_{self.short_name}"
@@ -69,6 +86,7 @@ def declared() -> dict[str, Table]:
     }
 
 
+@cache
 def inputs() -> dict[str, Table]:
     """The input tables, by their short names."""
     return {table.short_name: table for table in declared().values() if table.schema == "input"}

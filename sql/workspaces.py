@@ -14,15 +14,20 @@ _limits: ContextVar[tuple[int, int] | None] = ContextVar("limits", default=None)
 
 
 @contextmanager
-def workspace(threads: int | None = None) -> Iterator[Connection]:
-    """A private database with the tables of a user's, all empty. It spills to a temporary folder if it must."""
+def workspace(threads: int | None = None, *, on_demand: bool = False, numbered: bool = False) -> Iterator[Connection]:
+    """A private database with the tables of a user's, all empty. It spills to a temporary folder if it must.
+
+    `on_demand` is quicker, within the limits that on_demand.py states. For `numbered`, see `create_workspace`.
+    """
     most_threads, memory = _limits.get() or (None, None)
     with files.scratch() as folder, opening.in_memory() as con:
         wanted = {"temp_directory": folder, "threads": threads or most_threads, "memory_limit": memory and f"{memory}B"}
         for name, setting in wanted.items():
             if setting:
                 sql.execute(con, f"set {name} = {sql.literal(setting)}")
-        definition.create_workspace(con)
+        definition.create_workspace(con, numbered=numbered)
+        if not on_demand:
+            definition.make_all(con)
         yield con
 
 

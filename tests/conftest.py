@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import pandas as pd
 import pytest
+import stand_in
 
 import cohortdb
-from cohortdb.checks import suites
 from cohortdb.cli import main
 from cohortdb.sql import connections
 
 # As on the command line: searching the libraries' long-lived objects for garbage would slow every test.
 gc.set_threshold(200_000, 20, 100)
 
-_failed_by_gx = suites._failed_checks
 WITHOUT_GX = (
     *(
         f"tests/{subject}/"
@@ -48,13 +47,13 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_runtest_setup(item):
-    """Great Expectations takes a second for each verdict. The tests of a method compare the residuals directly."""
-    suites._failed_checks = failed_by_comparison if item.nodeid.startswith(WITHOUT_GX) else _failed_by_gx
+    """The tests of a method compare the residuals directly."""
+    stand_in.judge(by_gx=not item.nodeid.startswith(WITHOUT_GX))
 
 
-def failed_by_comparison(measured, _site):
-    failed = (found for found in measured if found.rows_failed or not found.rows_examined)
-    return {suites._escaped(found.check.name) for found in failed}
+@pytest.fixture
+def without_gx():
+    stand_in.judge(by_gx=False)
 
 
 class Outcome(NamedTuple):

@@ -5,7 +5,7 @@ The query is rewritten token by token, and so keeps its comments and the spellin
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from cohortdb import sql
@@ -69,14 +69,23 @@ def _as_stored(con: Connection, label: str) -> Callable[[tables.Table], str]:
 
 def _bound(query: str, rows_of: Callable[[tables.Table], str]) -> str:
     """The query with other rows in the place of each declared table, under the table's name or alias."""
-    tokens = _tokens(query)
-    for schema, dot, name, after in reversed([*zip(tokens, tokens[1:], tokens[2:], tokens[3:], strict=False)]):
-        if dot.text == "." and (table := tables.declared().get(query[schema.start : name.end + 1])):
-            alias = "" if after.token_type.name in ("ALIAS", "VAR") else f" as {sql.identifier(name.text)}"
-            query = query[: schema.start] + rows_of(table) + alias + query[name.end + 1 :]
+    for start, end, table, alias in _tables_in(query):
+        query = query[:start] + rows_of(tables.declared()[table]) + alias + query[end:]
     return query
 
 
+@lru_cache(maxsize=256)
+def _tables_in(query: str) -> list[tuple[int, int, str, str]]:
+    """Where each declared table is named, the last first, and the alias that it needs."""
+    tokens, found = _tokens(query), []
+    for schema, dot, name, after in zip(tokens, tokens[1:], tokens[2:], tokens[3:], strict=False):
+        if dot.text == "." and (table := query[schema.start : name.end + 1]) in tables.declared():
+            alias = "" if after.token_type.name in ("ALIAS", "VAR") else f" as {sql.identifier(name.text)}"
+            found.append((schema.start, name.end + 1, table, alias))
+    return found[::-1]
+
+
+@lru_cache(maxsize=256)
 def _without_macros(query: str) -> str:
     """The query with the macros of working databases written out."""
     tokens = _tokens(query)
@@ -105,6 +114,7 @@ def _macros() -> dict[str, tuple[list[str], str]]:
     return {name: (names.split(", "), body) for text in texts for name, names, body in _MACRO.findall(text)}
 
 
+@lru_cache(maxsize=16)
 def _tokens(text: str) -> list[Any]:
     import sqlglot
 

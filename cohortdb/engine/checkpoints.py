@@ -83,7 +83,8 @@ class Checkpoints:
         with files.replacing(self._file(number)) as draft, zipfile.ZipFile(draft, "w") as archive:
             archive.writestr(_NOTES, json.dumps(list(replicate.notes)))
             for name, rows in replicate.rows.items():
-                archive.writestr(name, _packed(rows))
+                with archive.open(name, "w", force_zip64=True) as member:
+                    _write(rows, member)
         message = "Scenario %s: replicate %d of %d is finished."
         _log.info(message, self.settings.scenario, number, len(self._numbers), extra={"event": "replicate"})
 
@@ -106,7 +107,11 @@ class Checkpoints:
     def _get(self, number: int) -> Replicate:
         with zipfile.ZipFile(self._file(number)) as archive:
             names = [name for name in archive.namelist() if name != _NOTES]
-            rows = {name: _unpacked(archive.read(name)) for name in names}
+            rows = {}
+            for name in names:
+                with archive.open(name) as member:
+                    rows[name] = _unpacked(member)
+                    member.read()  # the checksum is tested at the end
             return Replicate(rows, json.loads(archive.read(_NOTES)))
 
 
@@ -126,16 +131,22 @@ class Packed(Mapping[str, "pa.Table"]):
         return len(self._content)
 
 
-def _packed(rows: "pa.Table") -> bytes:
+def _packed(rows: "pa.Table") -> "pa.Buffer":
     import pyarrow as pa
 
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, rows.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as stream:
+    _write(rows, sink := pa.BufferOutputStream())
+    return sink.getvalue()
+
+
+def _write(rows: "pa.Table", sink: object) -> None:
+    import pyarrow as pa
+
+    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with pa.ipc.new_stream(sink, rows.schema, options=options) as stream:
         stream.write_table(rows)
-    return bytes(sink.getvalue())
 
 
-def _unpacked(content: bytes) -> "pa.Table":
+def _unpacked(content: object) -> "pa.Table":
     import pyarrow as pa
 
     return pa.ipc.open_stream(content).read_all()

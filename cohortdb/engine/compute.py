@@ -7,16 +7,16 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cohortdb import checks, sql
-from cohortdb.checks import Measured, plausibility, projection
+from cohortdb import sql
+from cohortdb.checks import Measured
 from cohortdb.engine import input_use, kept_work, scenarios
 from cohortdb.engine.context import Context
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.model import Model
 from cohortdb.engine.resources import available_cores
-from cohortdb.engine.review import Review
 from cohortdb.engine.settings import Settings
-from cohortdb.sql import Connection, connections, identifier, rules, tables
+from cohortdb.engine.verification import Verifier
+from cohortdb.sql import Connection, identifier, seals, tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -44,38 +44,30 @@ class Outcome:
 
     settings: Settings
     rows: Mapping[str, "pa.Table"]
+    seals: Mapping[str, seals.Seal]
     notes: Sequence[str]
     started_at: datetime
     finished_at: datetime
 
 
-def validate(inputs: Inputs, scenario_names: Sequence[str], review: Review | None = None) -> None:
-    """Refuse rows that break their table's rules, and scenarios or checks that cannot be applied, before any work."""
-    with connections.workspace() as work:
-        inputs.install(work)
-        for name, rows in inputs.rows.items():
-            if rows.num_rows:
-                rules.enforce(work, tables.inputs()[name])
-        for scenario in scenario_names:
-            scenarios.changes_of(work, scenario)
-        (review or Review()).vet(work)
+def validate(inputs: Inputs, scenario_names: Sequence[str]) -> None:
+    """Refuse rows that break their table's rules, and scenarios that cannot be applied, before any work."""
+    with Verifier(inputs) as verifier:
+        verifier.validate(scenario_names)
 
 
 @contextmanager
 def context(
-    inputs: Inputs, settings: Settings, threads: int | None = None, keep: Path | None = None
+    inputs: Inputs, settings: Settings, threads: int | None = None, keep: Path | None = None, *, on_demand: bool = False
 ) -> Iterator[Context]:
     """A working database that holds a scenario's input rows."""
     threads = threads or available_cores()
-    with kept_work.workspace(keep, threads) as work:
+    with kept_work.workspace(keep, threads, on_demand=on_demand, numbered=True) as work:
         ledger = input_use.Ledger(work)
         ledger.install(inputs.rows)
         changes = scenarios.enter(work, settings)
         ledger.follow_scenario(changes.line)
-        numbered = (
-            f"alter table {table.name} add column if not exists replicate integer" for table in tables.results()
-        )
-        sql.execute(work, ";".join(["create schema prepared", *numbered]))
+        sql.execute(work, "create schema prepared")
         run = Context(work, inputs, settings, changes, threads)
         run.use = ledger
         yield run
@@ -92,7 +84,7 @@ def prepared(
     keep: Path | None = None,
 ) -> Iterator[Callable[[int], Replicate]]:
     """Prepare a scenario once, and give the function that computes any replicate of it."""
-    with context(inputs, settings, threads, keep) as run:
+    with context(inputs, settings, threads, keep, on_demand=True) as run:
         run.advance, run.shared = advance, shared
         project = model.prepare(run)
 
@@ -112,17 +104,16 @@ def prepared(
 def assemble(
     model: Model,
     name: str,
-    inputs: Inputs,
     settings: Settings,
     parts: Sequence[Replicate],
     started_at: datetime,
-    review: Review,
+    verifier: Verifier,
     previous: "pa.Table",
 ) -> tuple[Outcome, list[Measured]]:
     """Average the replicates, and measure the residuals of the result."""
     import pyarrow as pa
 
-    with connections.workspace() as work:
+    with verifier.workspace() as work:
         by_table = {
             table: [part.rows[table] for part in parts if table in part.rows]
             for table in dict.fromkeys(table for part in parts for table in part.rows)
@@ -134,30 +125,13 @@ def assemble(
             for table in tables.results()
             if table.name not in large and sql.has_rows(work, table.name)
         }
-        sql.insert(work, PREVIOUS, previous)
-        measured = verify(work, model, name, inputs, settings, review)
+        if previous.num_rows:
+            sql.insert(work, PREVIOUS, previous)
+            rows[PREVIOUS] = previous
+        measured = verifier.measure(work, model, name, settings)
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
-    return Outcome(settings, rows | {PREVIOUS: previous}, notes, started_at, sql.now()), measured
-
-
-def verify(
-    work: Connection, model: Model, name: str, inputs: Inputs, settings: Settings, review: Review
-) -> list[Measured]:
-    """Measure the residuals of a run whose output is in `work`."""
-    inputs.install(work)
-    owners = scenarios.keep_rows_of(work, settings.scenario)
-    if owners not in inputs.measured:
-        inputs.measured[owners] = checks.measured(work, projection.input_checks(work, inputs.rows))
-    made = scenarios.changes_of(work, settings.scenario).listed if inputs.rows["change"].num_rows else ()
-    changes = [(change.table, change.years) for change in made]
-    of_run = [
-        *model.checks(work, settings),
-        *plausibility.of_results(
-            is_sample="actors" in model.options, is_exact=settings.model == "cohort", changes=changes
-        ),
-        *review.of_run(work, name, settings),
-    ]
-    return [*inputs.measured[owners], *checks.measured(work, of_run)]
+    sealed = {table: seals.of_result(table, each) for table, each in rows.items()}
+    return Outcome(settings, rows, sealed, notes, started_at, sql.now()), measured
 
 
 def output_of(con: Connection, table: tables.Table, run: str) -> "pa.Table":
@@ -168,11 +142,23 @@ def output_of(con: Connection, table: tables.Table, run: str) -> "pa.Table":
 def _output(run: Context, replicate: int) -> dict[str, "pa.Table"]:
     """The output tables that have rows. A run of one replicate may have numbered its trajectories in that column."""
     numbers = {"replicate": replicate, "is_only": run.settings.replicates == 1}
+    filled = sql.filled(run.con, (table.name for table in tables.results()))
     return {
-        table.name: sql.arrow(run.con, "engine/lookups:numbered_output", result=sql.Parts([table.name]), **numbers)
-        for table in tables.results()
-        if sql.has_rows(run.con, table.name)
+        name: _compact(sql.batches(run.con, "engine/lookups:numbered_output", result=sql.Parts([name]), **numbers))
+        for name in filled
     }
+
+
+def _compact(batches: "pa.RecordBatchReader") -> "pa.Table":
+    """The rows with their texts as codes, which takes a third less memory and is quicker to read, store and seal."""
+    import pyarrow as pa
+
+    fields = (
+        field.with_type(pa.dictionary(pa.int32(), field.type)) if field.type == pa.string() else field
+        for field in batches.schema
+    )
+    schema = pa.schema(fields)
+    return pa.Table.from_batches([batch.cast(schema) for batch in batches], schema)
 
 
 def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> dict[str, "pa.Table"]:

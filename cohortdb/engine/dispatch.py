@@ -2,13 +2,12 @@
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from contextlib import closing
-from contextvars import copy_context
 from pathlib import Path
 from typing import Any, TypeVar
 
-from cohortdb.engine import compute, resources
+from cohortdb.engine import compute, resources, threads
 from cohortdb.engine.checkpoints import Checkpoints
 from cohortdb.engine.model import Model
 from cohortdb.results import Progress
@@ -33,16 +32,16 @@ def locally(
     shared: dict[str, Any] = {"scenarios": len(runs), "memory": share.memory}
     stopped = threading.Event()
 
-    def work(name: str, threads: int) -> _T:
+    def work(name: str, cores: int) -> _T:
         def advance(done: int, total: int) -> None:
             if stopped.is_set():
                 raise CancelledError
             progress(name, done, total)
 
         kept = runs[name]
-        with connections.limited(threads, share.database_memory):
+        with connections.limited(cores, share.database_memory):
             if missing := kept.missing():
-                with compute.prepared(model, kept.inputs, kept.settings, threads, advance, shared, keep) as replicate:
+                with compute.prepared(model, kept.inputs, kept.settings, cores, advance, shared, keep) as replicate:
                     for number in missing:
                         kept.put(number, replicate(number))
             return finish(name)
@@ -53,14 +52,13 @@ def locally(
         yield finished
         yield from (work(name, share.threads) for name in others)
         return
-    with ThreadPoolExecutor(share.workers) as pool:
-        futures = [pool.submit(copy_context().run, work, name, share.threads // share.workers) for name in others]
+    with threads.pool(share.workers) as start:
+        futures = [start(work, name, share.threads // share.workers) for name in others]
         try:
             yield finished
             yield from (future.result() for future in futures)
         finally:
             stopped.set()
-            pool.shutdown(cancel_futures=True)
 
 
 def on_cluster(

@@ -17,8 +17,8 @@ _MEASURES = {
 
 def of(con: Connection, run: str, settings: Settings, parent_scenario: str | None) -> tuple[str, ...]:
     """A stored run's first and last year and, for a scenario, the difference from the latest like run of its parent."""
-    parent_scenario = None if settings.scenario == BASELINE else parent_scenario or BASELINE
-    own, parent = _figures(con, run), _parent_run(con, settings, parent_scenario)
+    parent_scenario, own = parent_scenario or BASELINE, _figures(con, run)
+    parent = None if settings.scenario == BASELINE else _parent_run(con, settings, parent_scenario)
     other, lines = _figures(con, parent) if parent else {}, []
     for measure, (words, form) in _MEASURES.items():
         if measure in own:
@@ -45,7 +45,7 @@ def _figures(con: Connection, run: str) -> dict[str, list[float]]:
     return {measure: figures for measure, *figures in sql.rows(con, "results/headline", run=run)}
 
 
-def _parent_run(con: Connection, settings: Settings, scenario: str | None) -> str | None:
+def _parent_run(con: Connection, settings: Settings, scenario: str) -> str | None:
     like = {"model": settings.model, "start_year": settings.start, "end_year": settings.end}
     found = sql.read(con, "meta.run", status="done", scenario=scenario, **like).sort_by("finished_at").to_pylist()
     for row in reversed(found):

@@ -15,16 +15,12 @@ from cohortdb.sql import Connection, digests, tables
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from cohortdb.checks import Measured
-
 
 @dataclass(frozen=True)
 class Inputs:
     rows: Mapping[str, "pa.Table"]
     """By the input table's short name."""
     digests: Mapping[str, str]
-    measured: dict[tuple[str, ...], list["Measured"]] = field(default_factory=dict, compare=False)
-    """What the checks of these rows have found, by the scenarios whose own rows were among them."""
     unknown: UnknownColumns = field(default_factory=UnknownColumns, compare=False)
 
     @property
@@ -64,17 +60,24 @@ class Inputs:
 
 def current(con: Connection, names: Iterable[str], instead: Mapping[str, "pa.Table"] | None = None) -> Inputs:
     """The named input tables as they stand, or for some the rows given `instead`."""
+    import pyarrow as pa
+
     rows, found, unknown = dict(instead or {}), {}, UnknownColumns()
     for name in names:
+        table = tables.inputs()[name]
+        try:
+            if name not in rows and sql.has_rows(con, table.name):
+                rows[name] = sql.read(con, lineage.relation(con, table.name))
+        except (duckdb.CatalogException, duckdb.ConversionException) as error:
+            raise InputError(f"Cannot read {table.name}: {str(error).splitlines()[0]}") from None
         if name not in rows:
-            try:
-                rows[name] = sql.read(con, lineage.relation(con, f"input.{name}"))
-            except (duckdb.CatalogException, duckdb.ConversionException) as error:
-                raise InputError(f"Cannot read input.{name}: {str(error).splitlines()[0]}") from None
-        with con.cursor() as cursor:
+            rows[name] = pa.schema((column.name, column.arrow_type) for column in table.columns).empty_table()
+            found[name] = digests.of_no_rows(name)
+            continue
+        with sql.cursor(con) as cursor:
             cursor.register("given", rows[name])
-            found[name] = lineage.table_digest(cursor, f"input.{name}", "given")
-        rows[name] = unknown.remove(tables.inputs()[name], rows[name])
+            found[name] = lineage.table_digest(cursor, table.name, "given")
+        rows[name] = unknown.remove(table, rows[name])
     return Inputs(rows, found, unknown=unknown)
 
 
@@ -89,9 +92,11 @@ def stored(con: Connection, run: str) -> Inputs:
 
 
 def forget_unused(con: Connection) -> None:
-    """Delete the stored versions that no run refers to."""
-    for name in tables.inputs():
-        sql.run(con, "engine/lookups:forget_unused", stored=_copies(name), name=name)
+    """Delete the stored versions that no run refers to, and their seals."""
+    for name, table in tables.inputs().items():
+        if sql.has_rows(con, table.stored_name):
+            sql.run(con, "engine/lookups:forget_unused", stored=_copies(name), name=name)
+    sql.run(con, "schema/seals:forget_unused")
 
 
 def _copies(name: str) -> sql.Parts:

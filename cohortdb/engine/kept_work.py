@@ -32,16 +32,18 @@ def destination(given: str | os.PathLike[str] | None) -> Path | None:
             return file
         with file.open("rb") as content:
             is_duckdb = content.read(12).endswith(b"DUCK")
-    with suppress(duckdb.Error), connections.workspace() as work:
+    with suppress(duckdb.Error), connections.workspace(on_demand=True) as work:
         if is_duckdb and sql.value(work, "schema/kept_work:is_kept_work", file=sql.Parts([literal(file.resolve())])):
             return file
     raise InputError(f"{file} is not a file of kept work, and is left alone. Name a new file for --keep-work.")
 
 
 @contextmanager
-def workspace(file: Path | None, threads: int | None = None) -> Iterator[Connection]:
+def workspace(
+    file: Path | None, threads: int | None = None, *, on_demand: bool = True, numbered: bool = False
+) -> Iterator[Connection]:
     """A working database. With a `file`, it is saved there when the block ends, even if that is by an error."""
-    with connections.workspace(threads) as work:
+    with connections.workspace(threads, on_demand=on_demand and file is None, numbered=numbered) as work:
         if file is None:
             yield work
             return
@@ -78,7 +80,7 @@ class _Recorder:
         row = {"position": len(self._seen), "step": name, "statement": "".join(restoring) + script}
         sql.insert_row(self._work, "cohortdb_work.step", row)
         yield
-        with self._work.cursor() as cursor:  # the connection itself may hold the step's rows
+        with sql.cursor(self._work) as cursor:  # the connection itself may hold the step's rows
             made = {table: self._copy(cursor, table) for table in sorted(found.writes)}
             kept = {table: copy for table, copy in made.items() if copy}
             sql.run(cursor, "schema/kept_work:made", position=row["position"], tables=[*kept], copies=[*kept.values()])

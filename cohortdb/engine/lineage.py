@@ -55,7 +55,7 @@ class Reader(ExitStack):
         """A table's or a view's rows, by its name with its schema."""
         try:
             self.sources[Item("table", name)] = table_digest(self.con, name)
-            return sql.read(self.con, _quoted(self.con, name))
+            return sql.read(self.con, sql.quoted(self.con, name))
         except (duckdb.ProgrammingError, duckdb.DataError) as error:
             raise InputError(f"Cannot read {name}: {str(error).splitlines()[0]}") from None
 
@@ -77,17 +77,17 @@ def relation(con: Connection, name: str) -> str:
     columns or other types."""
     table = tables.declared().get(name)
     if table is None:
-        return _quoted(con, name)
+        return sql.quoted(con, name)
     present = {column.lower(): identifier(column) for column in sql.columns(con, name)}
     declared = [f"{present.pop(each.name, 'null')}::{each.type} as {identifier(each.name)}" for each in table.columns]
     return f"(select {', '.join([*declared, *present.values()])} from {name})"
 
 
 def table_digest(con: Connection, name: str, rows: str | None = None) -> str:
-    """Of a table, or of the relation `rows` in its place. The order counts only in an input table without keys."""
+    """Of a table, or of the relation `rows` in its place."""
     table = tables.declared().get(name)
     if table and table.schema == "input":
-        return digests.of_rows(con, rows or relation(con, name), ordered=not table.keys, label=table.short_name)
+        return digests.of_rows(con, rows or relation(con, name), ordered=table.is_ordered, label=table.short_name)
     return digests.of_rows(con, rows or relation(con, name))
 
 
@@ -105,8 +105,11 @@ def digest(con: Connection, item: Item) -> str | None:
         return "unreadable"
 
 
-def record(con: Connection, item: Item, sources: Sources, written: Sequence[str] = ()) -> None:
-    """Say what a result was made from, in place of what was said before, and how it left the tables `written`."""
+def record(con: Connection, item: Item, sources: Sources, written: Sequence[str] = ()) -> dict[str, str]:
+    """Say what a result was made from, in place of what was said before, and how it left the tables `written`.
+
+    Returns their digests.
+    """
     sql.delete(con, "meta.made_from", kind=item.kind, name=item.name)
     left = {name: table_digest(con, name) for name in written}
     noted = {source: left.get(source.name, was) for source, was in sources.items() if source != item}
@@ -114,6 +117,7 @@ def record(con: Connection, item: Item, sources: Sources, written: Sequence[str]
         kinds, names = zip(*noted, strict=True)
         columns = {"source_kind": kinds, "source": names, "digest": list(noted.values())}
         sql.insert(con, "meta.made_from", columns, kind=item.kind, name=item.name)
+    return left
 
 
 def forget_run(con: Connection, name: str) -> None:
@@ -179,7 +183,3 @@ def _only_for_other_scenarios(con: Connection, run: Item, source: Item, was: str
         )
         return bool(line) and earlier == later
     return False
-
-
-def _quoted(con: Connection, name: str) -> str:
-    return str(sql.table(*(sql.rows(con, "engine/lookups:table", name=name) or [(*name.split(".", 1),)])[0]))

@@ -25,9 +25,10 @@ from cohortdb.engine.lineage import Item
 from cohortdb.engine.model import Model, Parent
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.engine.settings import BASELINE, Settings
+from cohortdb.engine.verification import Verifier
 from cohortdb.errors import DEFAULT, BusyError, InputError, StorageError, plain_notes
 from cohortdb.results import Progress, Run
-from cohortdb.sql import Connection, tables
+from cohortdb.sql import Connection, connections, tables
 
 
 @dataclasses.dataclass(kw_only=True)
@@ -78,7 +79,10 @@ class Projection(Task[list[Run]]):
         limits = resources.Limits(self.threads, self.memory_limit)
         resources.require_room_for_replicates(first, self._inputs, len(self._runs), self._database, limits)
         share = resources.share(0 if self.scheduler else self._model.memory(first), len(self._runs), limits)
-        compute.validate(self._inputs, [own.scenario for own in self._runs.values()], self._review)
+        verifier = held.enter_context(Verifier(self._inputs, self._review))
+        with connections.limited(share.threads, share.database_memory):
+            verifier.validate([own.scenario for own in self._runs.values()])
+        held.enter_context(checks.getting_ready())
         self._kept = {
             name: held.enter_context(Checkpoints(self._database, self._inputs, own, resume=not self.keep_work))
             for name, own in self._runs.items()
@@ -89,7 +93,7 @@ class Projection(Task[list[Run]]):
             kept, previous = self._kept[name], self._previous[name]
             parts = kept.all()
             outcome, measured = compute.assemble(
-                self._model, name, self._inputs, kept.settings, parts, started_at, self._review, previous
+                self._model, name, kept.settings, parts, started_at, verifier, previous
             )
             read = input_use.from_rows(parts[0].rows[input_use.TABLE])
             use, warnings = self._inputs.account([*read, *self._not_read.get(kept.settings.scenario, ())])

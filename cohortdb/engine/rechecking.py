@@ -13,6 +13,7 @@ from cohortdb.engine.lineage import Item
 from cohortdb.engine.model import Model
 from cohortdb.engine.review import Review
 from cohortdb.engine.routine import Result, Results, Task
+from cohortdb.engine.verification import Verifier
 from cohortdb.errors import CheckError, CohortDBError
 from cohortdb.results import Cell, CheckResult
 from cohortdb.sql import Connection, connections, seals, tables
@@ -66,19 +67,21 @@ class Rechecking(Task[list[CheckResult]]):
         with connections.reading(self._database) as con:
             given = inputs.current(con, tables.inputs())
             review = Review.read(con, given.rows)
-        with connections.workspace() as work:
+        with connections.workspace(on_demand=True) as work:
             given.install(work)
             return checks.measured(work, [*projection.input_checks(work, given.rows), *review.of_inputs(work)])
 
     def _of_run(self, name: str) -> list[checks.Measured]:
-        with connections.workspace() as work:
+        with ExitStack() as held:
             with connections.reading(self._database) as con:
                 runs.require(con, [name], finished=True)
                 settings, given = runs.settings_of(con, name), inputs.stored(con, name)
-                review = Review.read(con, given.rows)
+                verifier = Verifier(given, Review.read(con, given.rows))
+                work = held.enter_context(verifier.workspace())
                 for table in [*tables.results(), tables.declared()[compute.PREVIOUS]]:
-                    sql.insert(work, table.name, compute.output_of(con, table, name))
-            return compute.verify(work, self.models(settings.model), name, given, settings, review)
+                    if sql.has_rows(con, table.name, run=name):
+                        sql.insert(work, table.name, compute.output_of(con, table, name))
+            return verifier.measure(work, self.models(settings.model), name, settings)
 
 
 def _sealed(findings: Sequence[seals.Finding]) -> Iterator[checks.Measured]:

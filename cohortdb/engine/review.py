@@ -14,7 +14,7 @@ from cohortdb.checks import Check, own, plausibility
 from cohortdb.checks.own import OwnCheck
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
-from cohortdb.sql import Connection, connections, identifier, rules, tables
+from cohortdb.sql import Connection, connections, definition, identifier, rules, tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -87,11 +87,7 @@ class Review:
             record = {"model": settings.model, "scenario": settings.scenario, "settings": settings.to_json()}
             years = {"start_year": settings.start, "end_year": settings.end}
             sql.insert_row(work, "meta.run", {"run": name, "status": "done", **record, **years})
-        areas = () if settings.model == "regional" else settings.areas  # there they are the regions' countries
-        return [
-            *plausibility.of_run(settings.start, areas, is_exact=settings.model == "cohort"),
-            *self._made(work, self.own),
-        ]
+        return [plausibility.of_revision(is_exact=settings.model == "cohort"), *self._made(work, self.own)]
 
     def _made(self, work: Connection, chosen: Iterable[OwnCheck]) -> Iterator[Check]:
         """A suite is not held against a model that writes none of the results that it reads."""
@@ -104,6 +100,8 @@ class Review:
                 yield check.as_check(work, max(counts.values(), default=0))
 
     def _install(self, work: Connection) -> None:
+        if self.own:
+            definition.make_all(work)
         for each, rows in self.consulted.items():
             sql.execute(work, f"create schema if not exists {identifier(each.schema)}")
             if rows is not None:

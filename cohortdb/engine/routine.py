@@ -35,6 +35,8 @@ class Result:
     """What was assumed or left out. Those that begin with WARNING are warnings."""
     written: Sequence[str] = ()
     """The tables that `store` writes, and that later results may be made from."""
+    sealed: Sequence[str] = ()
+    """Those of them that are sealed whole. `store` itself seals the parts of our own tables."""
     use: Sequence[input_use.Entry] | None = None
     """What became of its input rows. Their warnings are among the notes."""
     verdicts: list[CheckResult] = field(default_factory=list)
@@ -63,7 +65,10 @@ class Task(ABC, Generic[T]):
 
     @abstractmethod
     def compute(self, held: ExitStack) -> Results:
-        """Work in private. What `store` will need stays open in `held`. Each result is judged as it comes."""
+        """Work in private. What `store` will need stays open in `held`.
+
+        Results that stand alone are judged together at the end, and others each as it comes.
+        """
 
     @abstractmethod
     def store(self, con: Connection, results: Sequence[Result]) -> T:
@@ -153,19 +158,29 @@ def data_docs(database: Path) -> Path:
 
 
 def _judged(task: Task[T], held: ExitStack, docs: Path | None) -> list[Result]:
+    computed = held.enter_context(closing(task.compute(held)))
+    if task.stores_failures:
+        _judge(task, results := list(computed), docs)
+        return results
     results = []
-    for result in held.enter_context(closing(task.compute(held))):
-        result.verdicts = checks.judge(result.measured, result.label, docs)
+    for result in computed:
+        _judge(task, [result], docs)
+        results.append(result)
+        if not result.passed:
+            break
+    return results
+
+
+def _judge(task: Task[T], results: Sequence[Result], docs: Path | None) -> None:
+    judged = checks.judge_all([(result.label, result.measured) for result in results], docs)
+    for result, verdicts in zip(results, judged, strict=True):
+        result.verdicts = verdicts
         result.warnings = tuple(task.warnings(result))
         if result.warnings and _strict.get():
             cells, words = tuple(Cell(each, 1) for each in result.warnings), "With --strict, there is no warning."
             result.verdicts += [
                 CheckResult(result.label, checks.STRICT, False, 1, 0, len(cells), len(cells), cells, "error", words)
             ]
-        results.append(result)
-        if not (result.passed or task.stores_failures):
-            break
-    return results
 
 
 def _depth_of_caller() -> int:
@@ -183,7 +198,7 @@ def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
             if result.use is not None:
                 input_use.record(con, result.label, result.use)
             if result.item:
-                lineage.record(con, result.item, result.made_from, result.written)
-            for table in filter(seals.is_users, result.written if result.item and result.item.kind == "fit" else ()):
-                seals.seal(con, table)
+                left = lineage.record(con, result.item, result.made_from, result.written)
+                for table in result.sealed:
+                    seals.seal(con, table, digest=left[table])
     return outcome

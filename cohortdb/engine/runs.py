@@ -1,6 +1,7 @@
 """The runs that a database holds: their names, their records, and storing, listing and deleting them."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
@@ -73,7 +74,7 @@ def store(con: Connection, name: str, outcome: Outcome, given: Inputs, *, passed
         "settings": settings.to_json(),
         "notes": [note.removeprefix(DEFAULT) for note in outcome.notes],
         "input_digest": given.digest,
-        "version": version("cohortdb"),
+        "version": _version(),
         "started_at": outcome.started_at,
         "finished_at": outcome.finished_at,
         "job": job,
@@ -85,7 +86,7 @@ def store(con: Connection, name: str, outcome: Outcome, given: Inputs, *, passed
         sql.insert(con, table, rows, run=name)
     if existed:
         inputs.forget_unused(con)
-    seals.seal_run(con, name)
+    seals.seal_run(con, name, outcome.seals if passed else {})
 
 
 def listed(database: Path) -> "pd.DataFrame":
@@ -115,13 +116,17 @@ def delete(
             lineage.forget_run(con, run)
             _delete(con, run)
         inputs.forget_unused(con)
-        for run in chosen:
-            seals.seal_run(con, run)
     return chosen
+
+
+@cache
+def _version() -> str:
+    return version("cohortdb")
 
 
 def _delete(con: Connection, name: str) -> bool:
     """Delete a run's output and record, if there is such a run. The history of its checks stays."""
+    seals.forget_run(con, name)
     # If someone has removed only its record, its rows would be counted with those of the next run of that name.
     if not sql.delete(con, "meta.run", run=name) and not sql.has_rows(con, "meta.run_input", run=name):
         return False

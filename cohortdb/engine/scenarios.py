@@ -22,6 +22,8 @@ _BOOKKEEPING = ("last_year", "scenario", "source", "flag")
 
 def parents(con: Connection) -> dict[str, str | None]:
     """Every scenario with its parent, the baseline first."""
+    if not sql.has_rows(con, "input.scenario"):
+        return {BASELINE: None}
     rules.enforce(con, tables.inputs()["scenario"])
     listed = dict(sql.rows(con, "engine/lookups:parents"))
     if listed.pop(BASELINE, None) is not None:
@@ -60,7 +62,8 @@ def select(con: Connection, patterns: Sequence[str]) -> list[str]:
 def changes_of(con: Connection, scenario: str) -> Changes:
     rules.enforce(con, tables.inputs()["change"])
     line = lineage(con, scenario)
-    changes = [vetted(*row) for row in sql.rows(con, "engine/lookups:changes", lineage=line)]
+    rows = sql.rows(con, "engine/lookups:changes", lineage=line) if sql.has_rows(con, "input.change") else []
+    changes = [vetted(*row) for row in rows]
     return Changes(changes, line, own=[change for change in changes if change.scenario == scenario])
 
 
@@ -119,14 +122,19 @@ def keep_rows_of(con: Connection, scenario: str) -> tuple[str, ...]:
     return tuple(each for each in line if each in owners)
 
 
+def have_own_rows(con: Connection) -> bool:
+    """Whether any row of an input table names a scenario, changes aside."""
+    return any(name != "change" for name, *_ in _own_rows(con))
+
+
 def _own_rows(con: Connection) -> list[tuple[str, str, int]]:
     """How many rows each input table has of each scenario."""
     counted = " union all ".join(
         f"select {literal(name)}, scenario, count(*) from {table.name} where scenario is not null group by all"
         for name, table in tables.inputs().items()
-        if "scenario" in table.column_names and name != "scenario"
+        if "scenario" in table.column_names and name != "scenario" and sql.has_rows(con, table.name)
     )
-    return sorted(sql.rows(con, counted))
+    return sorted(sql.rows(con, counted)) if counted else []
 
 
 def _parts(table: tables.Table, line: Sequence[str]) -> dict[str, Any]:

@@ -87,7 +87,7 @@ class _Load(Task[list[LoadReport]]):
 
     def compute(self, held: ExitStack) -> Results:
         folder, self._ready = held.enter_context(files.scratch()), list[_Ready]()
-        with connections.workspace() as work, _limited(work):
+        with connections.workspace(on_demand=True) as work, _limited(work):
             for number, file in enumerate(self._files):
                 with staging.naming(file.origin), foresight.completing(file.path, file.table, self.options):
                     source, digest = file.read()
@@ -188,6 +188,8 @@ class _Load(Task[list[LoadReport]]):
         stops = chosen == "stop" or (chosen != "warn" and (is_doubled or not staged.is_published))
         check = checks.Check.from_file("load/control_totals", unit=staged.unit)
         (found,) = checks.measured(work, [replace(check, severity="error" if stops else "warning")])
+        if not found.rows_failed:
+            return [found]
         worst = sql.read(work, "compared_totals", cell=found.worst[0].cell).to_pylist()[0]
         mismatch = (
             f"the detail does not add up to {found.rows_failed:,} of {found.rows_examined:,} totals. The worst is "

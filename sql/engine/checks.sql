@@ -6,8 +6,14 @@ select cell, residual, abs(residual) <= $tolerance as passed
 from (select cell::varchar as cell, coalesce(residual::double, 'nan') as residual from $query)
 ;
 
+-- name: extremes
+-- It does not ask for the cells, so DuckDB need not put their names together.
+select count(*), count(*) filter(not passed), min(residual), max(residual)
+from $residuals
+;
+
 -- name: worst
-select count(*) over (), count(*) filter(not passed) over (), cell, residual
+select cell, residual
 from $residuals
 order by abs(residual) desc, cell
 limit $most

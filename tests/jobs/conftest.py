@@ -1,15 +1,9 @@
 import multiprocessing
-import sys
-from pathlib import Path
 
 import pytest
 
 import cohortdb
-from cohortdb.checks import suites
 from support import fill
-
-sys.path.append(str(Path(__file__).parent))
-import processes
 
 FILES = {
     "population.csv": "geo,year,sex,age,n\nA,2020,F,30,1000\nA,2020,M,30,1000\n",
@@ -64,12 +58,6 @@ def db(db, empty):
 @pytest.fixture
 def project(tmp_path, empty):
     return Project(tmp_path, empty)
-
-
-@pytest.fixture
-def without_gx(monkeypatch):
-    """Judges residuals by plain comparison, for tests of what happens around the checks."""
-    monkeypatch.setattr(suites, "_failed_checks", processes.failed_checks)
 
 
 @pytest.fixture(scope="session")

@@ -6,19 +6,14 @@ import sys
 import time
 
 import duckdb
+import stand_in
 
-from cohortdb.checks import suites
 from cohortdb.cli import main
-
-
-def failed_checks(measured, _site):
-    return {found.check.name for found in measured if found.rows_failed or not found.rows_examined}
 
 
 def command(arguments, log, *, cpu_seconds=0, file_size=None, with_gx=False):
     """Run the command line, and die without warning after so much processor time, however busy the machine is."""
-    if not with_gx:
-        suites._failed_checks = failed_checks
+    stand_in.judge(by_gx=with_gx)
     sys.stdout = sys.stderr = log.open("w", buffering=1)
     if file_size:
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_size, file_size))

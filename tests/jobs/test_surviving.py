@@ -12,16 +12,15 @@ from contextlib import contextmanager
 import duckdb
 import processes
 import pytest
+import stand_in
 
 import cohortdb
 from cohortdb import BusyError, InputError
-from cohortdb.checks import suites
 from cohortdb.engine import checkpoints, compute
 from cohortdb.jobs import lock
 from support import fill, output, rows, value
 
 pytestmark = pytest.mark.usefixtures("without_gx")
-WITH_GX = suites._failed_checks
 SCENARIO = """insert into input.scenario (scenario) values ('low');
 insert into input.change (scenario, table_name, expression) values ('low', 'fertility', 'rate / 2')"""
 
@@ -64,8 +63,8 @@ def state(path):
     return found
 
 
-def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks, monkeypatch):
-    monkeypatch.setattr(suites, "_failed_checks", WITH_GX)
+def test_twenty_kills_leave_whole_runs_and_the_next_call_finishes(project, forks):
+    stand_in.judge(by_gx=True)
     fill(
         project.db, population="geo,year,sex,age,n;A,2020,F,30,1000", mortality="rate;0.01", fertility="age,rate;30,0.1"
     )

@@ -1,14 +1,17 @@
 """`check` sees any change of a stored result, and names the table."""
 
+import hashlib
 import lzma
+import math
 import shutil
 from pathlib import Path
 
+import pyarrow as pa
 import pytest
 
 import cohortdb
 from cohortdb import CheckError, sql
-from cohortdb.sql import connections, seals, tables
+from cohortdb.sql import connections, digests, seals, tables
 from support import fill
 
 TESTS = Path(__file__).parents[1]
@@ -108,3 +111,33 @@ def test_runs_of_format_1_are_sealed_when_they_are_migrated_and_say_so(db, cli):
     with connections.writing(db.path) as con:
         con.execute("update output.actor set weight = 1")
         assert altered(con) == {"output.actor"}
+
+
+def digest(rows, size=100, **options):
+    return digests.of_batches(pa.table(rows).to_batches(size), **options)
+
+
+def test_the_digest_is_of_the_values_whatever_their_order_batches_and_encoding():
+    plain = {"geo": ["A", None, "B"], "year": [1, -2, None], "n": [0.0, math.nan, 0.5]}
+    other = {
+        "geo": pa.array(["B", "A", None]).dictionary_encode(),
+        "year": pa.array([None, 1, -2], pa.int32()),
+        "n": [0.5, -0.0, -math.nan],
+    }
+    assert digest(plain) == digest(other, 2)
+    assert digest(plain, ordered=True) == digest(plain, 1, ordered=True) != digest(other, ordered=True)
+    assert digest(plain) != digest(plain | {"year": [-2, 1, None]})
+    assert digest(plain) != digest(plain | {"year": [1, -2, 0]})
+
+
+def test_the_digest_is_the_one_that_is_described():
+    def mixed(bits):  # SplitMix64's output function, as published
+        bits = (bits % 2**64 ^ bits % 2**64 >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
+        return bits ^ bits >> 31
+
+    start = mixed(0x9E3779B97F4A7C15)
+    assert start == 0xE220A8397B1DCDAF  # its first number from the seed 0
+    text = int(hashlib.sha256(b"'A'").hexdigest()[:16], 16)
+    total = mixed(mixed(mixed(start + text) + 7) + 0x3FF0000000000000)
+    assert digest({"a": ["A"], "b": [7], "c": [1.0]}) == (1, hashlib.sha256(f"1{total}".encode()).hexdigest()[:32])

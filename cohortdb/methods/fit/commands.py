@@ -15,7 +15,7 @@ from cohortdb.methods.fit.evidence import Evidence
 from cohortdb.methods.fit.groups import Groups
 from cohortdb.methods.fit.storage import Copies
 from cohortdb.results import FitResult
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, seals
 
 _MADE = "made"
 
@@ -140,7 +140,7 @@ class _Making(Task[FitResult]):
         work, name = self._evidence.con, str(self._name)
         rows = storage.write(con, work, _MADE, self._destination(con), self._origin)
         storage.record(con, work, name, self.command, self.settings, self._evidence.notes)
-        results[0].written = [name]
+        results[0].written, results[0].sealed = [name], [name] * seals.is_users(name)
         return self._evidence.result(name, rows, results[0].warnings)
 
     def failure(self, failed: Sequence[Result], docs: Path) -> str:

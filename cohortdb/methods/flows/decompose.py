@@ -13,7 +13,7 @@ from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError
 from cohortdb.methods.fit import relations
 from cohortdb.results import FlowResult
-from cohortdb.sql import Connection, identifier, literal, rules
+from cohortdb.sql import Connection, identifier, literal, rules, seals
 
 _LETTERS = {"origin": "O", "destination": "D", "geo": "G", "age": "A", "sex": "S", "citizenship": "C"}
 _STRATA = ("reported_by", "direction", "year", "last_year")
@@ -60,7 +60,7 @@ class Decomposition(Task[FlowResult]):
             sql.store(con, str(sql.table("main", self._target)), self._components)
         except duckdb.CatalogException:
             raise InputError(f"{self.into} exists already. It is a view: choose another name.") from None
-        results[0].written = [name]
+        results[0].written, results[0].sealed = [name], [name] * seals.is_users(name)
         return FlowResult(steps=("decompose",), rows={str(self.into): self._components.num_rows})
 
 

@@ -1,0 +1,81 @@
+"""Measuring a call's inputs before any work, and each run's residuals, in a working database that no model touches."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, Self
+
+from cohortdb import checks
+from cohortdb.checks import Measured, plausibility, projection
+from cohortdb.engine import scenarios
+from cohortdb.engine.inputs import Inputs
+from cohortdb.engine.model import Model
+from cohortdb.engine.review import Review
+from cohortdb.engine.settings import Settings
+from cohortdb.sql import Connection, connections, rules, tables
+
+
+class Verifier:
+    """For the runs of one call, which have the same settings but for the scenario."""
+
+    def __init__(self, inputs: Inputs, review: Review | None = None) -> None:
+        self._held = ExitStack()
+        self._inputs, self.review = inputs, review or Review()
+        self._validated: list[Connection] = []
+        # What has been found in the inputs, by the scenarios whose own rows were among them.
+        self._of_rules: dict[tuple[str, ...], list[Measured]] = {}
+        self._of_plausibility: dict[tuple[str, ...], list[Measured]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._held.__exit__(*error)
+
+    def validate(self, scenario_names: Sequence[str]) -> None:
+        """Refuse rows that break their table's rules, and scenarios or checks that cannot be applied."""
+        work = self._held.enter_context(self.workspace())
+        found = self._measure_rules(work)
+        for name in self._inputs.rows if any(each.rows_failed for each in found) else ():
+            rules.enforce(work, tables.inputs()[name])
+        if not scenarios.have_own_rows(work):
+            self._of_rules[()] = found
+        for scenario in scenario_names:
+            scenarios.changes_of(work, scenario)
+        self.review.vet(work)
+        self._validated.append(work)
+
+    @contextmanager
+    def workspace(self) -> Iterator[Connection]:
+        """A working database that holds the inputs. The first run gets the one in which they were validated."""
+        if self._validated:
+            with self._held:
+                yield self._validated.pop()
+            return
+        with connections.workspace(on_demand=True) as work:
+            self._inputs.install(work)
+            yield work
+
+    def measure(self, work: Connection, model: Model, name: str, settings: Settings) -> list[Measured]:
+        """The residuals of a run whose output has been put in a `workspace`."""
+        owners = scenarios.keep_rows_of(work, settings.scenario)
+        if owners not in self._of_rules:
+            self._of_rules[owners] = self._measure_rules(work)
+        if owners not in self._of_plausibility:
+            areas = () if settings.model == "regional" else settings.areas  # there they are the regions' countries
+            self._of_plausibility[owners] = checks.measured(work, plausibility.of_inputs(settings.start, areas))
+        changes = [(change.table, change.years) for change in scenarios.changes_of(work, settings.scenario).listed]
+        is_sample, is_exact = "actors" in model.options, settings.model == "cohort"
+        of_results = [
+            *model.checks(work, settings),
+            *plausibility.of_results(is_sample=is_sample, is_exact=is_exact, changes=changes),
+        ]
+        further = self.review.of_run(work, name, settings)
+        return [
+            *self._of_rules[owners],
+            *checks.measured(work, of_results),
+            *self._of_plausibility[owners],
+            *checks.measured(work, further),
+        ]
+
+    def _measure_rules(self, work: Connection) -> list[Measured]:
+        return checks.measured(work, projection.input_checks(work, self._inputs.rows))
