@@ -25,9 +25,9 @@ class Function:
 
 def catalogue() -> list[Function]:
     """The modules import numba and scipy only when a function is called."""
-    from cohortdb.udf.functions import lifecourse, schedules
+    from cohortdb.udf.functions import lifecourse, rounding, schedules
 
-    return [*lifecourse.FUNCTIONS, *schedules.FUNCTIONS]
+    return [*lifecourse.FUNCTIONS, *rounding.FUNCTIONS, *schedules.FUNCTIONS]
 
 
 @contextmanager

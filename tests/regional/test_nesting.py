@@ -1,8 +1,10 @@
 """The parent projection, and bringing parts to its cells."""
 
+import duckdb
+import numpy as np
 import pytest
 
-from cohortdb import sql
+from cohortdb import sql, udf
 from cohortdb.engine import compute, inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
@@ -50,16 +52,33 @@ def shares(work, parts):
 )
 def test_parts_share_by_weight_within_their_caps(work, parts, expected):
     assert shares(work, parts) == pytest.approx(expected)
+    sql.run(work, "regional/macros")
+    lists = "total, list(weight order by part) weights, list(fallback order by part) fallbacks"
+    cells = f"select {lists}, list(cap order by part) filter (cap is not null) caps from nest_part group by total"
+    assert sql.value(work, f"with cells as ({cells}) select shares from shared_out(cells)") == pytest.approx(expected)
 
 
 def test_rounding_keeps_totals_and_gives_a_small_part_its_due(work):
-    sizes = "(values (1, 0.1), (2, 6.9), (3, 2)) sizes(part, n)"
-    parts = f"select cell, part, n::double as n from range(1000) cells(cell), {sizes}"
-    sql.run(work, "fit/whole_persons", into="rounded", bind={"nest_unrounded": parts}, draw=2020)
-    assert sql.column(work, "select distinct sum(n) from rounded group by cell") == [9]
-    assert sql.column(work, "select sum(n) from rounded group by part order by part") == pytest.approx(
-        [100, 6900, 2000], abs=3
-    )
+    sql.run(work, "regional/macros")
+    with udf.registered(work, {"whole_persons"}):
+        cells = "select whole_persons([0.1, 6.9, 2], first_point(cell, 2020)) from range(1000) cells(cell)"
+        rounded = np.array(sql.column(work, cells))
+    assert set(rounded.sum(axis=1)) == {9}
+    assert rounded.sum(axis=0) == pytest.approx([100, 6900, 2000], abs=3)
+
+
+def test_each_list_is_rounded_from_its_own_point(work):
+    # The remainders of the first end at 0.5, 0.75 and 1.5; with the shift they pass 1 in the second.
+    rows = "([0.5, 2.25, 0.75], 0.3), ([], 0.9), ([0.5, 0.5], 0.0), (null, 0.5), ([0.5, 0.5], 0.5), ([3], 0.99)"
+    with udf.registered(work, {"whole_persons"}):
+        found = sql.column(work, f"select whole_persons(parts, point) from (values {rows}) given(parts, point)")
+    assert found == [[0, 3, 0], [], [0, 1], None, [1, 0], [3]]
+
+
+@pytest.mark.parametrize("arguments", ["[-1], 0", "[1, null], 0", "['nan'::double], 0", "[1e300], 0", "[1], 1"])
+def test_rounding_refuses_what_is_no_count(work, arguments):
+    with udf.registered(work, {"whole_persons"}), pytest.raises(duckdb.Error, match="whole_persons needs"):
+        sql.value(work, f"select whole_persons({arguments})")
 
 
 def test_net_migration_closes_the_cohorts_of_a_parent_without_migrants(run):

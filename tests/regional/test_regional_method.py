@@ -146,7 +146,11 @@ def test_each_check_passes_and_can_fail(counted, name):
 
 @pytest.mark.parametrize(
     ("sound", "faulty"),
-    [("(mortality_ratio - 1)", "0"), ("(fertility_ratio - 1)", "0"), ("gap * out_probability", "out_probability / 2")],
+    [
+        ("(own.mortality_ratio - 1)", "0"),
+        ("(own.fertility_ratio - 1)", "0"),
+        ("gap * own.out_probability", "own.out_probability / 2"),
+    ],
 )
 def test_a_fault_in_the_regions_rates_fails(world, monkeypatch, sound, faulty):
     plant_in_step(monkeypatch, "regional/step/rates", sound, faulty)

@@ -1,7 +1,7 @@
 """The parent projection of a nested model: another run (`--within`), or input.national_projection.
 
 A model lists "national_projection" in its inputs and "within" in its options, has `parent` as its own, and calls
-`prepare`. The steps fit/reproportion and fit/whole_persons then bring its parts to the parent's cells.
+`prepare`. It then shares out the parent's cells among its parts.
 """
 
 from collections.abc import Sequence

@@ -6,6 +6,7 @@ to single ages, `assumptions` turns them into differences from the country, and 
 
 from collections.abc import Callable
 
+from cohortdb import sql
 from cohortdb.checks import Check, projection
 from cohortdb.engine import scenarios
 from cohortdb.engine.context import Context
@@ -33,6 +34,7 @@ def prepare(run: Context) -> Callable[[int], None]:
     settings = run.settings
     if settings.convergence_year <= settings.start:
         raise InputError(f"The year of convergence ({settings.convergence_year}) must come after the start.")
+    sql.run(run.con, "regional/macros")
     scenario.keep_regional_changes(run)
     countries = hierarchy.prepare(run)
     nesting.prepare(run, countries)

@@ -12,7 +12,7 @@ from cohortdb.errors import InputError
 from cohortdb.methods.prepare import demography, nesting
 from cohortdb.sql import identifier, tables
 
-_PER_CHANGED_UNIT = {"mortality": "1", "fertility": "1", "emigration": "1", "immigration": "entering"}
+_PER_CHANGED_UNIT = {"mortality": "1", "fertility": "1", "emigration": "1", "immigration": "own.entering"}
 """The tables whose changes reach the regions' rates, and what a rate is multiplied by to give the table's value."""
 _CELL = ("geo", "year", "sex", "age")
 
@@ -45,7 +45,8 @@ def change_rates(run: Context, year: int) -> None:
             con, "regional/scenario:rates", into="changed", year=year, others=others, is_of_women=is_of_women, **parts
         )
         run.changes.apply(con, name, "changed")
-        sql.run(con, "regional/scenario:keep_changes", **parts)
+        most = 1.0 if name == "mortality" else None
+        sql.run(con, "regional/scenario:keep_changes", into="regional.rate", most=most, **parts)
 
 
 def _is_national(run: Context, change: Change) -> bool:

@@ -1,50 +1,45 @@
 """The 15 steps of a projected year, in whole persons (Eurostat 2021, section 10).
 
-A `slot` numbers sex and age from 0 to 201, women first. An `id` is a region's slot (region * 202 + slot), and a `cell`
-is its country's (nation * 65536 + slot, so that a country is rounded alike whichever others are in the run).
+A row is a country's `cell` of sex and age, and holds its regions as lists, so that they share out its totals without a
+join or a sort. A `slot` numbers sex and age from 0 to 201, women first. A cell is nation * 65536 + slot, so that a
+country is rounded alike whichever others are in the run.
 """
 
-from itertools import count
-
-from cohortdb import sql
+from cohortdb import sql, udf
 from cohortdb.engine.context import Context
-from cohortdb.methods.regional import rounding, scenario
+from cohortdb.methods.regional import scenario
 from cohortdb.sql import Connection
 
-_RATE_OF = {"immigrants": "immigration", "deaths": "mortality", "emigrants": "emigration"}
-"""In the order in which they happen."""
+_CELLS_HELD = 6_000_000
+"""So many of the regions' cells and years are projected before their accounts are turned into rows of the output."""
 
 
 def project(run: Context) -> None:
     con, start, end = run.con, run.settings.start, run.settings.end
+    sql.execute(con, "set preserve_insertion_order = false")  # so that the parts of a union are run side by side
     sql.run(con, "regional/step/start", start=start)
-    for year in range(start, end):
-        sql.run(con, "regional/step/rates", year=year, start=start, convergence_year=run.settings.convergence_year)
-        scenario.change_rates(run, year)
-        _find_events(con, year)
-        sql.run(con, "regional/step/accounts")
-        sql.run(con, "regional/step/report_year", year=year)
-        for indicator in ("life_expectancy", "total_fertility"):
-            sql.run(con, f"regional/step/{indicator}", append="output.indicator", year=year)
-        run.advance(year + 1 - start, end - start)
+    held = max(_CELLS_HELD // sql.count(con, "regional.base"), 1)
+    with udf.registered(con, {"whole_persons"}):
+        for first in range(start, end, held):
+            for year in range(first, min(first + held, end)):
+                _project_year(run, year)
+            _report(con, first, year)
     sql.run(con, "results/balance", append="output.balance", first_year=start, last_year=end, step=1)
     sql.run(con, "results/age_dependency", append="output.indicator")
+    sql.execute(con, "reset preserve_insertion_order")
 
 
-def _find_events(con: Connection, year: int) -> None:
-    draws = count(year, 10_000)
-    rounding.share_out(con, "regional/step/births", next(draws))
-    _keep(con, "births")
-    for events, rate in _RATE_OF.items():
-        columns = {"events": sql.names(events), "rate": sql.names(rate)}
-        rounding.share_out(con, "regional/step/events", next(draws), are_arrivals=events == "immigrants", **columns)
-        _keep(con, events)
-    leaving = {"nest_unrounded": "regional/step/internal_moves:leaving"}
-    sql.run(con, "fit/whole_persons", into="regional.rounded", bind=leaving, draw=next(draws))
-    _keep(con, "moves_out")
-    rounding.share_out(con, "regional/step/internal_moves:arriving", next(draws))
-    _keep(con, "moves_in")
+def _project_year(run: Context, year: int) -> None:
+    con, start = run.con, run.settings.start
+    convergence_year = run.settings.convergence_year
+    sql.run(con, "regional/step/rates", into="regional.rate", year=year, start=start, convergence_year=convergence_year)
+    scenario.change_rates(run, year)
+    sql.run(con, "regional/step/events", append="regional.account", year=year)
+    run.advance(year + 1 - start, run.settings.end - start)
 
 
-def _keep(con: Connection, events: str) -> None:
-    sql.run(con, "regional/step/keep_events", events=sql.names(events), are_births=events == "births")
+def _report(con: Connection, first_year: int, last_year: int) -> None:
+    sql.run(con, "regional/step/report", first_year=first_year, last_year=last_year)
+    for indicator in ("life_expectancy", "total_fertility"):
+        sql.run(con, f"regional/step/{indicator}", append="output.indicator", first_year=first_year)
+    sql.copy(con, "(from regional.account where cell is not null)", "regional.account", year=last_year)

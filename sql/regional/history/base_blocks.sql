@@ -27,7 +27,7 @@ select
 from (select *, lag(up_to) over (partition by geo, sex order by age) as before from whole_at_ends);
 
 -- The base is then filled anew, one age of each block at a time. The result is the length of the longest block.
-create or replace table regional.base as select * exclude (total, wanted), 0::bigint as n from base_block limit 0;
+create or replace table regional.base as select geo, sex, age, first_age, 0::bigint as n from base_block limit 0;
 
 select max(age - first_age) + 1
 from base_block

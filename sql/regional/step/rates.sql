@@ -1,30 +1,54 @@
 -- Step 1: each cohort on 1 January, with the year's rates (Eurostat 2021, eq. 5, 10, 23 and 30-32).
--- Grain: region, sex, age reached. `gap` is the part of the first year's differences that is left.
--- Until the births are known, those aged 0 stand in for them. The later steps fill in the events.
--- Reads: regional.account, regional.assumption, regional.nation
-create or replace table regional.this_year as
-select *, greatest(1 - (year - $start) / ($convergence_year - $start), 0) as gap
-from regional.nation
-where year = $year;
-
-create or replace table regional.rate as
+-- Grain: country, sex, age reached, with a list over the regions. `gap` is the part of the first year's differences
+-- that is left. Until the births are known, those aged 0 stand in for them.
+-- Reads: regional.account, regional.cell, regional.nation
 with
-    aged as (
-        select if(id % 101 = 100, id, id + 1) as id, population_end as n from regional.account
+    last_year as not materialized(select cell, age, population_end from regional.account where year = $year - 1),
+
+    opening as (
+        select cell + 1 as cell, population_end as entering
+        from last_year
+        where age < 99
         union all
-        select id, population_end from regional.account where id % 101 = 0
+        select cell, population_end
+        from last_year
+        where age = 0
+        union all
+        select oldest.cell, list_transform(oldest.population_end, lambda n, i:n + younger.population_end[i])
+        from last_year as oldest
+        inner join last_year as younger on oldest.cell = younger.cell + 1
+        where oldest.age = 100 and younger.age = 99
+    ),
+
+    this_year as (
+        select * exclude (entering), greatest(1 - (year - $start) / ($convergence_year - $start), 0) as gap
+        from regional.nation
+        where year = $year
     )
 
 select
-    id, cell, region, size_share, opening.entering,
-    least(mortality * (1 + gap * (mortality_ratio - 1)), 1) as mortality,
-    fertility * (1 + gap * (fertility_ratio - 1)) as fertility,
-    immigration * (1 + gap * (immigration_ratio - 1)) as immigration,
-    emigration * (1 + gap * (emigration_ratio - 1)) as emigration,
-    gap * out_probability as out_probability,
-    base_share + gap * (in_share - base_share) as in_share,
-    0::bigint as births, 0::bigint as immigrants, 0::bigint as deaths, 0::bigint as emigrants,
-    0::bigint as moves_out, 0::bigint as moves_in
-from regional.assumption
-inner join (select id, sum(n)::bigint as entering from aged group by id) as opening using (id)
-inner join regional.this_year using (cell);
+    cell,
+    cell.sex,
+    cell.age,
+    geos,
+    size_shares,
+    births as all_births,
+    immigrants as all_immigrants,
+    deaths as all_deaths,
+    emigrants as all_emigrants,
+    list_transform(
+        differences,
+        lambda own,
+        i: {
+            'entering':entering[i],
+            'mortality':least(mortality * (1 + gap * (own.mortality_ratio - 1)), 1),
+            'fertility':fertility * (1 + gap * (own.fertility_ratio - 1)),
+            'immigration':immigration * (1 + gap * (own.immigration_ratio - 1)),
+            'emigration':emigration * (1 + gap * (own.emigration_ratio - 1)),
+            'out_probability':gap * own.out_probability,
+            'in_share':own.base_share + gap * (own.in_share - own.base_share)
+        }
+    ) as regions
+from regional.cell as cell
+inner join opening using (cell)
+inner join this_year using (cell)

@@ -16,14 +16,45 @@ create or replace table output.component (
     replicate integer
 );
 
--- The code and sex for each place and sex of the accounts. Grain: place, sex.
-create or replace table regional.place as
-select place, is_male, geo::place_code as geo, if(is_male, 'M', 'F')::sex_code as sex
-from (select region as place, geo from regional.region union select - nation, country from regional.region)
-cross join (values (false), (true)) as sexes(is_male);
+-- How the regions differ from their country. Grain: country, sex, age; every list runs over the regions.
+create or replace table regional.cell as
+with
+    listed as (
+        select cell, sex, age, list(own order by region) as regions
+        from (select assumption.*, n from regional.assumption inner join regional.base using (geo, sex, age)) as own
+        group by all
+    )
 
-create or replace table regional.account as
-select id, n as population_end from regional.assumption inner join regional.base using (geo, sex, age);
+select
+    cell,
+    sex::sex_code as sex,
+    age::tinyint as age,
+    [own.geo::place_code for own in regions] as geos,
+    [own.size_share for own in regions] as size_shares,
+    [own.n for own in regions] as base,
+    [
+        {
+            'mortality_ratio': own.mortality_ratio,
+            'fertility_ratio': own.fertility_ratio,
+            'immigration_ratio': own.immigration_ratio,
+            'emigration_ratio': own.emigration_ratio,
+            'out_probability': own.out_probability,
+            'in_share': own.in_share,
+            'base_share': own.base_share
+        }
+        for own in regions
+    ] as differences
+from listed
+order by cell;
+
+-- The years' accounts, as step/events gives them. The year before the start has only the population at its end.
+create or replace table regional.account (
+    cell integer, year smallint, sex sex_code, age tinyint, geos place_code[], entering bigint[], mortality double[],
+    fertility double[], births bigint[], deaths bigint[], immigrants bigint[], emigrants bigint[], moves_out bigint[],
+    moves_in bigint[], population_end bigint[]
+);
+
+insert into regional.account by name select cell, $start - 1 as year, age, base as population_end from regional.cell;
 
 -- What is known at the start: the regions, their differences from their country, and the population of both.
 insert into output.region by name select geo, country from regional.region;
