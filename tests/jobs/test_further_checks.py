@@ -17,7 +17,7 @@ def db(db):
         db,
         population="geo,year,sex,age,n;A,2020,F,30,1000;B,2020,F,30,10",
         mortality="rate;0.01",
-        fertility="age,rate;30,0.1",
+        fertility="age,rate;30-39,0.1",
     )
 
 
