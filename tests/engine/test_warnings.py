@@ -42,3 +42,12 @@ def test_strict_keeps_a_load_with_a_warning_out(db, tmp_path):
     with pytest.raises(CheckError, match="Nothing was loaded"):
         db.load(tmp_path / "in", strict=True)
     assert contents(db) == before
+
+
+@pytest.mark.parametrize("keys", ["strict = true\n[[step]]", "[[step]]\nstrict = true"], ids=["job", "step"])
+def test_strict_is_a_job_key(db, cli, tmp_path, keys):
+    job = tmp_path / "job.toml"
+    job.write_text(f"database = '{db.path.name}'\n{keys}\ndo = 'run'\nmodel = 'cohort'\nstart = 2020\nend = 2021\n")
+    status, _, err = cli("job", job)
+    assert status == 1
+    assert "--strict allows no warning" in err
