@@ -4,8 +4,9 @@ Numba trusts its files: a damaged one stops the process, and it notices a change
 digest of the files and of every module in the function's folder is stored beside them, through public interfaces alone.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -43,7 +44,8 @@ def cached(function: Function, **options: Any) -> Function:
     def call(*arguments: Any) -> Any:
         known = len(compiled.signatures)
         try:
-            result = compiled(*arguments)
+            with nullcontext() if known else _without_collecting():
+                result = compiled(*arguments)
         except OSError:  # it is compiled and has not run, but there was no room to store it
             return compiled(*arguments)
         if len(compiled.signatures) > known and compiled.stats.cache_misses:
@@ -53,3 +55,15 @@ def cached(function: Function, **options: Any) -> Function:
 
     overload(call, jit_options=cast(Any, options), strict=False)(lambda *_: function)
     return cast(Function, call)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, and looking for garbage among them takes a quarter of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

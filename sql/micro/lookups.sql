@@ -1,6 +1,19 @@
 -- Small look-ups of the microsimulation, and the short formulas behind the kernels' tables.
--- Reads: logit, mean_fertility, mean_mortality, micro.fertility_ratio, output.calibration, output.detail, people
--- Reads: prepared.level, prepared.origin, prepared.sex_ratio, summed
+-- Reads: happened, logit, mean_fertility, mean_mortality, micro.fertility_ratio, output.calibration, output.detail
+-- Reads: people, prepared.level, prepared.origin, prepared.sex_ratio, summed
+-- name: levels
+select axis, list(label order by code)
+from prepared.level
+group by axis
+;
+
+-- name: sampled_events
+-- The events of the actors whose identity falls in the sample, and the births of those actors.
+select *
+from happened
+where is_sampled(id, $share) or (kind = 0 and is_sampled(detail, $share))
+;
+
 -- name: duration_bounds
 select unnest([first_age(label), last_age(label) + 1])
 from (select unnest($labels::varchar[]) as label)

@@ -30,6 +30,7 @@ from cohortdb.udf.lifecourse import (
     lookup,
     mobility,
     origin,
+    sums,
 )
 from support import fill, plant_in_step, rows
 
@@ -131,8 +132,11 @@ def plant_in_kernel(monkeypatch, module, name, sound, faulty):
         for attribute, function in vars(each).items():
             if inspect.isfunction(plain := getattr(function, "__wrapped__", None)):
                 monkeypatch.setattr(each, attribute, plain)
-    for records in ("ACTOR", "CELL", "EVENT"):
+    monkeypatch.setattr(sums, "add", sums.add.__wrapped__)
+    for records in ("ACTOR", "CELL", "JOURNAL", "INDEX"):
         monkeypatch.setattr(layout, records, np.dtype((np.record, getattr(layout, records))))
+    advance = engine.advance  # children come out of the journal as plain structures
+    monkeypatch.setattr(engine, "advance", lambda world, some, *rest: advance(world, some.view(layout.ACTOR), *rest))
     uniform = draws.uniform  # numba widens a small integer before it adds to it, and numpy does not
     monkeypatch.setattr(draws, "uniform", lambda *keys: uniform(*keys[:-1], int(keys[-1])))
     source = inspect.getsource(getattr(module, name))
@@ -188,7 +192,7 @@ IN_KERNELS = {
         "- birth_year(actor) + 15 * (kind == at.BIRTH),",
     ),
     "arrivals: at the end of the year": (entry, "from_cell", "(tick + 0.5) / _TICKS", "0.999"),
-    "ratios: upside down": (fertility, "bear", "at.SPELL_AXES)]", "at.SPELL_AXES)] ** -1 / 2"),
+    "ratios: upside down": (fertility, "bear", "RATIO, codes)", "RATIO, codes) ** -1 / 2"),
 }
 
 

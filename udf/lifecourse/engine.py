@@ -2,50 +2,55 @@
 
 import numpy as np
 
-from cohortdb.udf.lifecourse import affiliation, draws, education, entry, fertility, labour, lookup, mobility, origin
+from cohortdb.udf.lifecourse import (
+    affiliation,
+    draws,
+    education,
+    entry,
+    fertility,
+    labour,
+    lookup,
+    mobility,
+    origin,
+    sums,
+)
 from cohortdb.udf.lifecourse import layout as at
 from cohortdb.udf.lifecourse.compiling import inlined, kernel
-from cohortdb.udf.lifecourse.layout import Codes, Floats, Journal, Record, Records, World
+from cohortdb.udf.lifecourse.layout import Codes, Journal, Record, Records, World
 
-ROOM_FOR_ONE = 2048
-"""`advance` stops before an actor for whose events the journal has less room than this."""
-
-RESIDENTS, ARRIVALS, NEWBORN = range(3)
+RESIDENTS, BASE, ARRIVALS, NEWBORN = range(4)
+"""Who a block's actors are. All but residents are new, and have yet to be given their draws."""
 
 
 @kernel
-def spawn(world: World, cells: Records, first_ordinal: int, actors: Records, codes: Codes) -> None:
+def spawn(world: World, cells: Records, first_ordinal: int, actors: Records) -> None:
     """Fill `actors` from `cells`, beginning at an ordinal of the first cell."""
     position, ordinal = 0, first_ordinal
     for index in range(len(actors)):
         while ordinal == cells[position].actors:
             position, ordinal = position + 1, 0
-        cell, actor = cells[position], actors[index]
-        entry.from_cell(world, cell, ordinal, actor)
-        now = max(actor.arrived - world.first, 0.0)
-        entry.begin(world, actor, codes, now, cell.education_is_final > 0, cell.year >= 0)
+        entry.from_cell(world, cells[position], ordinal, actors[index])
         ordinal += 1
 
 
 @kernel
 def advance(
-    world: World, actors: Records, who: int, done: int, kept: int, journal: Journal, codes: Codes, left: Floats
+    world: World, actors: Records, who: int, done: int, kept: int, journal: Journal, codes: Codes
 ) -> tuple[int, int]:
-    """Take actors from number `done` on through the step, until all are done or the journal is full.
+    """Take actors from number `done` on through the step, until all are done or the journal is nearly full.
 
     Those still in the system are counted, and moved to the front. Returns how many are done and how many are kept.
-    `codes` and `left` are room to work in.
+    `codes` is room to work in.
     """
-    while done < len(actors) and _has_room(journal):
+    while done < len(actors) and journal.noted + at.ROOM_FOR_ONE < at.ROOM and journal.survivors.used < at.ROOM:
         actor, now = actors[done], 0.0
-        if who == NEWBORN:
-            now = actor.born - world.first
-            entry.begin(world, actor, codes, now, True, False)
-        elif who == ARRIVALS:
-            now = actor.arrived - world.first
-            lookup.note(world, journal, actor, now, at.ARRIVAL, actor.sex, np.uint64(actor.birthplace))
-        if _live(world, journal, actor, codes, left, now):
-            _count(journal, _tally_cell(world, actor, codes), actor.weight)
+        if who != RESIDENTS:
+            now = max((actor.born if who == NEWBORN else actor.arrived) - world.first, 0.0)
+            entry.begin(world, actor, codes, now, who == ARRIVALS)
+            if who == ARRIVALS:
+                lookup.note(world, journal, actor, now, at.ARRIVAL, actor.sex, np.uint64(actor.birthplace))
+        if _live(world, journal, actor, codes, now):
+            sums.add(journal.survivors, _tally_cell(world, actor, codes), actor.weight)
             if kept < done:
                 actors[kept] = actors[done]
             kept += 1
@@ -54,20 +59,17 @@ def advance(
 
 
 @inlined
-def _has_room(journal: Journal) -> bool:
-    return bool(journal.counts[0] + ROOM_FOR_ONE < len(journal.events) and journal.counts[2] < journal.cells.shape[1])
-
-
-@inlined
-def _live(world: World, journal: Journal, actor: Record, codes: Codes, left: Floats, now: float) -> bool:
+def _live(world: World, journal: Journal, actor: Record, codes: Codes, now: float) -> bool:
     """One actor's life to the end of the step, spell by spell. Returns whether they are still in the system."""
     level = at.NO_EDUCATION
     while True:
         until = min(_describe(world, actor, codes, now), float(world.years))
+        if world.years == 0:
+            return True
         if codes[at.EDUCATION] > level:
             lookup.note(world, journal, actor, now, at.GRADUATED, actor.sex, np.uint64(codes[at.EDUCATION]))
         level = codes[at.EDUCATION]
-        risk, end = _first_event(world, actor, codes, left, now, until)
+        risk, end = _first_event(world, journal, actor, codes, now, until)
         if actor.sex == at.FEMALE:
             fertility.bear(world, journal, actor, codes, now, end)
         now = end
@@ -93,20 +95,20 @@ def _describe(world: World, actor: Record, codes: Codes, now: float) -> float:
 
 @inlined
 def _first_event(
-    world: World, actor: Record, codes: Codes, left: Floats, now: float, until: float
+    world: World, journal: Journal, actor: Record, codes: Codes, now: float, until: float
 ) -> tuple[int, float]:
     """The risk that ends the spell (-1 for none) and when. The others use up their remaining hazard until then."""
     first = -1
-    for risk in range(at.RISKS):
-        if risk != at.FERTILITY and lookup.is_on(world, risk):
-            moment, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.remaining_hazard[risk])
-            if moment <= until:
-                first, until = risk, moment
-    for risk in range(at.RISKS):
-        if risk != at.FERTILITY and lookup.is_on(world, risk):
-            if risk < first:  # these were measured to a later end
-                _, left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.remaining_hazard[risk])
-            actor.remaining_hazard[risk] = left[risk]
+    for position in range(world.tables.ending_count):
+        risk = world.tables.ending_risks[position]
+        moment, journal.left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.remaining_hazard[risk])
+        if moment <= until:
+            first, until = risk, moment
+    for position in range(world.tables.ending_count):
+        risk = world.tables.ending_risks[position]
+        if risk < first:  # these were measured to a later end
+            _, journal.left[risk] = lookup.wait(world, risk, actor, codes, now, until, actor.remaining_hazard[risk])
+        actor.remaining_hazard[risk] = journal.left[risk]
     return first, until
 
 
@@ -117,19 +119,7 @@ def _tally_cell(world: World, actor: Record, codes: Codes) -> int:
     if lookup.is_on(world, at.PARTICIPATION):
         labour.update(world, actor, codes)
     codes[at.AGE], codes[at.LABOUR_STATUS] = min(age, at.OLDEST_COUNTED), actor.labour_status
-    return lookup.cell(world, at.TALLY, codes, at.AXIS_COUNT)
-
-
-@inlined
-def _count(journal: Journal, cell: int, weight: int) -> None:
-    """Neighbours in a block are alike, so adding to a recent row leaves SQL few rows to tally."""
-    slot = (np.uint64(cell) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(64 - at.RECENT_BITS)
-    row = journal.recent[slot]
-    if row < 0 or journal.cells[0, row] != cell:
-        row = journal.recent[slot] = journal.counts[2]
-        journal.cells[0, row], journal.cells[1, row] = cell, 0
-        journal.counts[2] += 1
-    journal.cells[1, row] += weight
+    return lookup.cell(world, at.TALLY, codes)
 
 
 @kernel

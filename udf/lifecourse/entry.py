@@ -18,7 +18,7 @@ def from_cell(world: World, cell: Record, ordinal: int, actor: Record) -> None:
     actor.weight = cell.weight // cell.actors + (ordinal < cell.weight % cell.actors)
     actor.geo, actor.birthplace, actor.sex = cell.geo, cell.birthplace, cell.sex
     actor.final_education, actor.mother_education = cell.final_education, cell.mother_education
-    actor.religion, actor.language = cell.religion, cell.language
+    actor.religion, actor.language, actor.education_is_final = cell.religion, cell.language, cell.education_is_final
     actor.labour_status, actor.mother_born_abroad = cell.labour_status, cell.mother_born_abroad
     exact_age = cell.age + _inside(draws.uniform(world.stream, actor.id, at.DRAW_BIRTHDAY, 0))
     if cell.year >= 0:
@@ -46,7 +46,7 @@ def _stay(world: World, cell: Record, actor: Record, exact_age: float) -> float:
 
 
 @part
-def begin(world: World, actor: Record, codes: Codes, now: float, is_final: bool, is_arrival: bool) -> None:
+def begin(world: World, actor: Record, codes: Codes, now: float, is_arrival: bool) -> None:
     """Give a new actor their draws and their plan of education."""
     actor.births = actor.moves = actor.changes[0] = actor.changes[1] = 0
     for risk in range(at.RISKS):
@@ -59,11 +59,11 @@ def begin(world: World, actor: Record, codes: Codes, now: float, is_final: bool,
         or lookup.is_on(world, at.ARRIVAL_EDUCATION)
         or lookup.is_on(world, at.GRADUATION)
     ):
-        _educate(world, actor, codes, now, is_final, is_arrival)
+        _educate(world, actor, codes, now, is_arrival)
 
 
 @part
-def _educate(world: World, actor: Record, codes: Codes, now: float, is_final: bool, is_arrival: bool) -> None:
+def _educate(world: World, actor: Record, codes: Codes, now: float, is_arrival: bool) -> None:
     codes[at.SEX], codes[at.BIRTH_GROUP], codes[at.ORIGIN] = actor.sex, actor.birth_group, actor.origin
     codes[at.RELIGION], codes[at.LANGUAGE] = actor.religion, actor.language
     codes[at.MOTHER_EDUCATION] = actor.mother_education
@@ -74,7 +74,7 @@ def _educate(world: World, actor: Record, codes: Codes, now: float, is_final: bo
     elif not is_known:
         has_own_table = is_arrival and lookup.is_on(world, at.ARRIVAL_EDUCATION)
         education.plan(world, actor, codes, at.ARRIVAL_EDUCATION if has_own_table else at.EDUCATION_OF, 0)
-    elif is_final or age < at.ADULT_AGE:
+    elif actor.education_is_final or age < at.ADULT_AGE:
         education.plan(world, actor, codes, -1, 0)
     else:
         education.plan_from_current(world, actor, codes, age)

@@ -11,7 +11,7 @@ def bear(world: World, journal: Journal, mother: Record, codes: Codes, now: floa
     """All of a woman's births in a spell. They do not end it, so her other risks do not depend on them."""
     ratio = 1.0
     if lookup.is_on(world, at.FERTILITY_RATIO):
-        ratio = world.values[lookup.cell(world, at.FERTILITY_RATIO, codes, at.SPELL_AXES)]
+        ratio = lookup.value(world, at.FERTILITY_RATIO, codes)
     while True:
         remaining = mother.remaining_hazard[at.FERTILITY] / ratio
         now, left = lookup.wait(world, at.FERTILITY, mother, codes, now, until, remaining)
@@ -30,13 +30,13 @@ def _give_birth(world: World, journal: Journal, mother: Record, codes: Codes, no
     is_boy = draws.uniform(world.stream, child_id, at.DRAW_SEX, 0) < lookup.value(world, at.BOY_SHARE, codes)
     sex = at.MALE if is_boy else at.FEMALE
     lookup.note(world, journal, mother, now, at.BIRTH, sex, child_id)
-    position = journal.counts[1]
-    journal.counts[1] += 1
-    if position < len(journal.children):
+    position = journal.born
+    journal.born += 1
+    if position < at.ROOM:
         child = journal.children[position]
         child.id, child.mother, child.weight, child.sex = child_id, mother.id, mother.weight, sex
         child.born, child.arrived = world.first + min(now, world.years - 1e-9), -hazards.NEVER
         child.geo = child.birthplace = mother.geo  # the areas are the first birthplaces
         child.final_education = child.mother_education = mother.final_education
         child.religion, child.language, child.labour_status = mother.religion, mother.language, at.NO_STATUS
-        child.mother_born_abroad = mother.birth_group != world.native_group
+        child.mother_born_abroad, child.education_is_final = mother.birth_group != world.native_group, 1

@@ -33,10 +33,11 @@ def accumulated(values: Floats, line: int, birthday: float, moment: float) -> fl
     """The hazard from the start of the step to `moment`."""
     year = int(moment)
     at, fraction = line + 2 * year, moment - year
-    hazard: float = birthday * values[at] + (1 - birthday) * values[at + 1]
+    before, after = values[np.uint64(at)], values[np.uint64(at + 1)]  # unsigned, so that numba tests no sign
+    hazard: float = birthday * before + (1 - birthday) * after
     if fraction > 0:
-        hazard += min(fraction, birthday) * (values[at + 2] - values[at])
-        hazard += max(fraction - birthday, 0.0) * (values[at + 3] - values[at + 1])
+        hazard += min(fraction, birthday) * (values[at + 2] - before)
+        hazard += max(fraction - birthday, 0.0) * (values[at + 3] - after)
     return hazard
 
 

@@ -1,5 +1,6 @@
 """The records, codes and tables that the kernels share with the code that feeds them."""
 
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +19,6 @@ AXES = (
 GEO, SEX, EDUCATION, BIRTH_GROUP, ORIGIN, GENERATION, DURATION, STUDENT, RELIGION, LANGUAGE = range(10)
 MOTHER_EDUCATION, BIRTHPLACE, FINAL_EDUCATION, LABOUR_STATUS, AGE_AT_ARRIVAL, AGE, YEAR, COHORT = range(10, 18)
 AXIS_COUNT = len(AXES)
-SPELL_AXES = MOTHER_EDUCATION
-"""Hazards vary by the axes before this one, beside age and year."""
 
 TABLES = (
     *("mortality", "emigration", "fertility", "religion_change", "language_change", "fertility_ratio", "boy_share"),
@@ -61,8 +60,16 @@ FIRST_COHORT = 1940
 OLDEST_ARRIVAL_GROUP = 13
 """Age at arrival is counted in five-year groups up to this one, 65 and over. The next code is for natives."""
 OLDEST_COUNTED = 100
+AGE_BITS = 7
+"""A cell that is counted has the age in its lowest bits."""
+EVENT_BITS = {"age": AGE_BITS, "sex": 1, "kind": 4, "geo": 16, "year": 16}
+"""An event's cell, from the lowest bits up. Its age is that reached in the year; the sex of a birth is the child's."""
+SEX_SHIFT, KIND_SHIFT, GEO_SHIFT, YEAR_SHIFT, _ = accumulate(EVENT_BITS.values())
 RECENT_BITS = 12
-RECENT_CELLS = 2**RECENT_BITS
+ROOM_FOR_ONE = 2048
+"""The events that one actor may have in a step."""
+ROOM = 2**15 + 2 * ROOM_FOR_ONE
+"""The rows of each kind in a journal."""
 
 _TRAITS = [
     ("geo", "u2"),
@@ -74,6 +81,7 @@ _TRAITS = [
     ("language", "u1"),
     ("labour_status", "u1"),
     ("mother_born_abroad", "u1"),
+    ("education_is_final", "u1"),  # on entry; if not, `final_education` holds the level reached so far
 ]
 ACTOR = np.dtype(
     [
@@ -107,7 +115,6 @@ CELL = np.dtype(
         ("youngest_arrival", "i2"),
         ("oldest_arrival", "i2"),
         *_TRAITS,
-        ("education_is_final", "u1"),  # if not, `final_education` holds the level reached so far
     ],
     align=True,
 )
@@ -118,9 +125,44 @@ EVENT = np.dtype(
         ("weight", "i8"),
         ("time", "f8"),
         ("geo", "u2"),
-        ("age", "i2"),  # reached in the year
-        ("sex", "u1"),  # for a birth, the child's
         ("kind", "u1"),
+    ],
+    align=True,
+)
+SUM = np.dtype([("cell", "i8"), ("weight", "i8"), ("number", "i8"), ("heaviest", "i8")])
+"""Of the actors or events in a cell."""
+RUNNING_SUMS = np.dtype(
+    [
+        ("used", "u8"),
+        ("recent", "u4", (2**RECENT_BITS,)),  # by a hash of the cell, the row that was begun last
+        ("rows", SUM, (ROOM + 1,)),  # a cell may stand more than once; row 0 is of no cell
+    ],
+    align=True,
+)
+# Functions are handed a record as one pointer, which makes them much quicker to call and to compile than arrays would.
+JOURNAL = np.dtype(
+    [
+        ("noted", "i8"),  # events so far
+        ("born", "i8"),
+        ("keeps_events", "?"),
+        ("left", "f8", (RISKS,)),  # room to work in
+        ("survivors", RUNNING_SUMS),
+        ("happened", RUNNING_SUMS),
+        ("children", ACTOR, (ROOM,)),
+        ("events", EVENT, (ROOM,)),  # one by one, only if `keeps_events`
+    ],
+    align=True,
+)
+"""Where a kernel writes what happens."""
+Journal = Any
+INDEX = np.dtype(
+    [
+        ("offsets", "i8", (len(TABLES),)),  # where each table begins; -1 if its module is off
+        ("widths", "i8", (len(TABLES),)),  # the values that it holds per cell
+        ("axes", "u8", (len(TABLES), AXIS_COUNT + 1)),  # those by which it varies
+        ("spacing", "i8", (len(TABLES), AXIS_COUNT + 1)),  # how far apart its cells are on each of them, and then 0
+        ("ending_risks", "i8", (RISKS,)),  # the risks that are on and end a spell
+        ("ending_count", "i8"),
     ],
     align=True,
 )
@@ -131,12 +173,8 @@ class World(NamedTuple):
 
     values: Floats
     """Every table's values, end to end."""
-    offsets: Codes
-    """Where each table begins; -1 if its module is off."""
-    widths: Codes
-    """The values that each table holds per cell."""
-    strides: Codes
-    """For each table and axis, how far apart the cells are; 0 if the table does not vary by the axis."""
+    tables: Record
+    """Their INDEX."""
     stream: np.uint64
     start_year: int
     first: int
@@ -144,16 +182,3 @@ class World(NamedTuple):
     years: int
     top_age: int
     native_group: int
-
-
-class Journal(NamedTuple):
-    """Where a kernel writes what happens."""
-
-    events: Records
-    children: Records
-    cells: Codes
-    """Two rows: cells of the survivors, and their weights. A cell may stand more than once."""
-    recent: Codes
-    """For each of RECENT_CELLS slots, where in `cells` the last cell that fell into it stands."""
-    counts: Codes
-    """The events, the children and the cells written so far."""

@@ -22,7 +22,7 @@ def describe(world: World, actor: Record, codes: Codes, now: float) -> float:
     codes[at.BIRTHPLACE], codes[at.BIRTH_GROUP], codes[at.ORIGIN] = actor.birthplace, actor.birth_group, actor.origin
     if not lookup.is_on(world, at.DURATION_STARTS):
         return hazards.NEVER
-    classes = world.widths[at.DURATION_STARTS]
+    classes = world.tables.widths[at.DURATION_STARTS]
     if actor.birth_group == world.native_group:
         codes[at.GENERATION] = at.SECOND_GENERATION if actor.mother_born_abroad else at.NATIVE
         codes[at.DURATION], codes[at.AGE_AT_ARRIVAL] = classes, at.OLDEST_ARRIVAL_GROUP + 1
@@ -31,7 +31,7 @@ def describe(world: World, actor: Record, codes: Codes, now: float) -> float:
     codes[at.GENERATION] = at.ARRIVED_AS_CHILD if age_at_arrival < at.ADULT_AGE else at.ARRIVED_AS_ADULT
     codes[at.AGE_AT_ARRIVAL] = min(int(age_at_arrival / 5), at.OLDEST_ARRIVAL_GROUP)
     for following in range(1, classes):
-        begins: float = actor.arrived + world.values[world.offsets[at.DURATION_STARTS] + following] - world.first
+        begins: float = actor.arrived + world.values[world.tables.offsets[at.DURATION_STARTS] + following] - world.first
         if begins > now:
             codes[at.DURATION] = following - 1
             return begins

@@ -1,6 +1,6 @@
 """The microsimulation of QuantMig-Mic and CEPAM-Mic: weighted actors in continuous time.
 
-In each step SQL prepares the rates and the arrivals, the kernels advance every life, and SQL tallies.
+In each step SQL prepares the rates and the arrivals, the kernels advance and count every life, and SQL records.
 """
 
 import dataclasses

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from cohortdb import sql
-from cohortdb.methods.prepare import areas
-from cohortdb.sql import Connection, identifier, literal
+from cohortdb.sql import Connection
 from cohortdb.udf.lifecourse import hazards, layout
-from cohortdb.udf.lifecourse.layout import Codes, Floats
+from cohortdb.udf.lifecourse.layout import Floats, Record
 
 _CONSECUTIVE = ("year", "age")
 
@@ -52,54 +54,59 @@ class Dense:
         return Dense(self.axes, self.values.cumsum(axis=-1))
 
 
-def sizes(con: Connection) -> dict[str, int]:
-    return dict(sql.rows(con, "select axis, count(*) from prepared.level group by axis"))
+def levels(con: Connection) -> dict[str, list[str | None]]:
+    """The labels of each axis, in the order of their codes."""
+    return dict(sql.rows(con, "micro/lookups:levels"))
 
 
 def dense(con: Connection, relation: str, value: str, *, last: str | None = None, fill: float = 0.0) -> Dense:
     """A step's or relation's `value` along its columns that are axes, `last` last. A cell without one has `fill`."""
-    relation = f"({sql.text(relation)})" if relation.startswith("micro/") else relation
-    size, columns = sizes(con), sql.columns(con, relation)
-    axes = [axis for axis in layout.AXES if axis in columns and axis != last] + ([last] if last else [])
-    position, joins = "0::bigint", ""
+    labels = levels(con)
+    found = sql.arrow(con, relation if relation.startswith("micro/") else f"from {relation}")
+    axes = [axis for axis in layout.AXES if axis in found.column_names and axis != last] + ([last] if last else [])
+    position = np.zeros(len(found), np.int64)
+    has_level = np.ones(len(found), bool)
     for axis in axes:
         if axis in _CONSECUTIVE:
-            code = f"cell.{axis} - {areas.labels(con, axis)[0]}"
+            codes = found[axis].to_numpy() - int(labels[axis][0] or 0)
         else:
-            name, level = identifier(f"{axis}_level"), f"(from prepared.level where axis = {literal(axis)})"
-            joins += f" join {level} as {name} on cell.{identifier(axis)}::varchar is not distinct from {name}.label"
-            code = f"{name}.code"
-        position = f"({position}) * {size[axis]} + {code}"
-    found = sql.arrow(
-        con, f"select {position}, coalesce(cell.{value}::double, '{fill}') from {relation} as cell{joins}"
-    )
-    values = np.full([size[axis] for axis in axes], fill)
-    values.reshape(-1)[found[0].to_numpy()] = found[1].to_numpy()
+            codes = pc.index_in(found[axis].cast("string"), pa.array(labels[axis], "string")).fill_null(-1).to_numpy()
+            has_level &= codes >= 0
+        position *= len(labels[axis])
+        position += codes
+    values = np.full([len(labels[axis]) for axis in axes], fill)
+    values.reshape(-1)[position[has_level]] = found[value].cast("double").fill_null(fill).to_numpy()[has_level]
     return Dense(tuple(axes), values)
 
 
-def packed(
-    tables: Mapping[str, Dense], tally: Mapping[str, int], years: int, top_age: int
-) -> tuple[Floats, Codes, Codes, Codes]:
-    """The arrays of a `World`. `tables` cover a step's years, and `tally` gives the stride of each counted axis."""
-    count = len(layout.TABLES)
-    offsets, widths = np.full(count, -1, np.int64), np.ones(count, np.int64)
-    strides = np.zeros((count, layout.AXIS_COUNT), np.int64)
+def packed(tables: Mapping[str, Dense], tally: Mapping[str, int], years: int, top_age: int) -> tuple[Floats, Record]:
+    """The values and the index of a `World`. `tables` cover a step's years; `tally` gives each counted axis a stride."""
+    index = np.zeros(1, layout.INDEX)[0]
+    index["offsets"], index["widths"] = -1, 1
+
+    def enter(number: int, offset: int, strides: Mapping[str, int]) -> None:
+        index["offsets"][number] = offset
+        index["axes"][number, : len(strides)] = [layout.AXES.index(axis) for axis in strides]
+        index["spacing"][number, : len(strides)] = list(strides.values())
+
     parts, end = [], 0
     for number, name in enumerate(layout.TABLES):
         if name not in tables:
             continue
         table = _as_lines(tables[name], years, top_age) if number < layout.RISKS else tables[name]
+        shape, strides = table.values.shape, {}
         for position, axis in enumerate(table.axes):
-            if axis in layout.AXES:
-                strides[number, layout.AXES.index(axis)] = np.prod(table.values.shape[position + 1 :], dtype=np.int64)
-            else:
-                widths[number] = table.values.shape[position]
-        offsets[number], end = end, end + table.values.size
+            if axis not in layout.AXES:
+                index["widths"][number] = shape[position]
+            elif shape[position] > 1:
+                strides[axis] = prod(shape[position + 1 :])
+        enter(number, end, strides)
+        end += table.values.size
         parts.append(table.values.reshape(-1))
-    offsets[layout.TALLY] = 0
-    strides[layout.TALLY] = [tally.get(axis, 0) for axis in layout.AXES]
-    return np.concatenate(parts), offsets, widths, strides
+    enter(layout.TALLY, 0, tally)
+    ending = [risk for risk in range(layout.RISKS) if risk != layout.FERTILITY and layout.TABLES[risk] in tables]
+    index["ending_risks"][: len(ending)], index["ending_count"] = ending, len(ending)
+    return np.concatenate(parts), index
 
 
 def _as_lines(rates: Dense, years: int, top_age: int) -> Dense:

@@ -43,8 +43,8 @@ def define(run: Context, has_labour: bool) -> Dimensions:
     if has_labour:
         shown.add("labour_status")
     _define_origins(con)
-    for axis, size in arrays.sizes(con).items():
-        if size > _LARGEST_CODE.get(axis, size):
+    for axis, labels in arrays.levels(con).items():
+        if (size := len(labels)) > _LARGEST_CODE.get(axis, size):
             raise InputError(
                 f"The microsimulation can tell apart {_LARGEST_CODE[axis]:,} values of {axis}, not {size:,}."
             )

@@ -18,10 +18,7 @@ def note(simulation: Simulation, count: Count) -> None:
         if "fertility_ratio" in simulation.tables:
             _find_ratio_ranges(run)
     if count.year == settings.start or count.is_reweighted:
-        heaviest = np.zeros(len(areas.labels(con, "geo")), np.int64)
-        for block in count.blocks:
-            np.maximum.at(heaviest, block["geo"], block["weight"])
-        sql.insert(con, "micro.heaviest", {"geo": np.arange(len(heaviest)), "weight": heaviest})
+        sql.insert(con, "micro.heaviest", simulation.tally.heaviest())
     elif sql.has_rows(con, "input.mobility"):
         sql.run(con, "micro/expected:converted", append="micro.converted")
     if count.year < settings.end and (count.year != settings.jump_off or count.is_reweighted):

@@ -1,31 +1,35 @@
 """The actors, in blocks that threads take through the kernels side by side."""
 
+import operator
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
 
 from cohortdb.errors import InputError
 from cohortdb.udf.lifecourse import engine, layout
-from cohortdb.udf.lifecourse.layout import Codes, Journal, Records, World
+from cohortdb.udf.lifecourse.layout import Journal, Record, Records, World
 
 BLOCK = 2**16
 """Actors in a block. No result depends on it."""
-_BLOCKS_PER_WAVE = 64
 _THREAD = threading.local()
 
 
 @dataclass
-class Wave:
-    """What some blocks of actors gave in a step."""
+class Advanced:
+    """What some actors gave in a step."""
 
-    cells: list[pa.RecordBatch] = field(default_factory=list)
-    """The survivors' cells and their weights."""
-    events: list[pa.RecordBatch] = field(default_factory=list)
+    blocks: list[Records] = field(default_factory=list)
+    """Those who are left, with their children."""
+    survivors: list[Records] = field(default_factory=list)
+    """Their sums by cell."""
+    happened: list[Records] = field(default_factory=list)
+    """The events' sums by cell."""
+    events: list[Records] = field(default_factory=list)
+    """Each event, if they are kept."""
 
 
 def bytes_for(actors: int, years_kept: int = 0) -> int:
@@ -43,92 +47,85 @@ def require_room(blocks: Sequence[Records], room: float, year: int) -> None:
         )
 
 
-def spawn(world: World, cells: Records, threads: int) -> list[Records]:
-    """The actors of `cells`."""
-    ends = cells["actors"].cumsum()
+def advance(
+    world: World, residents: Sequence[Records], entering: Records, threads: int, is_shared: bool, keeps_events: bool
+) -> Iterator[Advanced]:
+    """Take the residents and the actors of the cells `entering` through a step, with the children born in it.
+
+    Blocks are changed in place, unless they are shared.
+    """
+    ends = entering["actors"].cumsum()
     total = int(ends[-1]) if len(ends) else 0
 
-    def block(start: int) -> Records:
-        actors = np.zeros(min(BLOCK, total - start), layout.ACTOR)
+    def of_residents(group: list[Records]) -> Advanced:
+        actors = joined(group) if is_shared or len(group) > 1 else group[0]
+        return _with_children(world, actors, engine.RESIDENTS, keeps_events)
+
+    def of_entering(start: int) -> Advanced:
+        actors = np.empty(min(BLOCK, total - start), layout.ACTOR)
         first = int(np.searchsorted(ends, start, side="right"))
-        engine.spawn(world, cells[first:], start - int(ends[first] - cells["actors"][first]), actors, _codes())
-        return actors
+        engine.spawn(world, entering[first:], start - int(ends[first] - entering["actors"][first]), actors)
+        return _with_children(world, actors, engine.ARRIVALS if world.years else engine.BASE, keeps_events)
 
+    tasks = [partial(of_entering, start) for start in range(0, total, BLOCK)]
+    tasks += [partial(of_residents, group) for group in _grouped(residents)]
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(block, range(0, total, BLOCK)))
+        yield from pool.map(operator.call, tasks)
 
 
-def advance(
-    world: World, residents: Sequence[Records], arrivals: Sequence[Records], threads: int, tally: Callable[[Wave], None]
-) -> list[Records]:
-    """Take everyone through a step, then the children born in it, and return those who are left.
-
-    Blocks are changed in place. `tally` is called for each wave, so that no more than one is held at a time.
-    """
-    survivors: list[Records] = []
-    waiting = [(block, engine.RESIDENTS) for block in residents] + [(block, engine.ARRIVALS) for block in arrivals]
-    wave, children = Wave(), []
-    with ThreadPoolExecutor(threads) as pool:
-        while waiting:
-            batch, waiting = waiting[:_BLOCKS_PER_WAVE], waiting[_BLOCKS_PER_WAVE:]
-            for kept, gave, born in pool.map(partial(_advance_block, world), batch):
-                survivors += [kept] if len(kept) else []
-                wave.cells += gave.cells
-                wave.events += gave.events
-                children += born
-            if not waiting:
-                waiting, children = [(block, engine.NEWBORN) for block in _regrouped(children)], []
-            if len(wave.cells) >= _BLOCKS_PER_WAVE or not waiting:
-                tally(wave)
-                wave = Wave()
-    return survivors
-
-
-def _advance_block(world: World, task: tuple[Records, int]) -> tuple[Records, Wave, list[Records]]:
-    actors, who = task
-    journal, codes, left = _journal(), _codes(), np.empty(layout.RISKS)
-    done = kept = 0
-    gave, children = Wave(), []
-    while done < len(actors):
-        journal.counts.fill(0)
-        journal.recent.fill(-1)
-        done, kept = engine.advance(world, actors, who, done, kept, journal, codes, left)
-        events, born, cells = journal.counts
-        if events > len(journal.events):
-            raise InputError(
-                f"An actor has over {engine.ROOM_FOR_ONE:,} events in one step. Some rate is far too high."
-            )
-        fields = layout.EVENT.fields or ()
-        gave.events.append(pa.record_batch({name: journal.events[name][:events].copy() for name in fields}))
-        gave.cells.append(pa.record_batch(list(journal.cells[:, :cells].copy()), ["cell", "weight"]))
-        children.append(joined([journal.children[:born]]))
-    actors.resize(kept, refcheck=False)  # gives back the memory; nobody holds a view of a block
-    return actors, gave, children
+def _with_children(world: World, actors: Records, who: int, keeps_events: bool) -> Advanced:
+    journal, codes, gave = _journal(), np.zeros(layout.AXIS_COUNT, np.int64), Advanced()
+    journal["keeps_events"] = keeps_events
+    while len(actors):
+        done = kept = 0
+        children = []
+        while done < len(actors):
+            journal["noted"] = journal["born"] = 0
+            done, kept = engine.advance(world, actors, who, done, kept, journal, codes)
+            gave.survivors.append(_taken(journal["survivors"]))
+            gave.happened.append(_taken(journal["happened"]))
+            if journal["noted"] > layout.ROOM:
+                raise InputError(
+                    f"An actor has over {layout.ROOM_FOR_ONE:,} events in one step. Some rate is far too high."
+                )
+            gave.events += [joined([journal["events"][: journal["noted"]]])] if keeps_events else []
+            children.append(joined([journal["children"][: journal["born"]]]))
+        actors.resize(kept, refcheck=False)  # gives back the memory; nobody holds a view of a block
+        gave.blocks += [actors] if kept else []
+        actors, who = children[0] if len(children) == 1 else joined(children), engine.NEWBORN
+    return gave
 
 
 def _journal() -> Journal:
     """This thread's journal. Fresh memory for each block would cost page faults."""
     if not hasattr(_THREAD, "journal"):
-        room = BLOCK // 2 + 2 * engine.ROOM_FOR_ONE
-        _THREAD.journal = Journal(
-            events=np.empty(room, layout.EVENT),
-            children=np.empty(room, layout.ACTOR),
-            cells=np.empty((2, BLOCK), np.int64),
-            recent=np.empty(layout.RECENT_CELLS, np.int64),
-            counts=np.empty(3, np.int64),
-        )
-    journal: Journal = _THREAD.journal
-    return journal
+        _THREAD.journal = np.zeros(1, layout.JOURNAL)[0]
+        for name in ("survivors", "happened"):
+            _THREAD.journal[name]["rows"]["cell"][0] = -1
+    return _THREAD.journal
 
 
-def _regrouped(blocks: Sequence[Records]) -> Iterator[Records]:
-    """Small blocks joined into fewer."""
+def _taken(running: Record) -> Records:
+    """The rows of running sums, which then begin anew."""
+    rows = joined([running["rows"][1 : int(running["used"]) + 1]])
+    running["used"] = running["recent"] = 0
+    return rows
+
+
+def _grouped(blocks: Sequence[Records]) -> Iterator[list[Records]]:
+    """Each large block alone, and small ones together."""
     group: list[Records] = []
-    for position, block in enumerate(blocks, start=1):
+    size = 0
+    for block in blocks:
+        if len(block) >= BLOCK // 4:
+            yield [block]
+            continue
         group.append(block)
-        if (size := sum(map(len, group))) and (size >= BLOCK // 2 or position == len(blocks)):
-            yield joined(group)
-            group = []
+        if (size := size + len(block)) >= BLOCK // 2:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group
 
 
 def joined(parts: Sequence[Records]) -> Records:
@@ -140,7 +137,3 @@ def joined(parts: Sequence[Records]) -> Records:
 
 def copied(blocks: Sequence[Records]) -> list[Records]:
     return [joined([block]) for block in blocks]
-
-
-def _codes() -> Codes:
-    return np.zeros(layout.AXIS_COUNT, np.int64)

@@ -8,7 +8,6 @@ from cohortdb.engine.context import Context
 from cohortdb.methods import results as shared_results
 from cohortdb.methods.micro import expected, population
 from cohortdb.methods.micro.simulation import Adjustments, Count, Simulation
-from cohortdb.sql import literal
 from cohortdb.udf.lifecourse import layout
 
 _ALWAYS_IN_DETAIL = ("birth_group", "education", "labour_status")
@@ -29,14 +28,20 @@ def record(simulation: Simulation, count: Count) -> None:
     if year == settings.jump_off and not count.is_reweighted:
         return
     cell = ["geo", "sex", "age"]
-    for name in shown:
-        counted = tally.by([*cell, name], five_year_ages=True)
-        rows = f"select * exclude ({name}), {literal(name)} as dimension, {name}::varchar as category from ({counted})"
-        _append(run, "output.breakdown", rows, year)
+    if shown:
+        every = pa.concat_tables(
+            _as_breakdown(tally.weights([*cell, name], five_year_ages=True), name) for name in shown
+        )
+        _append(run, "output.breakdown", tally.persons(every), year)
     if joint := [name for name in shown if name in (*_ALWAYS_IN_DETAIL, *settings.by)]:
-        _append(run, "output.detail", tally.by([*cell, *joint], five_year_ages=True), year)
+        _append(run, "output.detail", tally.persons(tally.weights([*cell, *joint], five_year_ages=True)), year)
     if year in settings.actors_at and count.blocks:
         _keep_actors(run, count, shown)
+
+
+def _as_breakdown(weights: pa.Table, name: str) -> pa.Table:
+    named = weights.drop_columns(name).append_column("dimension", pa.repeat(name, len(weights)))
+    return named.append_column("category", weights[name].cast("string"))
 
 
 def _append(run: Context, table: str, rows: str, year: int) -> None:

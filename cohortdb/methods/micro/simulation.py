@@ -29,7 +29,7 @@ from cohortdb.methods.micro import (
 )
 from cohortdb.methods.micro.arrays import Dense
 from cohortdb.methods.micro.arrivals import Arrivals
-from cohortdb.methods.micro.tallies import PartialSums, Tally
+from cohortdb.methods.micro.tallies import StepSums, Tally
 from cohortdb.methods.prepare import areas, demography
 from cohortdb.methods.prepare import labour as participation
 from cohortdb.udf.lifecourse import engine
@@ -54,7 +54,7 @@ class Count:
 
     year: int
     blocks: list[Records]
-    sums: PartialSums
+    sums: StepSums
     is_reweighted: bool = False
 
 
@@ -116,7 +116,7 @@ class Simulation:
         run, start = self.run, self.run.settings.start
         world = partial(self._world, replicate, adjustments)
         self.tally.restart()
-        stepper = _Stepper(self.tally, run.threads, cache)
+        stepper = _Stepper(self.tally, replicate, cache)
         yield Count(start, *stepper.step(world(0, 0), self.base))
         arrivals = self._arrivals.cells(replicate)
         for first_year, last_year in pairwise(boundaries(run.settings)):
@@ -161,37 +161,38 @@ class Simulation:
 class _Stepper:
     """Holds the actors between steps, and takes a step from the cache if an earlier scenario has made it."""
 
-    def __init__(self, tally: Tally, threads: int, cache: sharing.StepCache | None) -> None:
-        self.tally, self.threads, self.cache = tally, threads, cache
+    def __init__(self, tally: Tally, replicate: int, cache: sharing.StepCache | None) -> None:
+        self.tally, self.replicate, self.cache = tally, replicate, cache
         self.blocks: list[Records] = []
         self.is_shared = False
         self.key = ""
 
-    def step(self, world: World, entering: Records) -> tuple[list[Records], PartialSums]:
+    def step(self, world: World, entering: Records) -> tuple[list[Records], StepSums]:
         if self.cache:
             self.key = sharing.fingerprint(self.key, world, entering)
         if self.cache and (known := self.cache.steps.get(self.key)):
             self.blocks, self.is_shared, sums = known.blocks, True, known.sums
         else:
             sums = self._simulate(world, entering)
-            if self.cache:
-                self.cache.keep(self.key, world.first + world.years, self.blocks, sums)
+            step = sharing.Step(self.replicate, world.first + world.years, self.blocks, sums)
+            self.is_shared = self.cache is not None and self.cache.keep(self.key, step)
         self.tally.take(sums)
         return self.blocks, sums
 
     def for_editing(self) -> list[Records]:
         """The actors, to be changed between steps. No later step is shared."""
-        self.cache = None
-        return self._own_blocks()
-
-    def _simulate(self, world: World, entering: Records) -> PartialSums:
-        new, sums = population.spawn(world, entering, self.threads), PartialSums()
-        residents, arrivals = (self._own_blocks(), new) if world.years else (self._own_blocks() + new, [])
-        self.blocks = []
-        self.blocks = population.advance(world, residents, arrivals, self.threads, partial(self.tally.add, sums))
-        return sums
-
-    def _own_blocks(self) -> list[Records]:
         if self.is_shared:
-            self.blocks, self.is_shared = population.copied(self.blocks), False
+            self.blocks = population.copied(self.blocks)
+        self.cache, self.is_shared = None, False
         return self.blocks
+
+    def _simulate(self, world: World, entering: Records) -> StepSums:
+        run, sums = self.tally.run, StepSums()
+        parts = population.advance(
+            world, self.blocks, entering, run.threads, self.is_shared, bool(run.settings.histories)
+        )
+        self.blocks = []
+        for advanced in parts:
+            self.blocks += advanced.blocks
+            self.tally.add(sums, advanced)
+        return sums
