@@ -7,6 +7,7 @@ the time. See docs/validation/flows.md.
 
 import os
 import random
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,12 +17,11 @@ import numpy as np
 import pandas as pd
 
 from cohortdb import sql
-from cohortdb.methods.flows import complete, steps
+from cohortdb.methods.flows import complete, loglinear
 from cohortdb.sql import Connection, connections
 
 ROOT = Path(__file__).parents[1]
-DRAWS = {"poisson": 150, "mimosa": 40}
-DRAWS_WITH_TOTALS = 20
+DRAWS = 150
 
 _SOURCES = """
 create table reporter as select distinct origin as geo from read_csv($reports);
@@ -109,14 +109,27 @@ def estimate(
 ) -> pd.DataFrame:
     """The flows that only the hidden countries could report, as published (`true`) and as estimated."""
     unseen = annex.origin.isin([*hidden, "world"]) & annex.destination.isin([*hidden, "world"])
-    for table in ("input.known_flow", "input.flow_total", *steps.COMPLETE.writes):
+    for table in ("input.known_flow", "input.flow_total"):
         sql.delete(con, table)
     sql.insert(con, "input.known_flow", annex[~unseen])
     if with_totals:
         sql.insert(con, "input.flow_total", true_totals(annex, hidden))
     complete.fill_matrix(con, method)
     found: pd.DataFrame = sql.arrow(con, _ESTIMATES).to_pandas().merge(annex.rename(columns={"n": "true"}))
+    if method == "poisson":
+        warned = {(geo, way) for _, geo, way in sql.rows(con, "flows/complete/poisson:corridors")}
+        ends = zip(found.origin, found.destination, strict=True)
+        found["is_warned"] = [(a, "emigration") in warned or (b, "immigration") in warned for a, b in ends]
     return found.assign(inside=(found.origin != "world") & (found.destination != "world"), hidden=" ".join(hidden))
+
+
+def without_covariates(annex: pd.DataFrame, hidden: Sequence[str]) -> pd.DataFrame:
+    """Flows among hidden countries from the Poisson model's effects alone."""
+    flows = annex[(annex.origin != "world") & (annex.destination != "world")]
+    unseen = (flows.origin.isin(hidden) & flows.destination.isin(hidden)).to_numpy()
+    origin, destination = (flows.groupby(["year", side]).ngroup().to_numpy() for side in ("origin", "destination"))
+    cells = loglinear.Cells(origin, destination, np.empty((len(flows), 0)), np.ones(len(flows)), flows.n.to_numpy())
+    return flows.assign(true=flows.n, n=loglinear.fit(cells, ~unseen).flows)[unseen]
 
 
 def table_of_ones(flows: pd.DataFrame) -> pd.DataFrame:
@@ -163,12 +176,13 @@ def main() -> None:
     sources = read_sources(Path(os.environ["COHORTDB_DATA"]))
     annex = sources["known_flow"]
     countries = sorted(set(annex.origin) - {"world"})
-    draws = [sorted(random.Random(seed).sample(countries, 5)) for seed in range(max(DRAWS.values()))]
+    draws = [sorted(random.Random(seed).sample(countries, 5)) for seed in range(DRAWS)]
+    started = time.process_time()
     print("| Flows | Absolute error | RMSE | Median factor | Bias |")
     print("| Intervals | Flows | Covered | Below | Above | Median of upper over lower |")
     with workspace(sources) as con:
-        for method, count in DRAWS.items():
-            flows = pd.concat(estimate(con, annex, hidden, method) for hidden in draws[:count])
+        for method in ("poisson", "mimosa"):
+            flows = pd.concat(estimate(con, annex, hidden, method) for hidden in draws)
             inside, outside = flows[flows.inside], flows[~flows.inside]
             by_draw = [relative_error(each) for _, each in inside.groupby("hidden")]
             print(f"| {method} | {errors(inside)} |\n| {method}, with the world | {errors(outside)} |")
@@ -177,12 +191,16 @@ def main() -> None:
                 large = inside[inside.n >= 1000]
                 for label, part in (("among hidden", inside), ("1,000 or more", large), ("with the world", outside)):
                     print(f"| Intervals, {label} | {coverage(part)} |")
-                print(f"| Ones, true totals, all draws | {errors(table_of_ones(inside))} |", flush=True)
+                for is_warned, part in inside.groupby("is_warned"):
+                    print(f"| {len(part):,} flows with{'' if is_warned else 'out'} a warning | {errors(part)} |")
+                plain = pd.concat(without_covariates(annex, hidden) for hidden in draws)
+                print(f"| poisson, no pair covariates | {errors(plain)} |", flush=True)
             else:
                 print(f"| Plain independence | {errors(inside, 'independence')} |", flush=True)
-        flows = pd.concat(estimate(con, annex, each, "mimosa", with_totals=True) for each in draws[:DRAWS_WITH_TOTALS])
+        flows = pd.concat(estimate(con, annex, each, "mimosa", with_totals=True) for each in draws)
         print(f"| mimosa, true totals | {errors(flows[flows.inside])} |")
         print(f"| Ones, true totals | {errors(table_of_ones(flows[flows.inside]))} |")
+    print(f"{DRAWS} draws in {time.process_time() - started:.0f} CPU seconds")
 
 
 if __name__ == "__main__":

@@ -25,7 +25,11 @@ def test_every_example_of_the_page_runs_as_printed(example, tmp_path, monkeypatc
             for program, *arguments in (shlex.split(line, comments=True) for line in text.splitlines()):
                 status, _, err = cli(*arguments)
                 assert (program, status) == ("cohortdb", 0), err
-                assert arguments[0] != "flows" or not err
+                assert (
+                    "RO emigration (ES and IT)" in err
+                    if "poisson" in arguments
+                    else "flows" not in arguments or not err
+                )
     # The later step has kept the Poisson model, whose flows within the system have intervals.
     assert value(cohortdb.open("my.duckdb"), "select count(upper) from output.flow where expected > 0") == 132
     arrivals = "select birthplace, sum(n) from input.immigration where geo = 'A' group by all"

@@ -128,6 +128,18 @@ def test_an_area_that_nobody_reports_needs_its_totals(bench):
     assert bench.get(ESTIMATED) == pytest.approx(hidden(flows))
 
 
+def test_a_large_flow_that_no_covariate_explains_gives_a_warning_and_a_dummy_mends_it(bench):
+    flows = system(6, areas=12, noise=0, level=7)
+    is_corridor = (flows.origin == "A00") & (flows.destination == "A07")
+    assert "far too high" not in given(bench, flows).run("complete", method="poisson")
+    flows.loc[is_corridor, "n"] += 5 * flows.n[flows.origin == "A00"].sum()
+    assert "A00 emigration (A07" in given(bench.reset(), flows).run("complete", method="poisson")
+    assert bench.get(ESTIMATED)["A00", "A01", 2020] > 2 * hidden(flows)["A00", "A01", 2020]
+    given(bench.reset(), flows).fill(flow_pair_covariate="origin,destination,covariate,value; ,,d,0; A00,A07,d,1")
+    assert "far too high" not in bench.run("complete", method="poisson")
+    assert bench.get(ESTIMATED) == pytest.approx(hidden(flows))
+
+
 def test_too_few_flows_give_no_interval(bench):
     notes = bench.fill(
         known_flow="origin,destination,year,n; A,B,2020,10; A,C,2020,20; B,A,2020,30; B,C,2020,60; C,A,2020,15"

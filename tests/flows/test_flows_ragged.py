@@ -174,7 +174,7 @@ def test_codes_and_years_that_match_nothing_are_named_and_a_total_cuts_a_period(
         known_flow=among("ABCDE", 2002, without=["AB"]).assign(last_year=2007),
         flow_covariate=f"{SIZES}; UK,x,1",
         flow_pair_covariate="origin,destination,covariate,value; ,,near,0; C,D,near,1; A,GR,near,1",
-        flow_total=f"{TOTAL}; A,2010,emigration,all,9000; B,2007,immigration,all,4500",
+        flow_total=f"{TOTAL}; A,2010,emigration,all,9000; B,2007,immigration,system,4500",
     ).run("complete")
     assert "not used: GR in input.flow_pair_covariate, UK in input.flow_covariate." in notes
     assert "no flow has their years: A emigration 2010." in notes
@@ -269,18 +269,49 @@ def test_totals_of_origins_cannot_size_two_destinations_that_nobody_reports(benc
         bench.run("complete", method="poisson")
 
 
-@pytest.mark.parametrize("partner", ["all", "system"])
-def test_a_total_for_all_partners_in_a_matrix_without_the_world_gives_a_note(bench, partner):
-    bench.fill(known_flow=among("ABCD", without=["CD"]), flow_total=f"{TOTAL}; C,2020,emigration,{partner},9000")
-    assert ("wholly within the system" in bench.run("complete", method="poisson")) == (partner == "all")
+@pytest.mark.parametrize("method", ["mimosa", "poisson"])
+@pytest.mark.parametrize(
+    ("partner", "total", "wanted", "words"),
+    [("all", 9000, 1000, "C emigration 2020 (5000)"), ("all", 3400, 400, "wholly within"), ("system", 5000, 2000, "")],
+)
+def test_a_total_for_all_partners_is_a_ceiling_without_the_world(bench, method, partner, total, wanted, words):
+    bench.fill(known_flow=among("ABCDE", without=["CD"]), flow_covariate=SIZES)
+    notes = bench.fill(flow_total=f"{TOTAL}; C,2020,emigration,{partner},{total}").run("complete", method=method)
+    assert bench.get(FLOWS)["C", "D", 2020] == pytest.approx(wanted)
+    assert words in notes
+    assert (WARNING in notes) == bool(words)
 
 
-@pytest.mark.parametrize(("younger", "older", "warns"), [(1, 2, True), (0, 500, True), (300, 200, False)])
-def test_a_large_age_group_that_a_thin_profile_splits_gives_a_warning(bench, younger, older, warns):
-    small = f"immigration,B,2020,20-39,{younger}; immigration,B,2020,40-64,{older}"
-    bench.fill(known_flow=among("AB"), flow_profile=f"{PROFILE}; immigration,A,2020,20-64,80000; {small}")
-    bench.run("complete")
-    assert (WARNING in bench.run("disaggregate")) == warns
+@pytest.mark.parametrize(("arriving", "wanted", "warns"), [(2500, 1500, False), (2520, 1510, True)])
+def test_totals_for_all_partners_hold_if_they_balance_or_nothing_else_is_known(bench, arriving, wanted, warns):
+    totals = f"{TOTAL}; A,2020,emigration,all,2500; B,2020,immigration,all,{arriving}"
+    notes = bench.fill(known_flow=among("ABC", without=["AB"]), flow_total=totals).run("complete")
+    assert bench.get(FLOWS)["A", "B", 2020] == pytest.approx(wanted)
+    assert ("wholly within" in notes, "closed system" in notes) == (warns, not warns)
+
+
+@pytest.mark.parametrize("method", ["mimosa", "poisson"])
+@pytest.mark.parametrize(("to_b", "total", "wanted"), [(10, 840, 40), (0, 840, 420), (10, 10, 0)])
+def test_a_zero_from_another_year_counts_as_half_a_person_under_a_larger_total(bench, method, to_b, total, wanted):
+    bench.fill(known_flow=pd.concat(among("ABC", year, without=["CA", "CB"]) for year in (2020, 2021)))
+    bench.fill(known_flow=f"{KNOWN}; C,A,2020,0; C,B,2020,{to_b}")
+    notes = bench.fill(flow_total=f"{TOTAL}; C,2021,emigration,system,{total}").run("complete", method=method)
+    found = bench.get(FLOWS)
+    assert (found["C", "A", 2021], found["C", "B", 2021]) == pytest.approx((wanted, total - wanted))
+    assert ("half a person" in notes, "as a few persons were" in notes) == (wanted > 0,) * 2
+
+
+@pytest.mark.parametrize(
+    ("small", "middling", "young"),
+    [((300, 0, 200), None, 0.6), ((1, 0, 2), (7000, 3000), 0.7), ((1, 0, 2), None, None), ((0, 0, 500), None, None)],
+)
+def test_a_thin_profile_does_not_split_a_large_age_group(bench, small, middling, young):
+    profiles = {("A", 2006): {"20-64": 80000}, ("B", 2006): dict(zip(["20-39", "40", "41-64"], small, strict=True))}
+    notes = split(bench, profiles | ({("C", 2006): {"20-39": middling[0], "40-64": middling[1]}} if middling else {}))
+    schedule = bench.get("select age, rogers_castro_standard(age) from range(20, 65) as ages(age)")
+    standard = sum(schedule[age] for age in range(20, 40)) / sum(schedule.values())
+    assert shares(bench, "A")["20-39"] == pytest.approx(young or standard)
+    assert (WARNING in notes) == (sum(small) < 100 or not small[0])
 
 
 def test_a_few_migrants_without_an_age_do_not_decide_the_sexes(bench):
@@ -291,15 +322,43 @@ def test_a_few_migrants_without_an_age_do_not_decide_the_sexes(bench):
     assert found == pytest.approx({"F": 500, "M": 500})
 
 
-def test_rates_warn_of_a_partial_population_and_of_nationals_named_by_one_area(bench):
-    people = "; ".join(f"{geo},2020,{sex},0-99,500000" for geo in "AB" for sex in "FM")
+def people(*groups):
+    return "geo,year,sex,age,n; " + "; ".join(f"{group},50000" for group in groups)
+
+
+@pytest.mark.parametrize(("reporting", "born_in_b"), [("AB", 900), ("A", None)])
+def test_an_areas_code_names_each_areas_own_citizens(bench, reporting, born_in_b):
+    counts = {"A": ("A,80", "B,20"), "B": ("A,10", "B,90")}
+    profile = "; ".join(f"immigration,{geo},2020,{count}" for geo in reporting for count in counts[geo])
     bench.fill(
-        known_flow=among("AB"),
-        flow_profile="direction,geo,year,citizenship,n; immigration,A,2020,A,80; immigration,A,2020,B,20",
-        population=f"geo,year,sex,age,n; {people}; A,2021,F,0-99,500000",
-    )
-    bench.run("complete")
+        known_flow=f"{KNOWN}; A,B,2020,100; B,A,2020,100; world,A,2020,1000; world,B,2020,1000",
+        flow_profile=f"direction,geo,year,citizenship,n; {profile}",
+        population=people(*(f"{geo},2020,{sex},0+" for geo in "AB" for sex in "FM")),
+    ).run("complete")
     bench.run("disaggregate")
     notes = bench.run("rates", nationals="A")
-    assert "too high in: A 2020." in notes
-    assert f"{WARNING}Citizens of A" in notes
+    found = bench.get("select geo, sum(n) from input.immigration where birthplace = geo group by all")
+    assert found["A"] == pytest.approx(800)
+    assert not born_in_b or found["B"] == pytest.approx(born_in_b)
+    assert ("are not known: B." in notes) == (not born_in_b)
+
+
+BOTH = ("F,0-49", "F,50-99", "M,0-49", "M,50-99")
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "words"),
+    [(BOTH, BOTH[:2], "alone, in: A 2020."), (BOTH, BOTH[::2], "alone, in: A 2020."), (BOTH[:2], (), "other, in: A.")],
+)
+def test_a_population_that_lacks_a_sex_or_ages_gives_the_rates_of_a_whole_one(bench, start, end, words):
+    cells = [f"{key},{cell}" for key, own in [("A,2020", start), ("A,2021", end), ("B,2020", BOTH)] for cell in own]
+    bench.fill(known_flow=among("AB"), population=people(*cells)).run("complete")
+    assert words in bench.run("rates")
+    # Each area has 2,000 persons at each age, and 1,000 leave.
+    found = bench.get("select geo, 2000 * sum(rate) from input.emigration where first_age(age) < 100 group by all")
+    assert found == pytest.approx({"A": 1000, "B": 1000})
+
+
+def test_rates_warn_if_every_population_has_one_sex(bench):
+    bench.fill(known_flow=among("AB"), population=people("A,2020,F,0+", "B,2020,F,0+")).run("complete")
+    assert "if the flows count both, in: A, B." in bench.run("rates")

@@ -9,9 +9,12 @@ from cohortdb.sql import Connection, rules
 
 METHODS = ("mimosa", "poisson")
 """The first is the default."""
+TABLES = ("output.flow", "output.flow_total", "output.flow_regression", "output.flow_coefficient")
 _SIDES = {"emigration": "origin", "immigration": "destination"}
 _LARGEST_GAP = 0.05
 """Assumed: known totals of immigration and emigration that differ by more than this share are a mistake."""
+_CLOSED_GAP = 0.001
+"""Assumed: totals for all partners that agree to within this share are those of a closed system."""
 
 
 def compute(con: Connection, method: str = METHODS[0]) -> list[str]:
@@ -21,8 +24,31 @@ def compute(con: Connection, method: str = METHODS[0]) -> list[str]:
 def fill_matrix(con: Connection, method: str) -> list[str]:
     """Write the step's tables, and return the notes of its models."""
     is_poisson = method == "poisson"
+    sql.run(con, "flows/complete/ceiling:none")
+    _start(con, is_poisson)
+    sql.run(con, "flows/complete/ceiling:found", into="all_partners", closed_gap=_CLOSED_GAP)
+    sql.copy(con, "(select * exclude (is_closed) from all_partners where not is_closed)", "ceiling")
+    while sql.has_rows(con, "ceiling"):
+        try:
+            _start(con, is_poisson)
+            notes = _estimate(con, is_poisson)
+            if not sql.value(con, "flows/complete/ceiling:exceeded"):
+                return notes
+        except InputError:  # nothing else gives the size of these flows; any other fault is raised again below
+            sql.delete(con, "ceiling")
+        if not sql.has_rows(con, "ceiling"):
+            _start(con, is_poisson)
+    return _estimate(con, is_poisson)
+
+
+def _start(con: Connection, is_poisson: bool) -> None:
+    for table in TABLES:
+        sql.delete(con, table)
     _lay_out_matrix(con)
     _find_known_totals(con, is_poisson)
+
+
+def _estimate(con: Connection, is_poisson: bool) -> list[str]:
     notes = _totals_by_poisson(con) if is_poisson else _totals_by_regression(con)
     if sql.has_rows(con, "pair", n=None):
         offsets = "(select origin, destination, year, pattern as n from pair)"
@@ -38,6 +64,7 @@ def fill_matrix(con: Connection, method: str) -> list[str]:
     rules.refuse(con, "flows/lookups:negative_flows", "input.flow_total")
     sql.run(con, "flows/complete/flow_total", append="output.flow_total", poisson=is_poisson)
     if is_poisson:
+        sql.run(con, "flows/complete/spread", into="spread")
         sql.run(con, "flows/complete/interval")
     return notes
 
@@ -121,6 +148,7 @@ def _balance(con: Connection) -> None:
 
 def _meet_known_totals(con: Connection) -> None:
     if known := _margins(con, "known_rest"):
+        sql.run(con, "flows/complete/zeros:raise")
         ipf(con, "estimate", known, into="estimate", seed_name="the estimated flows")
 
 

@@ -3,7 +3,6 @@
 from cohortdb.methods.flows import inputs
 from cohortdb.sql import Connection
 
-_LOOKUP = "flows/complete/notes:"
 _NOTES = {
     "Counted as world, since input.flow_area does not list them": "unlisted_areas",
     "Their own reports gave factors, but no flows, since they are outside the matrix": "outside_reporters",
@@ -12,10 +11,24 @@ _NOTES = {
     "Known totals for some of their years cut these periods, whose flows hold for each part": "cut_periods",
     "Taken from the same flows' other years": "other_years",
     "Assumed the other areas' ratio of flows with the world to flows within the system": "usual_shares",
-    "Assumed that a total for all partners is wholly within the system, since no flow has the world": "all_within",
+    "Assumed a closed system, since no flow has the world and the totals for all partners balance": "ceiling:closed",
+    "Assumed half a person for a zero from another year, so that it shares in a larger known total": "zeros:raised",
     "These codes match no area of the matrix, so their rows are not used": "unmatched_codes",
 }
+_ADD_WORLD = "Add flows or totals with the world. If nobody leaves or enters the system, give the partner `system`."
 _WARNINGS = {
+    (
+        "The matrix has no world, so it lacks what the estimated flows leave of these totals for all partners",
+        _ADD_WORLD,
+    ): "ceiling:left_over",
+    (
+        "These totals for all partners went wholly within the system, for lack of the world and of a lower estimate",
+        _ADD_WORLD,
+    ): "ceiling:taken_whole",
+    (
+        "A known total is shared among flows as a few persons were in other years",
+        "Check the total, or give these flows in input.known_flow.",
+    ): "zeros:thin_shares",
     ("Known totals not used, since no flow has their years", "Check the years, or add flows."): "unmatched_years",
     (
         "Known totals not used, since harmonised flows or other totals settle them",
@@ -51,5 +64,9 @@ _OF_POISSON = {
 def gather(con: Connection, *, is_poisson: bool) -> list[str]:
     wanted = _NOTES | (_OF_POISSON if is_poisson else _OF_REGRESSIONS)
     unnamed = {"No flow names these areas, so all their flows are estimated": "from area except from named_place"}
-    notes = inputs.notes(con, unnamed | {words: _LOOKUP + name for words, name in wanted.items()})
-    return notes + inputs.warnings(con, {words: _LOOKUP + name for words, name in _WARNINGS.items()})
+    notes = inputs.notes(con, unnamed | {words: _step(name) for words, name in wanted.items()})
+    return notes + inputs.warnings(con, {words: _step(name) for words, name in _WARNINGS.items()})
+
+
+def _step(name: str) -> str:
+    return f"flows/complete/{name if ':' in name else f'notes:{name}'}"

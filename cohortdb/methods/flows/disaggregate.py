@@ -8,25 +8,25 @@ from cohortdb.sql import Connection, rules
 
 _INPUTS = "input.flow_profile and input.flow_component"
 _NOTES = {
-    "Left out, since they are not areas of the matrix": "flows/lookups:unknown_areas",
-    "Profiles of zeros were taken as missing": "flows/lookups:empty_profiles",
-    "No data, so no breakdown, by": "flows/lookups:missing_breakdowns",
-    "Assumed the overall pattern, for lack of any of their own": "flows/lookups:areas_without_components",
-    "Taken from the nearest year in": "flows/lookups:years_without_components",
-    "Wider age groups were split as in the tables that have narrower ones, for": "flows/lookups:split_ages",
+    "Left out, since they are not areas of the matrix": "flows/disaggregate/notes:unknown_areas",
+    "Profiles of zeros were taken as missing": "flows/disaggregate/notes:empty_profiles",
+    "No data, so no breakdown, by": "flows/disaggregate/notes:missing_breakdowns",
+    "Assumed the overall pattern, for lack of any of their own": "flows/disaggregate/notes:areas_without_components",
+    "Taken from the nearest year in": "flows/disaggregate/notes:years_without_components",
+    "Wider age groups were split as in the tables that have narrower ones, for": "flows/disaggregate/notes:split_ages",
     "Assumed the standard Rogers-Castro age schedule, where no table splits them, within": (
-        "flows/lookups:assumed_splits"
+        "flows/disaggregate/notes:assumed_splits"
     ),
 }
 _WARNINGS = {
     (
-        "These age groups were split by the ages of far fewer persons",
-        "Join the narrower groups of the small profiles, or leave those profiles out.",
-    ): "flows/lookups:thin_splits",
+        "These age groups were not split as in the finest profiles, which have too few persons",
+        "Larger profiles or the standard schedule split them. Give narrower groups for the large areas if you can.",
+    ): "flows/disaggregate/notes:thin_splits",
     (
         "A profile with fewer dimensions holds under half the migrants of a more detailed one, which is used, for",
         "An empty age, sex or citizenship begins a table of its own. If it means unknown, take those rows out.",
-    ): "flows/lookups:partial_tables",
+    ): "flows/disaggregate/notes:partial_tables",
 }
 
 

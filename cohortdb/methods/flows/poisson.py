@@ -8,12 +8,17 @@ from scipy import special
 
 from cohortdb import sql
 from cohortdb.errors import InputError, listing
-from cohortdb.methods.flows import loglinear, regression
+from cohortdb.methods.flows import inputs, loglinear, regression
 from cohortdb.methods.flows.algebra import Array
 from cohortdb.sql import Connection
 
 _FOLDS = 10
 _TABLE = "input.flow_pair_covariate"
+_CORRIDORS = (
+    "The estimated flows of these areas may be far too high, since the model takes their size from large flows with "
+    "the partners in brackets, which no covariate explains",
+    f"Add migrant stocks, or a dummy for each such flow, to {_TABLE}, or give the areas' totals within the system.",
+)
 
 
 def estimate(con: Connection) -> list[str]:
@@ -36,7 +41,7 @@ def estimate(con: Connection) -> list[str]:
         _store_trials(con, cells, fit, found)
     sql.store(con, "fitted", {name: found[name] for name in ("origin", "destination", "year")} | {"n": flows})
     sql.run(con, "flows/complete/poisson:estimate", into="estimate")
-    return notes
+    return notes + inputs.warnings(con, {_CORRIDORS: "flows/complete/poisson:corridors"})
 
 
 def _covariates(con: Connection, cells: int) -> tuple[list[str], Array]:

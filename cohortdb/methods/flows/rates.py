@@ -2,7 +2,7 @@
 
 from cohortdb import sql
 from cohortdb.checks import Check
-from cohortdb.errors import WARNING, InputError, listing
+from cohortdb.errors import InputError, listing
 from cohortdb.methods.flows import inputs
 from cohortdb.sql import Connection, literal, rules, tables
 
@@ -10,28 +10,41 @@ TABLES = ("input.emigration", "input.destination", "input.immigration")
 _SOURCE = "output.flow, by cohortdb flows"
 """Ends the source of every row that is written here, and tells such rows from the user's own."""
 _NOTES = {
-    "No rates, for lack of a population, for some or all areas in": "flows/lookups:years_without_population",
+    "No rates, for lack of a population, for some or all areas in": "flows/rates/notes:years_without_population",
     "Assumed that the population on one 1 January holds for the whole year, lacking the other, in": (
         "select year from exposure where ends = 1"
     ),
 }
 _WARNINGS = {
     (
-        "The populations at the start and the end of the year cover other ages or sexes, so the rates are too high in",
-        "Complete input.population, or delete the year that is partial.",
-    ): "flows/lookups:unlike_populations"
+        "One of the year's two populations lacks a sex or some ages, which are taken from the other alone, in",
+        "Complete input.population.",
+    ): "flows/rates/notes:unlike_populations",
+    (
+        "Assumed as many persons of the sex that the population lacks as of the other, in",
+        "Complete input.population.",
+    ): "flows/rates/notes:assumed_sex",
+    (
+        "The population has one sex, so the rates are too high if the flows count both, in",
+        "Add the other sex to input.population, unless the flows are of this one alone.",
+    ): "flows/rates/notes:one_sex",
 }
+_WITHOUT_OWN_CITIZENS = (
+    "These areas report no immigrants under their own code, so their returning nationals are not known",
+    "Add them to input.flow_profile.",
+)
 
 
 def compute(con: Connection, year: int | None = None, nationals: str | None = None) -> list[str]:
-    births = _birthplace_notes(con, nationals)
+    by_code = nationals in sql.distinct(con, "output.flow_total", "geo")
+    births = _birthplace_notes(con, nationals, by_code)
     _choose_matrix(con, year)
-    sql.run(con, "flows/rates/exposure", into="exposure")
+    has_sex, has_age = sql.rows(con, "select count(sex) > 0, count(age) > 0 from matrix")[0]
+    sql.run(con, "flows/rates/exposure", into="exposure", has_sex=has_sex)
     sql.run(con, "flows/rates/move")
     rules.refuse(con, "flows/rates/unusable", "The rates")
-    has_sex, has_age = sql.rows(con, "select count(sex) > 0, count(age) > 0 from matrix")[0]
     sql.run(con, "flows/rates/emigration", append="input.emigration", has_sex=has_sex)
-    sql.run(con, "flows/rates/immigration", append="input.immigration", nationals=nationals)
+    sql.run(con, "flows/rates/immigration", append="input.immigration", nationals=nationals, by_code=by_code)
     sql.run(con, "flows/rates/destination", append="input.destination")
     _refuse_impossible_rates(con)
     assumed = " and ".join(
@@ -63,7 +76,7 @@ def publish(work: Connection, con: Connection, replace: bool) -> list[str]:
     return [f"Before a run, delete the rows of input.net_migration for {listing(clashes)}."] if clashes else []
 
 
-def _birthplace_notes(con: Connection, nationals: str | None) -> list[str]:
+def _birthplace_notes(con: Connection, nationals: str | None, by_code: bool) -> list[str]:
     """What is assumed about migrants' birthplaces, if the data could show it. Refuses a group that is not there."""
     groups = sql.distinct(con, "output.flow_by_citizenship", "citizenship", direction="immigration")
     leaving = "Assumed that people leave at the same rates wherever they were born."
@@ -79,15 +92,11 @@ def _birthplace_notes(con: Connection, nationals: str | None) -> list[str]:
     if nationals not in groups:
         advice = f"Choose one of {listing(groups)}." if groups else "Give citizenship in input.flow_profile."
         raise InputError(f"No immigrants have the citizenship {nationals}. {advice}")
-    is_area = nationals in sql.distinct(con, "output.flow_total", "geo")
+    group = f"an area's own code as their citizenship, like {nationals}," if by_code else f"the citizenship {nationals}"
     return [
-        *[
-            f"{WARNING}Citizens of {nationals} count as born in every area that they enter. In input.flow_profile, "
-            "give each area's own citizens one label, such as `national`, and name that."
-        ]
-        * is_area,
-        f"Assumed that arrivals with the citizenship {nationals} were born in the area that they enter and all others "
-        "abroad, and that they have the same share of the arrivals from the world as of all immigrants.",
+        *inputs.warnings(con, {_WITHOUT_OWN_CITIZENS: "flows/rates/notes:without_own_citizens"} if by_code else {}),
+        f"Assumed that arrivals with {group} were born in the area that they enter and all others abroad, and that "
+        "they have the same share of the arrivals from the world as of all immigrants.",
         leaving,
     ]
 

@@ -46,7 +46,7 @@ COMPLETE = Step(
     complete.checks,
     claims.complete,
     reads=("known_flow", "flow_area", "flow_covariate", "flow_pair_covariate", "flow_association", "flow_total"),
-    writes=_outputs("flow", "flow_total", "flow_regression", "flow_coefficient"),
+    writes=complete.TABLES,
 )
 DISAGGREGATE = Step(
     "disaggregate",

@@ -1,52 +1,6 @@
--- 90% intervals for the estimated flows, from each model's errors on harmonised flows that it was not shown. An error
--- is
--- ln(observed + 1) - ln(predicted + 1). Small flows have larger ones, so the errors are taken in up to five classes of
--- predicted size, of 100 or more each. The ends are the errors of rank (n + 1) / 20 from either end, so they need 19.
--- For a flow from other years, the errors are the flows' changes between years, which grow with the root of the
--- distance.
--- Grain of `spread`: model, smallest (the least prediction of a class).
--- Reads: cell, margin, output.flow, side, total, trial, unlisted
-create or replace table spread as
-with
-    changes as (
-        select n, lag(n) over flow as before, year - lag(year) over flow as distance
-        from cell
-        where n is not null and exists (from cell where carried is not null)
-        window flow as (partition by origin, destination order by year)
-    ),
-    errors as (
-        select model, predicted, ln(observed + 1) - ln(predicted + 1) as error
-        from trial
-        where predicted is not null
-        union all
-        select 'other_years', unnest([before, n]), unnest([1, -1]) * (ln(n + 1) - ln(before + 1)) / sqrt(distance)
-        from changes
-        where before is not null
-    ),
-    classed as (
-        select
-            *,
-            floor(
-                (rank() over (partition by model order by predicted) - 1)
-                * least(greatest(floor(count(*) over (partition by model) / 100), 1), 5)
-                / count(*) over (partition by model)
-            ) as class
-        from errors
-    ),
-    sorted as (
-        select
-            model,
-            if(class = 0, '-inf'::double, min(predicted)) as smallest,
-            list(error order by error) as errors,
-            floor((count(*) + 1) / 20)::integer as place
-        from classed
-        group by model, class
-    )
-select model, smallest, least(errors[place], 0) as down, greatest(errors[-place], 0) as up
-from sorted
-where place > 0;
-
+-- 90% intervals for the estimated flows: the spread of their model's errors, narrowed by the known totals.
 -- Grain: origin, destination, year. Persons per year.
+-- Reads: cell, margin, output.flow, side, spread, total, unlisted
 create or replace table bound as
 with
     distances as (
@@ -81,14 +35,15 @@ select
 from estimated
 asof inner join spread on estimated.model = spread.model and n >= smallest;
 
+-- Each estimated flow within the system, at both of its ends. As a view, it follows the changes to `bound`.
+create or replace view bound_side as
+select *, unnest([origin, destination]) as geo, unnest(['emigration', 'immigration']) as direction
+from (from output.flow select origin, destination, year where status = 'estimated' and 'world' not in (origin, destination))
+left join bound using (origin, destination, year);
+
 -- A flow is at most what a known total leaves, and at least what the other flows' upper ends leave of that.
 create or replace table bound as
 with
-    sides as (
-        select *, unnest([origin, destination]) as geo, unnest(['emigration', 'immigration']) as direction
-        from (from output.flow select origin, destination, year where status = 'estimated' and 'world' not in (origin, destination))
-        left join bound using (origin, destination, year)
-    ),
     limits as (
         select
             origin,
@@ -96,7 +51,7 @@ with
             year,
             known_rest as most,
             known_rest - (sum(coalesce(upper, known_rest) order by upper) over (partition by geo, direction, year) - upper) as fewest
-        from sides
+        from bound_side
         inner join margin using (geo, direction, year)
         where known_rest is not null
     )
@@ -115,11 +70,6 @@ group by origin, destination, year, bound.n, bound.lower, bound.upper;
 -- A flow with the world that follows from a total moves with the ends of the estimated flows that the total holds.
 insert into bound
 with
-    sides as (
-        select *, unnest([origin, destination]) as geo, unnest(['emigration', 'immigration']) as direction
-        from (from output.flow select origin, destination, year where status = 'estimated' and 'world' not in (origin, destination))
-        left join bound using (origin, destination, year)
-    ),
     slack as (
         select
             geo,
@@ -128,7 +78,7 @@ with
             sum(n - lower order by n, lower) as below,
             sum(upper - n order by n, upper) as above,
             bool_or(upper is null) as is_open
-        from sides
+        from bound_side
         inner join total using (geo, direction, year)
         left join (select geo, direction, origin, destination, year, true as is_held from unlisted) using (geo, direction, origin, destination, year)
         where known_system is null and known_world is null and (has_world_total or is_held)
@@ -154,4 +104,6 @@ where is_open is not true;
 update output.flow as flow
 set lower = bound.lower, upper = bound.upper
 from bound
-where (flow.origin, flow.destination, flow.year) = (bound.origin, bound.destination, bound.year)
+where (flow.origin, flow.destination, flow.year) = (bound.origin, bound.destination, bound.year);
+
+drop view bound_side

@@ -1,5 +1,5 @@
 -- What the notes and warnings of the completion name.
--- Reads: area, beyond, calendar, cell_side, input.flow_association, input.flow_covariate, input.flow_pair_covariate
+-- Reads: area, beyond, calendar, input.flow_association, input.flow_covariate, input.flow_pair_covariate
 -- Reads: input.flow_total, input.known_flow, listed_flow, margin, named_place, output.flow, output.flow_adjusted
 -- Reads: output.flow_total, total, unlisted
 -- name: unlisted_areas
@@ -68,15 +68,6 @@ where wants_system and initial_system = harmonised_part
 select geo || ' ' || direction
 from total
 where has_unused
-;
-
--- name: all_within
-select geo || ' ' || direction
-from total
-where
-    given_all is not null
-    and coalesce(harmonised_system, given_system) is null
-    and direction not in (select direction from cell_side where not is_inside)
 ;
 
 -- name: unequal_totals

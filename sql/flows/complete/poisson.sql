@@ -53,3 +53,56 @@ select direction || '_system' as model, geo as origin, '' as destination, year, 
 from total
 inner join summed using (geo, direction, year)
 where known_system is null
+;
+
+-- name: corridors
+-- The areas whose effect rests on two large flows that no covariate explains. The model meets the sum of an area's
+-- flows, so it spreads their excess over all partners. Assumed: it matters if the area's other flows, three or more,
+-- are under half of the model's, and if 100 persons or more are estimated from that effect, with no total to hold them.
+-- Grain: geo, direction.
+with
+    sides as (
+        select
+            unnest([origin, destination]) as geo,
+            unnest([destination, origin]) as partner,
+            unnest(['emigration', 'immigration']) as direction,
+            year,
+            coalesce(pair.n, carried) as observed,
+            fitted.n as modelled
+        from pair
+        inner join fitted using (origin, destination, year)
+    ),
+    wanted as (
+        select geo, direction, year
+        from sides
+        inner join total using (geo, direction, year)
+        where observed is null and known_system is null
+        group by all
+        having sum(modelled order by modelled) >= 100
+    ),
+    partners as (
+        select geo, direction, partner, sum(observed order by year) as seen, sum(modelled order by year) as expected
+        from sides
+        semi join wanted using (geo, direction, year)
+        where observed is not null
+        group by all
+    ),
+    ranked as (
+        select
+            *, row_number() over (partition by geo, direction order by seen - expected desc, partner) <= 2 as is_large
+        from partners
+    )
+select
+    format(
+        '{} {} ({})',
+        geo,
+        direction,
+        string_agg(partner, ' and ' order by partner) filter (is_large and seen > expected)
+    ) as name,
+    geo,
+    direction
+from ranked
+group by geo, direction
+having
+    count(*) >= 5
+    and sum(seen order by partner) filter (not is_large) < sum(expected order by partner) filter (not is_large) / 2

@@ -2,7 +2,7 @@
 -- if all its flows are, and no known total takes the place of such a one. `own_system` and `own_world` are estimates
 -- from the area's own figures, which come after known totals and before the regressions.
 -- Grain: geo, direction, year. Persons per year; NULL where unknown.
--- Reads: calendar, cell_side, input.flow_covariate, input.flow_total
+-- Reads: calendar, ceiling, cell_side, input.flow_covariate, input.flow_total
 with
     summed as (
         select
@@ -42,6 +42,7 @@ with
             max(n) filter (partner = 'all') as given_all,
             max(share) as world_share
         from given_in_year
+        anti join ceiling using (geo, direction, year)
         group by all
     ),
     terms as (

@@ -20,10 +20,13 @@ select
 from groups
 inner join weighted on start >= youngest and stop <= beyond;
 
--- A group is shared among its pieces as in the tables that cut it most often, pooled. Where their own groups are wider
--- than a piece, or they have nobody there, the standard schedule decides. `persons` are those of
--- the profiles that decide. Grain: age, piece.
-create or replace table age_split as
+-- The ways to share a group among its pieces: as in the tables that cut it equally often, pooled. Where their own
+-- groups
+-- are wider than a piece, the standard schedule decides. A way is thin if a group of 1,000 or more is split by a tenth
+-- as many persons or fewer, who are under 100 or leave a fifth of it empty by that schedule. These limits are
+-- assumptions.
+-- Grain: age, cuts, piece.
+create or replace table possible_split as
 with
     wide as (select distinct age, youngest, beyond from age_table semi join (from age_piece where piece <> age) using (age)),
     counts as (
@@ -38,43 +41,42 @@ with
         semi join (from counts where n > 0) using (table_id)
     ),
     donors as (
-        select age, table_id
+        select age, table_id, count(*) as cuts
         from wide
         inner join boundaries on boundary > youngest and boundary < beyond
         group by age, table_id
-        qualify count(*) = max(count(*)) over (partition by age)
     ),
     pooled as (
-        select donors.age, piece, sum(n * standard order by n * standard) as n, bool_or(standard < 1) as is_assumed, bool_and(is_profile) as is_count
+        select donors.age, cuts, piece, sum(n * standard order by n * standard) as n, bool_or(standard < 1) as is_assumed, bool_and(is_profile) as is_count
         from donors
         inner join counts using (table_id)
         inner join age_piece on age_piece.age = counts.age
         group by all
     ),
-    shares as (
-        select *, coalesce(n, 0) / nullif(sum(n order by piece) over (partition by age), 0) as borrowed
-        from age_piece
-        left join pooled using (age, piece)
-    )
-select age, piece, coalesce(borrowed, standard) as share, borrowed is null or coalesce(is_assumed, false) as is_assumed,
-    standard, if(is_count, n, null) as persons
-from shares;
+    sizes as (select age, sum(value order by value) as size from figure where is_profile group by age)
+select
+    age,
+    cuts,
+    piece,
+    is_assumed,
+    coalesce(n, 0) / nullif(sum(n order by piece) over way, 0) as borrowed,
+    sum(if(is_count, n, null) order by piece) over way as persons,
+    coalesce(
+        persons > 0 and size >= greatest(10 * persons, 1000) and (persons < 100 or sum(if(n > 0, 0, standard) order by piece) over way > 0.2),
+        false
+    ) as is_thin
+from age_piece
+inner join (select distinct age, cuts from donors) using (age)
+left join pooled using (age, cuts, piece)
+left join sizes using (age)
+window way as (partition by age, cuts);
 
--- The groups of 1,000 or more that are split by a tenth as many persons or fewer, who are under 100 or leave a fifth
--- of the group empty by the standard schedule. These limits are assumptions. Grain: age.
-create or replace table thin_split as
-with
-    splits as (
-        select age, sum(persons) as persons, sum(if(share = 0, standard, 0)) as left_empty
-        from age_split
-        group by age
-        having count(*) > 1
-    ),
-    sizes as (select age, sum(value) as size from figure where is_profile group by age)
-select age, persons
-from splits
-inner join sizes using (age)
-where persons > 0 and size >= 10 * persons and size >= 1000 and (persons < 100 or left_empty > 0.2);
+-- The finest way that is not thin. Without one, or if it has nobody, the standard schedule. Grain: age, piece.
+create or replace table age_split as
+with chosen as (from possible_split where not is_thin qualify cuts = max(cuts) over (partition by age))
+select age, piece, coalesce(borrowed, standard) as share, borrowed is null or coalesce(is_assumed, false) as is_assumed
+from age_piece
+left join chosen using (age, piece);
 
 -- Counts and shares are divided among the pieces. A ratio holds for each of them.
 create or replace table figure as

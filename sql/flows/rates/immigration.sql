@@ -1,5 +1,6 @@
 -- Arrivals from the world. Without ages in the matrix they follow the standard schedule; without sexes, half are women.
 -- Those of the citizenship $nationals, if it is given, have their share of all immigrants and were born in the area.
+-- With $by_code, that citizenship is the code of the area that they enter.
 -- Grain: geo, year, sex, age (a label), birthplace. Persons per year.
 -- Reads: calendar, move, output.flow_by_citizenship, schedule
 with
@@ -13,7 +14,7 @@ with
             calendar_year as year,
             sex,
             age,
-            sum(n) filter (citizenship = $nationals::text) / nullif(sum(n order by n), 0) as national
+            sum(n) filter (citizenship = if($by_code, geo, $nationals::text)) / nullif(sum(n order by n), 0) as national
         from output.flow_by_citizenship
         inner join calendar using (year)
         where direction = 'immigration'
