@@ -9,19 +9,6 @@ delete from base_known
 where geo not in (select geo from base_joint where geo is not null)
 ;
 
--- name: without_children
-select geo
-from base_joint
-where n > 0 and geo is not null
-group by geo
-having min(first_age(age)) >= $age
-;
-
--- name: kept
-from base_known
-where $outside
-;
-
 -- name: scaled
 -- The survey's weights add up to the persons of its own ages, so that they can be set beside the kept ones.
 update base_joint
@@ -53,34 +40,21 @@ where
     )
 ;
 
+-- name: sex_given_by_margin
+delete from base_fixed
+where sex in (select sex from $margin) and sex not in (select sex from base_joint)
+;
+
 -- name: before_and_after
 select
     (select fsum(n) from $population where geo in (select geo from base_joint)),
     (select fsum(n) from base_joint where geo in (select geo from $population))
 ;
 
--- name: lost_or_doubled
--- The areas whose total has fallen by most of a group that they have no respondent of, or has risen by about as many
--- as were kept at the oldest ages, or at all ages. Grain: geo, is_lost.
+-- name: doubled
+-- The areas whose total has risen by about as many persons as were kept at the oldest ages, or at all ages.
 with
-    spans as (
-        select
-            geo,
-            list(distinct sex) as sexes,
-            min(first_age(age)) as youngest,
-            max(coalesce(last_age(age), 999)) as oldest
-        from base_surveyed
-        group by geo
-    ),
-    before as (
-        select
-            geo,
-            fsum(n) as persons,
-            fsum(if(first_age(age) > oldest or last_age(age) < youngest or sex not in sexes, n, 0)) as unsurveyed
-        from $population
-        inner join spans using (geo)
-        group by geo
-    ),
+    spans as (select geo, max(coalesce(last_age(age), 999)) as oldest from base_surveyed group by geo),
     kept as (
         select geo, fsum(n) as at_all_ages, fsum(if(first_age(age) > oldest, n, 0)) as at_old_ages
         from base_kept
@@ -88,21 +62,15 @@ with
         group by geo
     ),
     changes as (
-        select *, after - persons as gain, unsurveyed - coalesce(at_all_ages, 0) as left_out
-        from before
+        select *, after - persons as gain
+        from (select geo, fsum(n) as persons from $population group by geo)
         inner join (select geo, fsum(n) as after from base_joint group by geo) using (geo)
-        left join kept using (geo)
+        inner join kept using (geo)
     )
-select geo, abs(gain), gain < 0 as is_lost
+select format('{} ({:,})', geo, round(gain)::bigint)
 from changes
 where
-    abs(gain) > $share * persons
-    and (
-        left_out > $share * persons
-        and - gain > left_out / 2
-        or abs(gain - at_old_ages) < at_old_ages / 4
-        or abs(gain - at_all_ages) < at_all_ages / 4
-    )
+    gain > $share * persons and (abs(gain - at_old_ages) < at_old_ages / 4 or abs(gain - at_all_ages) < at_all_ages / 4)
 order by geo
 ;
 

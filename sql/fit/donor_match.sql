@@ -3,11 +3,11 @@
 -- Reads: donor, receiver_group
 with
     coarse as (
-        select $labels, value, list_sum(list_sort(list(weight))) as weight, sum(sample) as sample
+        select $labels, is_child, value, list_sum(list_sort(list(weight))) as weight, sum(sample) as sample
         from donor
         group by all
     )
 select receiver_group, $level as level, value, list_sum(list_sort(list(weight))) as weight, sum(sample) as sample
 from receiver_group as fine, coarse, $label_tables
-where $holds
+where $holds and coalesce(fine.is_child = coarse.is_child, true)
 group by all

@@ -22,15 +22,41 @@ from $records
 ;
 
 -- name: mean_weights
+-- A member of weight zero, such as a child who was not interviewed, has no weight to take the mean of.
 update weighted
 set n = mean
-from (select ipf_unit as unit, favg(n) as mean from weighted group by all having min(n) < max(n)) as uneven
+from (select ipf_unit as unit, favg(nullif(n, 0) order by n) as mean from weighted group by all having min(n) < max(n)) as uneven
 where ipf_unit = uneven.unit
 ;
 
 -- name: in_several_areas
-select count(*)
-from (select ipf_unit from weighted group by ipf_unit having count(distinct geo) > 1)
+-- The households that have members in several areas, and whether that is because their numbers start anew in each.
+-- Assumed: they do if half of the numbers outside the largest area are repeats.
+with
+    placed as (select distinct ipf_unit, $area as area, $fit as fit from weighted where $area is not null),
+    largest as (
+        select max(households) as households
+        from (select fit, area, count(*) as households from placed group by all)
+        group by fit
+    )
+select count(*) filter (areas > 1), 2 * (sum(areas) - count(*)) >= sum(areas) - (select sum(households) from largest)
+from (select count(*) as areas from placed group by ipf_unit)
+;
+
+-- name: by_area
+-- A member without an area stays with the household, if its number is in one area alone.
+create or replace table weighted as
+with
+    placed as (
+        select
+            *,
+            if(min($area) over unit = max($area) over unit, null, $area) as ipf_fit
+        from weighted
+        window unit as (partition by ipf_unit)
+    )
+select * exclude (ipf_fit) replace (dense_rank() over (order by ipf_unit, ipf_fit) - 1 as ipf_unit)
+from placed
+order by ipf_record
 ;
 
 -- name: to_zones
@@ -52,7 +78,7 @@ create or replace table weighted as select *, n * $lower as ipf_lowest, n * $upp
 select 'household ' || min(ipf_household) as cell, $problem as problem
 from weighted
 group by ipf_unit
-having count(distinct $column) > 1
+having count(distinct $answer) > 1
 ;
 
 -- name: households

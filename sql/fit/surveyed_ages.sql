@@ -6,20 +6,21 @@ where youngest is not null
 ;
 
 -- name: persons
--- Those who are outside the survey's ages, and those in an age group that lies partly outside.
-select fsum($persons) filter ($outside), fsum($persons) filter ($across)
+-- Those who are outside the survey's ages, the older ones among them, and those in an age group that lies partly
+-- outside.
+select fsum($persons) filter ($outside), fsum($persons) filter ($older), fsum($persons) filter ($across)
 from $receivers
 ;
 
--- name: children_like_adults
--- The rows of children in areas whose donors are all older, or have no ages.
-select count(*)
-from (select $area as area from $receivers where last_age(age::varchar) < $working_age)
-semi join
-    (
-        select $area as area
-        from $donors
-        where $variable is not null
-        group by all
-        having coalesce(min(first_age($age)) >= $working_age, true)
-    ) as adults using (area)
+-- name: piles_up
+-- Assumed: the last age is a top code if it has three times the mean weight of five or more of the ten ages before it.
+with by_age as (select first_age($age) as age, fsum($weight) as n from $records group by all)
+select count(*) >= 5 and (select n from by_age where age = $last) >= 3 * avg(n order by age)
+from by_age
+where age between $last - 10 and $last - 1
+;
+
+-- name: respondents
+-- The children, and the others.
+select coalesce(sum($sample) filter ($is_child), 0), coalesce(sum($sample) filter ($is_child is not true), 0)
+from $records

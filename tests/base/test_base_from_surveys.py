@@ -87,17 +87,60 @@ def test_a_birthplace_that_is_not_stated_is_none_and_a_margin_of_everybody_is_me
     assert persons(db, "birthplace") == {"A": 60, "B": 20, None: 40}
 
 
+def build(given, survey, margins=(), **tables):
+    db = fill(given(survey=survey, **tables), population=POPULATION)
+    return db, db.base(records="survey", margins=[*margins, *tables], actors=50).warnings
+
+
 @pytest.mark.parametrize(
-    ("survey", "margins", "words"),
+    ("rows_given", "margins", "answered"),
     [
-        ("geo,sex,age,n; A,F,65+,2000", [], "are lost: A (2,000)"),
-        ("geo,sex,age,n; A,F,15,6500; A,F,60,2000; A,M,15,6500; A,M,60,2000", [], "count twice: A (4,000)"),
-        (SURVEY, ["levels"], "give 3,100 persons"),
-        ("geo,sex,education; A,F,high; A,M,high", ["population"], "Children get their education"),
+        ("A,F,15-64,high,6500", [], 6500),
+        pytest.param("A,F,15-64,high,1", ["population"], 6500, marks=pytest.mark.slow),
+        pytest.param("A,F,15-64,high,6500; A,M,15+,high,8500", [], 15000, marks=pytest.mark.slow),
     ],
-    ids=["one sex", "top-coded age", "percentages", "no ages"],
 )
-def test_a_survey_that_loses_or_doubles_a_group_gives_a_warning(given, survey, margins, words):
-    db = fill(given(survey=survey, levels="education,n; low,60; high,40"), population=POPULATION)
-    (warning,) = db.base(records="survey", margins=margins, actors=50).warnings
+def test_the_sex_or_its_ages_that_a_survey_lacks_are_kept(given, rows_given, margins, answered):
+    db, warnings = build(given, f"geo,sex,age,education,n; {rows_given}", margins)
+    assert persons(db, "sex") == {"F": 10000, "M": 10000}
+    assert persons(db, "education") == {"high": answered, None: 20000 - answered}
+    assert not warnings
+
+
+@pytest.mark.parametrize(
+    ("younger", "last", "oldest"),
+    [(5850, 2650, {"60+": 5300}), pytest.param(5850, 130, {"60": 260, "65+": 4000}, marks=pytest.mark.slow)],
+)
+def test_the_weight_of_the_last_age_says_whether_it_is_top_coded(given, younger, last, oldest):
+    db, warnings = build(given, "geo,sex,age,n; " + "; ".join(f"A,{s},15,{younger}; A,{s},60,{last}" for s in "FM"))
+    assert persons(db, "age") == {"0-14": 3000, "15": 2 * younger} | oldest
+    assert not warnings
+
+
+@pytest.mark.parametrize(
+    ("levels", "low"),
+    [
+        ("education,n; low,60; high,40", 10200),
+        pytest.param("sex,education,n; F,low,.6; F,high,.4; M,low,.2; M,high,.8", 6800, marks=pytest.mark.slow),
+        pytest.param(
+            "age,education,n; 15-64,low,10; 15-64,high,90; 65+,low,50; 65+,high,50", 3300, marks=pytest.mark.slow
+        ),
+    ],
+)
+def test_a_margin_of_shares_keeps_the_size_of_the_population(given, levels, low):
+    db, warnings = build(given, SURVEY, levels=levels)
+    assert persons(db, "education") == {None: 3000, "low": low, "high": 17000 - low}
+    assert not warnings
+
+
+def test_records_without_ages_give_children_no_degrees(given):
+    db, warnings = build(given, "geo,sex,education; A,F,high; A,M,high", ["population"])
+    assert persons(db, "education") == {None: 3000, "high": 17000}
+    assert not warnings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "words"), [(10000, "count twice: A (3,000)"), (100, "give 3,200 persons")])
+def test_weights_that_double_a_group_or_lose_many_give_a_warning(given, n, words):
+    _, (warning,) = build(given, f"geo,sex,age,n; A,F,15+,{n}; A,M,15+,{n}")
     assert words in warning

@@ -282,8 +282,54 @@ def test_children_who_were_not_asked_add_nothing_to_a_total(weigh):
     assert list(result.n) == pytest.approx([10] * 6)
 
 
-@pytest.mark.parametrize("by", [(), ("geo",)])
-def test_household_numbers_that_start_anew_in_each_area_give_a_warning(weigh, by):
-    survey = "geo,home,n; A,1,10; A,2,10; B,1,30; B,3,30"
-    _, notes = weigh(survey, {"areas": "geo,n; A,20; B,60"}, by=by, household="home")
-    assert ("1 households have members in several areas" in notes) == (not by)
+@pytest.mark.parametrize(("area", "by"), [("geo", ()), ("Region", ()), ("geo", ("geo",))])
+def test_household_numbers_may_start_anew_in_each_area(weigh, area, by):
+    survey = f"{area},home,n; A,1,10; A,1,10; A,2,20; B,1,30; B,3,30"
+    found, notes = weigh(survey, {"areas": f"{area},n; A,40; B,60"}, by=by, household="home")
+    assert list(found.n) == pytest.approx([10, 10, 20, 30, 30])
+    assert ("starts anew" in notes, WARNING in notes) == (not by, False)
+
+
+def test_one_household_with_members_in_two_areas_stays_one(weigh):
+    survey = "geo,home,n; A,1,10; A,2,10; A,3,10; B,1,30; B,4,10; B,5,10"
+    found, notes = weigh(survey, {"everybody": "n; 80"}, household="home")
+    assert list(found.n) == pytest.approx([20, 10, 10, 20, 10, 10])
+    assert WARNING + "1 households have members in several areas" in notes
+
+
+def test_members_of_weight_zero_do_not_lower_their_households_weight(weigh):
+    survey = "home,n; 1,30; 1,0; 1,0; 2,30; 3,0"
+    found, _ = weigh(survey, {"homes": "n; 60"}, household="home", household_margins=["homes"])
+    assert list(found.n) == pytest.approx([30, 30, 30, 30, 0])
+
+
+@pytest.mark.parametrize(("row", "last"), [("", 6), ("; unknown,4", 4)])
+def test_a_members_unknown_leaves_the_answer_to_the_others(weigh, row, last):
+    survey, homes = (
+        "home,tenure; 1,own; 1,unknown; 2,rent; 3,unknown",
+        f"tenure,n; own,{6 if row else 9}; rent,{6 if row else 9}",
+    )
+    found, _ = weigh(survey, {"homes": homes + row}, household="home", household_margins=["homes"])
+    assert list(found.n) == pytest.approx([6, 6, 6, last])
+
+
+@pytest.mark.parametrize(("child", "adults", "warns"), [(10, 900, True), (0.1, 800, True), (1, 800, False)])
+def test_a_governing_margin_does_not_scale_a_margin_of_adults_up_to_everybody(weigh, child, adults, warns):
+    survey = "sex,age,education,n; " + "; ".join(f"{s},5,,{child}; {s},30,low,2; {s},40,high,2" for s in "FM")
+    levels = f"education,n; low,{adults - 300}; high,300"
+    found, notes = weigh(survey, {"sexes": SEXES, "levels": levels}, governing=["sexes"])
+    assert list(found.n) == pytest.approx([500 - adults / 2, adults / 2 - 150, 150] * 2)
+    assert (WARNING in notes) == warns
+
+
+def test_a_zone_in_which_nobody_answered_is_named(weigh):
+    levels = "zone,education,n; a,low,4; a,high,6; b,low,2; b,high,8"
+    found, notes = weigh("zone,education; a,low; a,high; b,; b,", {"levels": levels}, by=["zone"])
+    assert list(found.n) == pytest.approx([4, 6, 5, 5])
+    assert WARNING + "levels: no record that could be in (zone=b, education=high)" in notes
+    assert "among the others" not in notes
+
+
+def test_children_whom_no_margin_brings_to_the_size_of_their_zone_give_a_warning(weigh):
+    _, notes = weigh(WITH_CHILDREN, {"levels": "zone,education,n; a,low,400; a,high,350"}, by=["zone"])
+    assert WARNING + "2 rows are in no margin" in notes

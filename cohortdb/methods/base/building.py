@@ -14,6 +14,7 @@ from cohortdb.errors import BusyError, InputError, listing
 from cohortdb.methods.base import joint, single_ages, survey
 from cohortdb.methods.fit import imputation, relations, storage
 from cohortdb.methods.fit.commands import claim_donors, named_margins
+from cohortdb.methods.fit.donors import find as find_donors
 from cohortdb.methods.fit.evidence import Evidence
 from cohortdb.methods.fit.storage import Copies
 from cohortdb.methods.micro import sampling
@@ -209,7 +210,7 @@ def _make_joint(evidence: Evidence, run: Context, request: Request, copies: Copi
         known = relations.filled_dimensions(work, "base_joint")
         order = [relations.column_named(column, known, table[0]) for column in order]
         options: dict[str, Any] = {"minimum": request.minimum, "all_ages": variable in request.all_ages}
-        if not options["all_ages"] and (ages := imputation.donor_ages(work, copies[donors], variable)):
+        if not options["all_ages"] and (ages := find_donors(work, copies[donors], variable, request.minimum).ages):
             evidence.notes += survey.split_at_limits(run, "base_joint", ages, copies[donors][0])
         imputation.impute(evidence, table, copies[donors], variable, order, into="base_joint", **options)
         joint.cells(work, "base_joint", donors, "base_joint")

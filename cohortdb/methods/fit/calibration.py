@@ -64,6 +64,11 @@ def calibrate(evidence: Evidence, named: Mapping[str, str], design: Design, step
         except (InputError, ConvergenceError) as error:
             design.groups.fail(name, error)
     units.store()
+    if design.sizes_zones and (free := int(units.persons[(abs(members).sum(axis=0) == 0) & (start > 0)].sum())):
+        evidence.notes.append(
+            f"{WARNING}{free:,} rows are in no margin, and keep the survey's weight whatever the size of their zone. "
+            "Add a margin that counts everybody."
+        )
     evidence.sweeps += most
     evidence.notes += equations.notes
     _keep_residuals(evidence.con, found, units.weight, design, step)

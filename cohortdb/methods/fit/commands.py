@@ -88,9 +88,11 @@ def named_margins(copies: Copies, margins: Sequence[str]) -> dict[str, str]:
 
 
 def claim_donors(given: storage.Given, donors: str, variable: str) -> None:
+    con, (name, relation) = given.use.con, given.copies[donors]
+    variable = relations.column_named(variable, relations.dimensions(con, relation), name)
     silent = input_use.Fate("outside", f"These donors have no {variable}.")
     given.use.claim(given.names[donors])
-    given.use.claim(given.names[donors], silent, f"{sql.identifier(variable)} is null")
+    given.use.claim(given.names[donors], silent, relations.is_blank(con, relation, variable))
 
 
 def _account(given: storage.Given, settings: Mapping[str, Any]) -> list[input_use.Entry]:

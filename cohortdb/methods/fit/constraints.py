@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from cohortdb import sql
-from cohortdb.errors import InputError
+from cohortdb.errors import WARNING, InputError, listing
 from cohortdb.methods.fit import margins, missing_answers, relations, totals
 from cohortdb.methods.fit.groups import Groups
 from cohortdb.methods.fit.margins import Floats, Margin
@@ -28,6 +28,8 @@ class Design:
     tolerance: float = 1e-10
     max_sweeps: int = 2000
     bounded: bool = False
+    sizes_zones: bool = False
+    """Whether one step alone must bring a repeated survey's weights to the size of each zone."""
 
 
 @dataclass
@@ -69,10 +71,13 @@ def _households(con: Connection, named: Mapping[str, str], design: Design) -> st
     used = {c.lower() for relation in named.values() for c in relations.filled_dimensions(con, relation)}
     used |= {design.totals[name].lower() for name in named if name in design.totals}
     columns = [column for column in relations.dimensions(con, "weighted") if column.lower() in used]
-    for column in columns:
+    blank = relations.blank_tests(con, "weighted", columns)
+    answers = {c: f"if({blank.get(c, 'false')}, null, {identifier(c)})" for c in columns}
+    for column, answer in answers.items():
         problem = f"its members differ in {column}, so {' and '.join(named)} cannot count it as one"
-        rules.refuse(con, "fit/reweighting:divided_households", design.name, column=sql.names(column), problem=problem)
-    chosen = sql.expressions(f"max({identifier(column)}) as {identifier(column)}" for column in columns)
+        step = "fit/reweighting:divided_households"
+        rules.refuse(con, step, design.name, answer=sql.expressions(answer), problem=problem)
+    chosen = sql.expressions(f"coalesce(max({answers[c]}), max({identifier(c)})) as {identifier(c)}" for c in columns)
     sql.run(con, "fit/reweighting:households", into="household", columns=chosen)
     return "household"
 
@@ -87,13 +92,8 @@ def _add(con: Connection, equations: Equations, seed: str, named: Mapping[str, s
         is_governed = any(name in design.governing for name in named)
         found.append(missing_answers.find(con, margin, groups.by, others, is_governed))
     for blanks in found:
-        if count := len(np.unique(blanks.cell)):
-            blanks.margin.uncovered -= count
-            notes.append(
-                f"{blanks.margin.name}: {count:,} rows of {design.name} lack an answer. They keep their weight, and "
-                "the margin's proportions hold among the others."
-            )
-    _require_answers(con, found, groups)
+        blanks.margin.uncovered -= len(np.unique(blanks.cell))
+        notes += blanks.warnings + _require_answers(con, blanks, design)
     notes += margins.left_free(matched)
     groups.empty(con, matched)
     notes += totals.reconcile(con, matched, design.governing, design.tolerance, groups)
@@ -129,15 +129,27 @@ def _of_rows(con: Connection, margin: Margin, column: str) -> list[str]:
     return sql.column(con, "fit/lookups:of_rows", wanted=sql.names(column), **margin.parameters)
 
 
-def _require_answers(con: Connection, found: Sequence[missing_answers.Blanks], groups: Groups) -> None:
-    """A row needs a record that gave its answer, unless nobody like it answered at all."""
-    for blanks in found:
-        margin = blanks.margin
-        given = np.array([row for row in sql.distinct(con, "ipf_cell", margin.key) if row > 0], np.int64)
-        beside_answers = blanks.cell[np.isin(blanks.row + 1, given)]
-        unasked = blanks.row[~np.isin(blanks.cell, beside_answers)] + 1
-        sql.store(con, "supported_row", {margin.key: np.union1d(given, unasked)})
-        groups.require_cells(con, margin, "supported_row", "the seed has no such cell")
+def _require_answers(con: Connection, blanks: missing_answers.Blanks, design: Design) -> list[str]:
+    """A row needs a record that gave its answer, unless nobody like it answered at all. Returns notes on the blanks."""
+    margin, groups, notes = blanks.margin, design.groups, []
+    given = np.array([row for row in sql.distinct(con, "ipf_cell", margin.key) if row > 0], np.int64)
+    beside_answers = np.unique(blanks.cell[np.isin(blanks.row + 1, given)])
+    unasked = np.unique(blanks.row[~np.isin(blanks.cell, beside_answers)])
+    sql.store(con, "supported_row", {margin.key: np.union1d(given, unasked + 1)})
+    groups.require_cells(con, margin, "supported_row", "the seed has no such cell")
+    if len(beside_answers):
+        notes.append(
+            f"{margin.name}: {len(beside_answers):,} rows of {design.name} lack an answer. They keep their weight, and "
+            "the margin's proportions hold among the others."
+        )
+    if len(unasked := unasked[margin.target[unasked] > 0]):
+        cells = _of_rows(con, margin, "cell")
+        notes.append(
+            f"{WARNING}{margin.name}: no record that could be in {listing(f'({cells[row]})' for row in unasked)} has "
+            f"answered {' or '.join(blanks.columns)}, so only the sum of such rows is met. Impute the answers first, "
+            "or join these records with others."
+        )
+    return notes
 
 
 def _valued(

@@ -7,12 +7,11 @@ from cohortdb import sql
 from cohortdb.checks import Check
 from cohortdb.errors import WARNING, InputError
 from cohortdb.methods.fit import margins, relations
+from cohortdb.methods.fit.donors import Donors, find
 from cohortdb.methods.fit.evidence import Evidence
-from cohortdb.methods.fit.surveyed_ages import WORKING_AGE, Ages, surveyed_ages
+from cohortdb.methods.fit.surveyed_ages import IS_CHILD, Ages
 from cohortdb.results import ImputationLevel
 from cohortdb.sql import Connection, identifier
-
-_OF_ADULTS = ("education", "labour_status")
 
 
 def impute(
@@ -43,17 +42,17 @@ def impute(
 
     own_type = relations.types(con, relation).get(variable.lower())
     _, persons = relations.weights(con, relation, name, None)
-    _, weights = relations.weights(con, donors[1], donors[0], weight)
-    respondents = relations.weights(con, donors[1], donors[0], sample)[1] if sample else "1"
+    found = find(con, donors, variable, minimum, weight, sample)
     shared = [relations.column_named(column, relations.dimensions(con, donors[1]), donors[0]) for column in order]
-    is_missing = f"{identifier(variable)} is null" if own_type else "true"
-    ages = None if all_ages else donor_ages(con, donors, variable, weight)
-    if ages and "age" in relations.types(con, relation):
+    labels = relations.labels(con, donors[1], shared)
+    if found.ages:
+        labels = [found.ages.opened(own) if c.lower() == "age" else own for c, own in zip(shared, labels, strict=True)]
+    is_missing = f"({relations.is_blank(con, relation, variable)})" if own_type else "true"
+    ages = found.ages if not all_ages and "age" in relations.types(con, relation) else None
+    if ages:
         evidence.notes += _left_out(con, f"{relation} where {is_missing}", persons, ages, variable, donors[0])
         is_missing += f" and not {ages.outside}"
-    if not all_ages and variable.lower() in _OF_ADULTS:
-        sql.copy(con, f"{relation} where {is_missing}", "to_impute")
-        evidence.notes += children_like_adults(con, "to_impute", donors, variable)
+    receiver_is_child, donor_is_child = _stages_of_life(found) if ages else ("null", "null")
     sql.run(
         con,
         "fit/imputation_groups",
@@ -62,15 +61,17 @@ def impute(
         is_missing=sql.expressions(is_missing),
         order=sql.names(*order),
         keys=relations.numbered("key", sql.names(*order)),
-        donors=sql.table(donors[1]),
-        labels=relations.numbered("label", relations.labels(con, donors[1], shared)),
+        donors=sql.Parts([found.rows]),
+        labels=relations.numbered("label", labels),
         variable=sql.names(variable),
-        weight=sql.expressions(weights),
-        sample=sql.expressions(respondents),
+        weight=sql.expressions(found.weight),
+        sample=sql.expressions(found.sample),
+        receiver_is_child=sql.expressions(f"({receiver_is_child})::boolean"),
+        donor_is_child=sql.expressions(f"({donor_is_child})::boolean"),
     )
     _match_levels(con, order)
     as_text = "" if own_type == sql.types(con, "donor")["value"] else "::varchar"
-    value = f"coalesce(old.{identifier(variable)}{as_text}, part.value{as_text})" if own_type else "part.value"
+    value = f"coalesce(part.value{as_text}, old.{identifier(variable)}{as_text})" if own_type else "part.value"
     columns = relations.with_columns(con, relation, "old", {variable: value, "n": "part.n"})
     sql.run(con, "fit/imputed_parts", into=into, receivers=sql.table(relation), columns=columns, minimum=minimum)
     if sql.has_rows(con, "imputed_part where receiver_group is not null and level is null"):
@@ -78,46 +79,34 @@ def impute(
     _report(evidence, variable, order)
 
 
-def donor_ages(con: Connection, donors: tuple[str, str], variable: str, weight: str | None = None) -> Ages | None:
-    variable = relations.column_named(variable, relations.dimensions(con, donors[1]), donors[0])
-    _, weights = relations.weights(con, donors[1], donors[0], weight)
-    blank = relations.blank_tests(con, donors[1], [variable]).get(variable, "false")
-    return surveyed_ages(con, f"(from {donors[1]} where not ({blank}) and {weights} > 0)")
-
-
-def children_like_adults(con: Connection, children: str, donors: tuple[str, str], variable: str) -> list[str]:
-    """A warning if children get a degree or a job from records without ages, or without children in their area."""
-    if variable.lower() not in _OF_ADULTS or "age" not in relations.types(con, children):
-        return []
-    own, theirs = (set(map(str.lower, relations.filled_dimensions(con, table))) for table in (children, donors[1]))
-    area = "geo::varchar" if "geo" in own & theirs else "'all'"
-    parts = {
-        "area": sql.expressions(area),
-        "age": sql.expressions("age::varchar" if "age" in theirs else "null::varchar"),
-    }
-    tables = {"receivers": sql.Parts([children]), "donors": sql.table(donors[1]), "variable": sql.names(variable)}
-    if not sql.value(con, "fit/surveyed_ages:children_like_adults", working_age=WORKING_AGE, **parts, **tables):
-        return []
-    reason = "has none in their area" if "age" in theirs else "has no column age"
-    return [
-        f"{WARNING}Children get their {variable} from {donors[0]}, which {reason}. Give its ages, take such areas "
-        "apart, or impute with --all-ages if that is meant."
-    ]
+def _stages_of_life(donors: Donors) -> tuple[str, str]:
+    """Whether a receiver, and a donor, is a child. Adults share the children's donors if they have too few."""
+    if not donors.has_children and not donors.has_adults:
+        return "null", "null"
+    return IS_CHILD if donors.has_adults else f"nullif({IS_CHILD}, false)", f"coalesce({IS_CHILD}, false)"
 
 
 def _left_out(con: Connection, receivers: str, persons: str, ages: Ages, variable: str, donors: str) -> list[str]:
     tests = {"outside": sql.expressions(ages.outside), "across": sql.expressions(ages.across)}
+    tests["older"] = sql.expressions(replace(ages, youngest=0).outside)
     parts = {"receivers": sql.Parts([receivers]), "persons": sql.expressions(persons)}
-    ((outside, across),) = sql.rows(con, "fit/surveyed_ages:persons", **parts, **tests)
-    covered = f"{variable}: {donors} covers the ages {ages}"
-    return [
-        *[f"{covered}, so {outside or 0:,.0f} persons of other ages get none. See --all-ages."] * bool(outside),
-        *[
-            f"{WARNING}{covered}, but {across or 0:,.0f} persons are in age groups that reach beyond them, and are "
+    ((outside, older, across),) = sql.rows(con, "fit/surveyed_ages:persons", **parts, **tests)
+    covered, notes = f"{variable}: {donors} is taken to cover the ages {ages}", []
+    if ages.top_code:
+        notes.append(f"Assumed: the last age of {donors}, {ages.top_code}, stands for all older ones.")
+    if outside:
+        notes.append(f"{covered}, so {outside:,.0f} persons of other ages get none. See --all-ages.")
+    if older and ages.ends_by_chance:
+        notes.append(
+            f"{WARNING}{older:,.0f} persons are older than all of {donors}, and get no {variable}. If its last age "
+            f"stands for them too, write it as {ages.oldest}+. If it does not, write it as a band that ends there."
+        )
+    if across:
+        notes.append(
+            f"{WARNING}{covered}, but {across:,.0f} persons are in age groups that reach beyond them, and are "
             "imputed as a whole. Split those groups first."
-        ]
-        * bool(across),
-    ]
+        )
+    return notes
 
 
 def _match_levels(con: Connection, order: Sequence[str]) -> None:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from cohortdb import sql
+from cohortdb.errors import WARNING
 from cohortdb.methods.fit import margins, relations, totals
 from cohortdb.methods.fit.margins import Floats, Integers, Margin
 from cohortdb.sql import Connection
@@ -20,6 +21,8 @@ from cohortdb.sql import Connection
 _ADULT_AGE = 18
 _MOST_NON_RESPONSE = 0.2
 """Assumed: where no other margin settles it, a smaller share of blanks is always one of missing answers."""
+_FEWEST_CHILDREN, _MOST_CHILDREN = 0.05, 0.6
+"""Assumed: children's share of a population lies between these, and two counts of everybody differ by less."""
 
 
 @dataclass
@@ -33,6 +36,7 @@ class Blanks:
     share: Floats
     is_tied: NDArray[np.bool_]
     """Whether an earlier margin has set the shares."""
+    warnings: list[str]
 
     def matrix(self, cells: int) -> sparse.csr_array:
         return sparse.csr_array((self.share, (self.row, self.cell)), shape=(len(self.margin.target), cells))
@@ -55,12 +59,13 @@ def find(con: Connection, margin: Margin, by: Sequence[str], others: Sequence[Ma
         labelled = relations.all_of(f"coarse.{margin.label(column)} is not null" for column in blank)
         joins = margins.joining(known) | margin.parameters
         sql.run(con, "fit/blanks:pairs", append="blank_pair", flags=flags, labelled=labelled, **joins)
+    warnings: list[str] = []
     if others is not None and sql.has_rows(con, "blank_pair"):
-        uncounted = _uncounted(con, margin, others, governed)
+        uncounted = _uncounted(con, margin, others, governed, warnings)
         sql.delete(con, "blank_pair", is_child={"nobody": [], "children": [True], "all": [True, False]}[uncounted])
     pairs = sql.run(con, "fit/blanks:covered", **margin.parameters).fetchnumpy()
     cell, row = np.array(pairs["cell"], np.int64), np.array(pairs["place"], np.int64)
-    return Blanks(margin, list(tests), cell, row, np.ones(len(cell)), np.zeros(len(cell), bool))
+    return Blanks(margin, list(tests), cell, row, np.ones(len(cell)), np.zeros(len(cell), bool), warnings)
 
 
 def leave_children_out(con: Connection, variable: str) -> list[str]:
@@ -94,7 +99,7 @@ def head_start(blanks: Blanks, answered: Floats, cells: int) -> Floats:
     return np.bincount(cell, target / wanted * np.log(wanted / held * have / target), cells).astype(float)
 
 
-def _uncounted(con: Connection, margin: Margin, others: Sequence[Margin], governed: bool) -> str:
+def _uncounted(con: Connection, margin: Margin, others: Sequence[Margin], governed: bool, warnings: list[str]) -> str:
     """Which blanks the margin's total leaves out, going by how far it falls short of everybody's."""
     by_age = [m for m in others if not m.uncovered and m.target.any() and "age" in map(str.lower, m.dimensions)]
     ages = (by_age or [margin])[0].parameters
@@ -109,7 +114,15 @@ def _uncounted(con: Connection, margin: Margin, others: Sequence[Margin], govern
     gap = 1 - total / whole if whole else 0.0
     if wider and covered >= everybody * (1 - 1e-9):
         is_on_another_scale = governed and gap > min(2 * shares["all"], (1 + shares["all"]) / 2)
-        return "nobody" if is_on_another_scale else min(shares, key=lambda kind: abs(shares[kind] - gap))
+        nearest = "nobody" if is_on_another_scale else min(shares, key=lambda kind: abs(shares[kind] - gap))
+        # The survey may have too many children or too few, so only a margin by age can rule them out as the gap.
+        if nearest == "nobody" and young and not by_age and _FEWEST_CHILDREN <= gap <= _MOST_CHILDREN:
+            warnings.append(
+                f"{WARNING}{margin.name} is taken to count no children, since it has {gap:.0%} fewer persons than "
+                f"another margin, but they have {shares['children']:.0%} of the weights. Give it a column age."
+            )
+            return "children"
+        return nearest
     if shares["all"] - shares["children"] >= _MOST_NON_RESPONSE and abs(gap - shares["all"]) < shares["all"] / 4:
         return "all"
     return "nobody" if abs(gap) < shares["children"] / 2 else "children"

@@ -100,3 +100,8 @@ def blank_tests(con: Connection, relation: str, columns: Sequence[str]) -> dict[
         if unknown or None in found:
             tests[column] = " or ".join([f"{name} is null", *(f"{name} = {literal(text)}" for text in unknown)])
     return tests
+
+
+def is_blank(con: Connection, relation: str, column: str) -> str:
+    """The same condition for one column, whether or not it has blanks."""
+    return blank_tests(con, relation, [column]).get(column, "false")

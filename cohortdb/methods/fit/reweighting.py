@@ -13,6 +13,7 @@ from cohortdb.methods.fit.evidence import Evidence
 from cohortdb.sql import Connection, Parts, identifier, rules
 
 Steps = Sequence[Mapping[str, str]]
+_AREAS = ("geo", "country", "region", "province", "county", "district", "municipality", "area", "zone", "ward")
 
 
 def reweight(
@@ -42,6 +43,7 @@ def reweight(
     if added and bounds:
         _scale_to_zones(con, steps[0], design)
         evidence.notes.append("The bounds are multiples of the weights after scaling to each zone's total.")
+    design = replace(design, sizes_zones=bool(added) and not bounds and len(steps) == 1)
     lower, upper = bounds or (0.0, 0.0)
     sql.run(con, "fit/reweighting:bounds", lower=lower, upper=upper)
     sql.run(con, "fit/reweighting:spread", append="meta.fit_weight", step=0)
@@ -129,7 +131,7 @@ def _start(
     """Make `weighted`, with the columns that the margins need. A household starts from its members' mean weight."""
     columns = [column for column in relations.dimensions(con, records) if column != weight[0]]
     wanted = {c.lower() for relation in named.values() for c in relations.dimensions(con, relation)}
-    wanted |= {"age", "geo", *map(str.lower, [*design.totals.values(), *design.groups.by])}
+    wanted |= {"age", *(_AREAS if household else ()), *map(str.lower, [*design.totals.values(), *design.groups.by])}
     for column in (column for column in design.totals.values() if column == weight[0]):
         raise InputError(f"{column} holds the weights, so it cannot be added up with --total.")
     unit = identifier(relations.column_named(household, columns, design.name)) if household else "rowid"
@@ -143,18 +145,23 @@ def _start(
         "by": sql.names(*(relations.column_named(column, columns, design.name) for column in design.groups.by)),
     }
     sql.run(con, "fit/reweighting:initial", into="weighted", unit=Parts([unit]), **source)
-    return _start_households(con, household) if household else []
+    return _start_households(con, household, design) if household else []
 
 
-def _start_households(con: Connection, household: str) -> list[str]:
-    notes = []
+def _start_households(con: Connection, household: str, design: Design) -> list[str]:
+    notes, fit = [], design.groups.name_in(con, "weighted")
+    for area in (area for area in _AREAS if area in relations.types(con, "weighted")):
+        ((count, starts_anew),) = sql.rows(con, "fit/reweighting:in_several_areas", area=sql.names(area), fit=fit)
+        if count and starts_anew:
+            sql.run(con, "fit/reweighting:by_area", area=sql.names(area))
+            notes.append(f"Assumed: {household} starts anew in each {area}, so both together name a household.")
+        elif count:
+            notes.append(
+                f"{WARNING}{count:,} households have members in several areas, by {area}. Each gets one weight. If "
+                "they are different households, give a column that tells all households apart."
+            )
     if count := sql.value(con, "fit/reweighting:mean_weights"):
         notes.append(f"{count:,} records had other weights than their household's mean, from which they start.")
-    if "geo" in relations.types(con, "weighted") and (count := sql.value(con, "fit/reweighting:in_several_areas")):
-        notes.append(
-            f"{WARNING}{count:,} households have members in several areas. If {household} starts anew in each area, "
-            "give --by geo, or a column that tells all households apart."
-        )
     return notes
 
 

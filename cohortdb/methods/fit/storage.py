@@ -56,7 +56,7 @@ class Given:
     def install(self, work: Connection) -> Copies:
         """Copy the tables, and open the ledger `use`, in which the command claims their rows."""
         self.use = Ledger(work)
-        copies = {text: (name, f"given_{place}") for place, (text, name) in enumerate(self.names.items())}
+        self.copies = copies = {text: (name, f"given_{place}") for place, (text, name) in enumerate(self.names.items())}
         for name, own in copies.values():
             for column in self._rows[name].column_names:
                 if re.fullmatch(_RESERVED, column, re.I):
