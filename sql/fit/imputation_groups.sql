@@ -14,6 +14,11 @@ create or replace table receiver_group as
 select distinct * exclude (record, n) from receiver where receiver_group is not null;
 
 create or replace table donor as
-select $labels, $donor_is_child as is_child, $variable as value, list_sum(list_sort(list($weight))) as weight, sum($sample) as sample
+select
+    $labels,
+    $donor_is_child as is_child,
+    $variable as value,
+    list_sum(list_sort(list($weight))) as weight,
+    sum($sample) as sample
 from $donors
 group by all

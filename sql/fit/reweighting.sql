@@ -25,7 +25,9 @@ from $records
 -- A member of weight zero, such as a child who was not interviewed, has no weight to take the mean of.
 update weighted
 set n = mean
-from (select ipf_unit as unit, favg(nullif(n, 0) order by n) as mean from weighted group by all having min(n) < max(n)) as uneven
+from (
+    select ipf_unit as unit, favg(nullif(n, 0) order by n) as mean from weighted group by all having min(n) < max(n)
+) as uneven
 where ipf_unit = uneven.unit
 ;
 

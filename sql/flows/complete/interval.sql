@@ -18,7 +18,8 @@ with
             case
                 when basis = 'other_years' then basis
                 when 'world' not in (origin, destination) then 'poisson'
-                when basis in ('regression', 'usual_share') then if(origin = 'world', 'immigration_world', 'emigration_world')
+                when basis in ('regression', 'usual_share')
+                then if(origin = 'world', 'immigration_world', 'emigration_world')
             end as model,
             if(basis = 'other_years', sqrt(distance), 1) as stretch
         from output.flow
@@ -38,7 +39,11 @@ asof inner join spread on estimated.model = spread.model and n >= smallest;
 -- Each estimated flow within the system, at both of its ends. As a view, it follows the changes to `bound`.
 create or replace view bound_side as
 select *, unnest([origin, destination]) as geo, unnest(['emigration', 'immigration']) as direction
-from (from output.flow select origin, destination, year where status = 'estimated' and 'world' not in (origin, destination))
+from (
+    select origin, destination, year
+    from output.flow
+    where status = 'estimated' and 'world' not in (origin, destination)
+)
 left join bound using (origin, destination, year);
 
 -- A flow is at most what a known total leaves, and at least what the other flows' upper ends leave of that.
@@ -50,7 +55,8 @@ with
             destination,
             year,
             known_rest as most,
-            known_rest - (sum(coalesce(upper, known_rest) order by upper) over (partition by geo, direction, year) - upper) as fewest
+            known_rest
+            - (sum(coalesce(upper, known_rest) order by upper) over (partition by geo, direction, year) - upper) as fewest
         from bound_side
         inner join margin using (geo, direction, year)
         where known_rest is not null
@@ -80,7 +86,8 @@ with
             bool_or(upper is null) as is_open
         from bound_side
         inner join total using (geo, direction, year)
-        left join (select geo, direction, origin, destination, year, true as is_held from unlisted) using (geo, direction, origin, destination, year)
+        left join (select geo, direction, origin, destination, year, true as is_held from unlisted)
+            using (geo, direction, origin, destination, year)
         where known_system is null and known_world is null and (has_world_total or is_held)
         group by all
     ),

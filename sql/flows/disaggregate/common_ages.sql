@@ -47,7 +47,13 @@ with
         group by age, table_id
     ),
     pooled as (
-        select donors.age, cuts, piece, sum(n * standard order by n * standard) as n, bool_or(standard < 1) as is_assumed, bool_and(is_profile) as is_count
+        select
+            donors.age,
+            cuts,
+            piece,
+            sum(n * standard order by n * standard) as n,
+            bool_or(standard < 1) as is_assumed,
+            bool_and(is_profile) as is_count
         from donors
         inner join counts using (table_id)
         inner join age_piece on age_piece.age = counts.age
@@ -62,7 +68,9 @@ select
     coalesce(n, 0) / nullif(sum(n order by piece) over way, 0) as borrowed,
     sum(if(is_count, n, null) order by piece) over way as persons,
     coalesce(
-        persons > 0 and size >= greatest(10 * persons, 1000) and (persons < 100 or sum(if(n > 0, 0, standard) order by piece) over way > 0.2),
+        persons > 0
+        and size >= greatest(10 * persons, 1000)
+        and (persons < 100 or sum(if(n > 0, 0, standard) order by piece) over way > 0.2),
         false
     ) as is_thin
 from age_piece
