@@ -5,8 +5,9 @@ row for each check, and says which rows fail. All the results of a call share on
 """
 
 import math
+import operator
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
@@ -33,15 +34,17 @@ def judge(measured: Sequence[Measured], run: str, docs: Path | None = None) -> l
     return judge_all([(run, measured)], docs)[0]
 
 
-def judge_all(labelled: Sequence[tuple[str, Sequence[Measured]]], docs: Path | None) -> list[list[CheckResult]]:
-    """The same for several results at once."""
+def judge_all(
+    labelled: Sequence[tuple[str, Sequence[Measured]]], docs: Path | None, start: Callable[..., object] = operator.call
+) -> list[list[CheckResult]]:
+    """The same for several results at once. The writing of each page is handed to `start`, with its arguments."""
     asked = [measured for _, measured in labelled if measured]
     answers, judged = iter(_ask_gx(asked) if asked else ()), list[list[CheckResult]]()
     for label, measured in labelled:
         failed, outcome = next(answers) if measured else _Answer(set(), None)
         judged.append([_result(label, found, place not in failed) for place, found in enumerate(measured)])
         if docs and outcome:
-            data_docs.write(outcome, judged[-1], data_docs.docs_folder(docs, label))
+            start(data_docs.write, outcome, [*judged[-1]], data_docs.docs_folder(docs, label))
     return judged
 
 

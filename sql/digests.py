@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _NULL = 0x9E3779B97F4A7C15
-_MIXING = ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
-"""The shifts and factors of SplitMix64 (Steele, Lea and Flood 2014), which maps 64 bits one to one."""
+_ROWS_AT_ONCE = 2**14
+"""So many stay in the processor's cache."""
 
 
 def of_rows(con: Connection, relation: str, *, ordered: bool = False, label: str | None = None) -> str:
@@ -39,13 +39,14 @@ def of_batches(batches: Iterable["pa.RecordBatch"], *, ordered: bool = False) ->
 
     count = total = 0
     for batch in batches:
-        mixed = np.arange(count, count + len(batch), dtype=np.uint64) if ordered else np.zeros(len(batch), np.uint64)
-        for values in [np.uint64(_NULL), *map(_bits, batch.columns)]:
-            mixed += values
-            for shift, factor in _MIXING:
-                mixed ^= mixed >> np.uint64(shift)
-                mixed *= np.uint64(factor)
-        count, total = count + len(batch), (total + int(mixed.sum())) % 2**64
+        columns = [_bits(column) for column in batch.columns]
+        for start in range(0, len(batch), _ROWS_AT_ONCE):
+            size = min(_ROWS_AT_ONCE, len(batch) - start)
+            places = np.arange(count, count + size, dtype=np.uint64) if ordered else np.zeros(1, np.uint64)
+            mixed = _mixed(places + np.uint64(_NULL))
+            for bits in columns:
+                mixed = _mixed(mixed + bits[start : start + size])
+            count, total = count + size, (total + int(mixed.sum())) % 2**64
     return count, of_value(count, total)
 
 
@@ -63,6 +64,16 @@ def of_file(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _mixed(bits: Any) -> Any:
+    """In place, by the output function of SplitMix64 (Steele, Lea and Flood 2014), which maps 64 bits one to one."""
+    bits ^= bits >> 30
+    bits *= 0xBF58476D1CE4E5B9
+    bits ^= bits >> 27
+    bits *= 0x94D049BB133111EB
+    bits ^= bits >> 31
+    return bits
+
+
 def _bits(values: "pa.Array") -> Any:
     """64 bits for each value, whatever the width or the encoding of its type. All zeros are alike, as are all NaNs."""
     import numpy as np
@@ -78,7 +89,7 @@ def _bits(values: "pa.Array") -> Any:
     else:
         coded = values if pa.types.is_dictionary(values.type) else values.dictionary_encode()
         known = np.array([*(_bits_of(repr(each)) for each in coded.dictionary.to_pylist()), _NULL], np.uint64)
-        bits = known[_bits(coded.indices.fill_null(0) if coded.null_count else coded.indices).view(np.int64)]
+        bits = known.take((coded.indices.fill_null(0) if coded.null_count else coded.indices).to_numpy())
     return np.where(values.is_valid(), bits, np.uint64(_NULL)) if values.null_count else bits
 
 

@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from cohortdb.sql.on_demand import Unmade
 
 __all__ = [
-    "FOLDER", "Connection", "arrow", "batches", "column", "cursor", "execute", "records", "rows", "run", "text", "value",
-    "written",
+    "FOLDER", "Connection", "arrow", "batches", "column", "compact", "cursor", "execute", "records", "rows", "run",
+    "text", "value", "written",
 ]  # fmt: skip
 
 Connection = duckdb.DuckDBPyConnection
@@ -114,6 +114,15 @@ def arrow(con: Connection, query: str, /, *positional: object, **named: Any) -> 
 def batches(con: Connection, query: str, /, *positional: object, **named: Any) -> "pa.RecordBatchReader":
     """The same as a stream, which holds the connection until it is read to its end."""
     return _relation(con, query, positional, named).to_arrow_reader(_BATCH)
+
+
+def compact(con: Connection, query: str, /, *positional: object, **named: Any) -> "pa.Table":
+    """The same as a table with its texts as codes, which takes less memory and is quicker to read, store and seal."""
+    import pyarrow as pa
+
+    stream, coded = batches(con, query, *positional, **named), pa.dictionary(pa.int32(), pa.string())
+    schema = pa.schema(field.with_type(coded) if field.type == pa.string() else field for field in stream.schema)
+    return pa.Table.from_batches([batch.cast(schema) for batch in stream], schema)
 
 
 def cursor(con: Connection) -> Connection:

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _NULL = "(null)"
-_BATCH = 2**16
 
 
 class Seal(NamedTuple):
@@ -57,7 +56,7 @@ def of_result(table: str, rows: "pa.Table") -> Seal:
         return given if pa.types.is_dictionary(given.type) else given.cast(column.arrow_type)
 
     stored = pa.table({each.name: as_stored(each) for each in tables.declared()[table].columns if each.name != "run"})
-    return Seal(stored.column_names, *digests.of_batches(stored.to_batches(_BATCH)))
+    return Seal(stored.column_names, *digests.of_batches(stored.to_batches()))
 
 
 def seal(con: Connection, table: str, part: object = "", *, is_migrated: bool = False, digest: str = "") -> None:

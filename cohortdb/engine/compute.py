@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 PREVIOUS = "meta.previous_total"
 _MOST_SORTED = 2_000_000
+"""Rows of a table. Sorting more would cost more than it is worth."""
 _KEPT_PER_REPLICATE = {
     "output.population": "output.replicate_population",
     "output.indicator": "output.replicate_indicator",
@@ -119,16 +120,15 @@ def assemble(
             for table in dict.fromkeys(table for part in parts for table in part.rows)
             if table != input_use.TABLE
         }
-        large = _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
-        rows = large | {
-            table.name: sql.arrow(work, "engine/lookups:sorted_output", result=sql.Parts([table.name]))
-            for table in tables.results()
-            if table.name not in large and sql.has_rows(work, table.name)
+        rows = _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
+        averaged = {
+            name: sql.compact(work, "engine/lookups:sorted_output", result=sql.Parts([name]))
+            for name in sql.filled(work, (table.name for table in tables.results()))
         }
         if previous.num_rows:
-            sql.insert(work, PREVIOUS, previous)
             rows[PREVIOUS] = previous
-        measured = verifier.measure(work, model, name, settings)
+        measured = verifier.measure(work, model, name, settings, rows)
+    rows |= averaged
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     sealed = {table: seals.of_result(table, each) for table, each in rows.items()}
     return Outcome(settings, rows, sealed, notes, started_at, sql.now()), measured
@@ -136,53 +136,40 @@ def assemble(
 
 def output_of(con: Connection, table: tables.Table, run: str) -> "pa.Table":
     """One run's rows of an output table, without the `run` column."""
-    return sql.read(con, table.name, run=run).drop_columns("run")
+    return sql.compact(con, "engine/lookups:output_of_run", result=sql.Parts([table.name]), run=run)
 
 
 def _output(run: Context, replicate: int) -> dict[str, "pa.Table"]:
     """The output tables that have rows. A run of one replicate may have numbered its trajectories in that column."""
     numbers = {"replicate": replicate, "is_only": run.settings.replicates == 1}
-    filled = sql.filled(run.con, (table.name for table in tables.results()))
-    return {
-        name: _compact(sql.batches(run.con, "engine/lookups:numbered_output", result=sql.Parts([name]), **numbers))
-        for name in filled
-    }
-
-
-def _compact(batches: "pa.RecordBatchReader") -> "pa.Table":
-    """The rows with their texts as codes, which takes a third less memory and is quicker to read, store and seal."""
-    import pyarrow as pa
-
-    fields = (
-        field.with_type(pa.dictionary(pa.int32(), field.type)) if field.type == pa.string() else field
-        for field in batches.schema
-    )
-    schema = pa.schema(fields)
-    return pa.Table.from_batches([batch.cast(schema) for batch in batches], schema)
+    found = {}
+    for name in sql.filled(run.con, (table.name for table in tables.results())):
+        is_sorted = run.settings.replicates == 1 and sql.count(run.con, name) <= _MOST_SORTED
+        parts = {"result": sql.Parts([name]), "order": sql.Parts(["order by all"] * is_sorted)}
+        found[name] = sql.compact(run.con, "engine/lookups:numbered_output", **parts, **numbers)
+    return found
 
 
 def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> dict[str, "pa.Table"]:
     """Fill the output tables with means. A count that a replicate lacks is zero; a ratio that it lacks is left out.
 
-    Returns the tables that are final as they came and so large that a sorted copy would cost more than it is worth.
+    Those that are final as they came are returned instead.
     """
-    large = {}
+    final = {}
     count = len(replicated["output.population"]["replicate"].unique())
     for name, rows in replicated.items():
         table = tables.declared()[name]
         if "replicate" in table.column_names:
             sql.insert(work, name, rows)
         elif count == 1:
-            sql.insert(work, name, rows.drop_columns("replicate"))
-            if rows.num_rows > _MOST_SORTED:
-                large[name] = rows.drop_columns("replicate")
+            final[name] = rows.drop_columns("replicate")
         else:
             if name in _KEPT_PER_REPLICATE:
                 sql.insert(work, _KEPT_PER_REPLICATE[name], rows)
             work.register("replicated", rows)
             means = sql.expressions(_mean(column, count) for column in table.columns if column.name != "run")
             sql.run(work, "engine/lookups:means", append=name, means=means)
-    return large
+    return final
 
 
 def _mean(column: tables.Column, count: int) -> str:

@@ -72,16 +72,17 @@ class Rechecking(Task[list[CheckResult]]):
             return checks.measured(work, [*projection.input_checks(work, given.rows), *review.of_inputs(work)])
 
     def _of_run(self, name: str) -> list[checks.Measured]:
-        with ExitStack() as held:
-            with connections.reading(self._database) as con:
-                runs.require(con, [name], finished=True)
-                settings, given = runs.settings_of(con, name), inputs.stored(con, name)
-                verifier = Verifier(given, Review.read(con, given.rows))
-                work = held.enter_context(verifier.workspace())
-                for table in [*tables.results(), tables.declared()[compute.PREVIOUS]]:
-                    if sql.has_rows(con, table.name, run=name):
-                        sql.insert(work, table.name, compute.output_of(con, table, name))
-            return verifier.measure(work, self.models(settings.model), name, settings)
+        with connections.reading(self._database) as con:
+            runs.require(con, [name], finished=True)
+            settings, given = runs.settings_of(con, name), inputs.stored(con, name)
+            verifier = Verifier(given, Review.read(con, given.rows))
+            output = {
+                table.name: compute.output_of(con, table, name)
+                for table in [*tables.results(), tables.declared()[compute.PREVIOUS]]
+                if sql.has_rows(con, table.name, run=name)
+            }
+        with verifier.workspace() as work:
+            return verifier.measure(work, self.models(settings.model), name, settings, output)
 
 
 def _sealed(findings: Sequence[seals.Finding]) -> Iterator[checks.Measured]:

@@ -5,6 +5,7 @@ import traceback
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from cohortdb import checks
-from cohortdb.engine import check_queries, input_use, lineage
+from cohortdb.engine import check_queries, input_use, lineage, threads
 from cohortdb.engine.lineage import Item, Sources
 from cohortdb.errors import WARNING, CheckError, CohortDBWarning
 from cohortdb.results import Cell, CheckResult
@@ -91,6 +92,7 @@ class Computation(ExitStack):
         super().__init__()
         self.docs = data_docs(database)
         self._done: tuple[Task[Any], list[Result]] | Exception | None = None
+        self._start, self._pages = self.enter_context(threads.pool(1)), list[Future[None]]()
 
     def once(self, database: Path, task: Task[T]) -> tuple[Task[T], list[Result]]:
         """Read, compute and judge the first task that it is given. Later ones get the same answer."""
@@ -98,7 +100,7 @@ class Computation(ExitStack):
             with lineage.Reader(database, may_create=task.creates) as reader:
                 task.read(reader)
             try:
-                self._done = task, _judged(task, self, None if task.dry_run else self.docs)
+                self._done = task, self._judged(task)
             except Exception as error:
                 self._done = error
         if isinstance(self._done, Exception):
@@ -113,6 +115,37 @@ class Computation(ExitStack):
             yield
         finally:
             _lent.reset(token)
+
+    def wait_for_docs(self) -> None:
+        """The Data Docs are written while the work goes on. If that fails, nothing may be stored."""
+        for page in self._pages:
+            page.result()
+
+    def _judged(self, task: Task[T]) -> list[Result]:
+        computed = self.enter_context(closing(task.compute(self)))
+        if task.stores_failures:
+            self._judge(task, results := list(computed))
+            return results
+        results = []
+        for result in computed:
+            self._judge(task, [result])
+            results.append(result)
+            if not result.passed:
+                break
+        return results
+
+    def _judge(self, task: Task[T], results: Sequence[Result]) -> None:
+        labelled, docs = [(result.label, result.measured) for result in results], None if task.dry_run else self.docs
+        judged = checks.judge_all(labelled, docs, lambda *writing: self._pages.append(self._start(*writing)))
+        for result, verdicts in zip(results, judged, strict=True):
+            result.verdicts = verdicts
+            result.warnings = tuple(task.warnings(result))
+            if result.warnings and _strict.get():
+                cells = tuple(Cell(each, 1) for each in result.warnings)
+                size, words = len(cells), "With --strict, there is no warning."
+                verdicts.append(
+                    CheckResult(result.label, checks.STRICT, False, 1, 0, size, size, cells, "error", words)
+                )
 
 
 _lent: ContextVar[Computation | None] = ContextVar("lent", default=None)
@@ -138,10 +171,12 @@ def carry_out(database: Path, task: Task[T]) -> T:
         task, results = computation.once(database, task)
         failed = [result for result in results if not result.passed]
         if not failed or task.stores_failures:
-            outcome = _publish(database, task, results)
-        elif not task.creates:
-            with connections.writing(database) as con:
-                checks.record(con, failed[0].verdicts)
+            outcome = _publish(database, task, results, computation)
+        else:
+            computation.wait_for_docs()
+            if not task.creates:
+                with connections.writing(database) as con:
+                    checks.record(con, failed[0].verdicts)
     for message in dict.fromkeys(message for result in results for message in result.warnings):
         warnings.warn(message, CohortDBWarning, stacklevel=_depth_of_caller())
     if failed:
@@ -157,39 +192,13 @@ def data_docs(database: Path) -> Path:
     return report_folder(database) / "checks"
 
 
-def _judged(task: Task[T], held: ExitStack, docs: Path | None) -> list[Result]:
-    computed = held.enter_context(closing(task.compute(held)))
-    if task.stores_failures:
-        _judge(task, results := list(computed), docs)
-        return results
-    results = []
-    for result in computed:
-        _judge(task, [result], docs)
-        results.append(result)
-        if not result.passed:
-            break
-    return results
-
-
-def _judge(task: Task[T], results: Sequence[Result], docs: Path | None) -> None:
-    judged = checks.judge_all([(result.label, result.measured) for result in results], docs)
-    for result, verdicts in zip(results, judged, strict=True):
-        result.verdicts = verdicts
-        result.warnings = tuple(task.warnings(result))
-        if result.warnings and _strict.get():
-            cells, words = tuple(Cell(each, 1) for each in result.warnings), "With --strict, there is no warning."
-            result.verdicts += [
-                CheckResult(result.label, checks.STRICT, False, 1, 0, len(cells), len(cells), cells, "error", words)
-            ]
-
-
 def _depth_of_caller() -> int:
     """How far up the stack the user's own line is."""
     modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe())]
     return next((depth for depth, name in enumerate(modules) if name.partition(".")[0] != "cohortdb"), 1)
 
 
-def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
+def _publish(database: Path, task: Task[T], results: Sequence[Result], computation: Computation) -> T:
     with (lineage.trying if task.dry_run else connections.writing)(database, create=task.creates) as con:
         outcome = task.store(con, results)
         for result in results:
@@ -201,4 +210,5 @@ def _publish(database: Path, task: Task[T], results: Sequence[Result]) -> T:
                 left = lineage.record(con, result.item, result.made_from, result.written)
                 for table in result.sealed:
                     seals.seal(con, table, digest=left[table])
+        computation.wait_for_docs()
     return outcome

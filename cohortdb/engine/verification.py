@@ -1,17 +1,23 @@
 """Measuring a call's inputs before any work, and each run's residuals, in a working database that no model touches."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from cohortdb import checks
+from cohortdb import checks, sql
 from cohortdb.checks import Measured, plausibility, projection
-from cohortdb.engine import scenarios
+from cohortdb.engine import scenarios, threads
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.model import Model
 from cohortdb.engine.review import Review
 from cohortdb.engine.settings import Settings
 from cohortdb.sql import Connection, connections, rules, tables
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_MOST_COPIED = 2_000_000
+"""Rows of an output table. The checks read a larger one where it is, which halves the memory."""
 
 
 class Verifier:
@@ -55,27 +61,38 @@ class Verifier:
             self._inputs.install(work)
             yield work
 
-    def measure(self, work: Connection, model: Model, name: str, settings: Settings) -> list[Measured]:
-        """The residuals of a run whose output has been put in a `workspace`."""
+    def measure(
+        self, work: Connection, model: Model, name: str, settings: Settings, output: Mapping[str, "pa.Table"]
+    ) -> list[Measured]:
+        """The residuals of a run, whose output is partly or wholly given, and otherwise in the `workspace` already."""
+        in_place = [table for table, rows in output.items() if len(rows) > _MOST_COPIED and not self.review.own]
+        for table, rows in output.items():
+            (_read_in_place if table in in_place else sql.insert)(work, table, rows)
         owners = scenarios.keep_rows_of(work, settings.scenario)
         if owners not in self._of_rules:
             self._of_rules[owners] = self._measure_rules(work)
-        if owners not in self._of_plausibility:
-            areas = () if settings.model == "regional" else settings.areas  # there they are the regions' countries
-            self._of_plausibility[owners] = checks.measured(work, plausibility.of_inputs(settings.start, areas))
         changes = [(change.table, change.years) for change in scenarios.changes_of(work, settings.scenario).listed]
         is_sample, is_exact = "actors" in model.options, settings.model == "cohort"
-        of_results = [
-            *model.checks(work, settings),
-            *plausibility.of_results(is_sample=is_sample, is_exact=is_exact, changes=changes),
-        ]
-        further = self.review.of_run(work, name, settings)
-        return [
-            *self._of_rules[owners],
-            *checks.measured(work, of_results),
-            *self._of_plausibility[owners],
-            *checks.measured(work, further),
-        ]
+        of_model, further = model.checks(work, settings), self.review.of_run(work, name, settings)
+
+        def plausible(con: Connection) -> list[Measured]:
+            if owners not in self._of_plausibility:
+                areas = () if settings.model == "regional" else settings.areas  # there they are the regions' countries
+                self._of_plausibility[owners] = checks.measured(con, plausibility.of_inputs(settings.start, areas))
+            of_results = plausibility.of_results(is_sample=is_sample, is_exact=is_exact, changes=changes)
+            return [*checks.measured(con, of_results), *self._of_plausibility[owners]]
+
+        # Short statements use one thread each. Another connection would not see what is read in place.
+        is_shared = not in_place and sql.value(work, "select current_setting('threads')") > 1
+        with sql.cursor(work) as other, threads.pool(1) as start:
+            meanwhile = start(plausible, other) if is_shared else None
+            first, last = checks.measured(work, of_model), checks.measured(work, further)
+            return [*self._of_rules[owners], *first, *(meanwhile.result() if meanwhile else plausible(work)), *last]
 
     def _measure_rules(self, work: Connection) -> list[Measured]:
         return checks.measured(work, projection.input_checks(work, self._inputs.rows))
+
+
+def _read_in_place(work: Connection, table: str, rows: "pa.Table") -> None:
+    work.register(given := table.replace(".", "_given_"), rows)
+    sql.run(work, "engine/lookups:output_in_place", result=sql.Parts([table]), given=sql.names(given))

@@ -45,8 +45,20 @@ order by all
 
 -- name: numbered_output
 select * exclude (run) replace (coalesce(if($is_only, replicate, null), $replicate::integer) as replicate)
-from $result
+from $result $order
 ;
+
+-- name: output_of_run
+select * exclude (run)
+from $result
+where run = $run
+;
+
+-- name: output_in_place
+drop table $result
+;
+
+create or replace view $result as select null::varchar as run, * from $given;
 
 -- name: means
 select $means

@@ -11,6 +11,7 @@ import pytest
 
 import cohortdb
 from cohortdb import CheckError, sql
+from cohortdb.engine import verification
 from cohortdb.sql import connections, digests, seals, tables
 from support import fill
 
@@ -141,3 +142,15 @@ def test_the_digest_is_the_one_that_is_described():
     text = int(hashlib.sha256(b"'A'").hexdigest()[:16], 16)
     total = mixed(mixed(mixed(start + text) + 7) + 0x3FF0000000000000)
     assert digest({"a": ["A"], "b": [7], "c": [1.0]}) == (1, hashlib.sha256(f"1{total}".encode()).hexdigest()[:32])
+
+
+def test_a_large_result_is_checked_where_it_is_and_gives_the_same(db, monkeypatch):
+    def findings(results):
+        return {each.name: (each.passed, each.rows_examined) for each in results}
+
+    copied = findings(db.check("main"))
+    monkeypatch.setattr(verification, "_MOST_COPIED", 0)
+    assert findings(db.check("main")) == copied
+    db.sql("update output.component set n = 2 * n where component = 'deaths'")
+    with pytest.raises(CheckError, match="cohorts_close"):
+        db.check("main")
