@@ -55,7 +55,10 @@ def test_each_country_is_within_one_percent_of_the_un_in_2060(db, outside):
             ).fetchall()
         )
     (run,) = db.run("cohort", 2024, 2061)
-    assert not run.warnings
+    # The UN's own net migration has an outflow in 2025 alone for three countries.
+    (spikes,) = (check for check in run.checks if not check.passed)
+    named = sorted(each.cell.split(":")[0] for each in spikes.worst_cells[: spikes.rows_failed])
+    assert (len(run.warnings), named) == (1, [f"geo={geo}, year=2025" for geo in ("DE", "HU", "LT")])
     ours = dict(rows(db, "select geo, sum(n) from output.population where year = 2061 group by geo"))
     errors = np.array([ours[geo] / n - 1 for geo, n in published.items()])
     print(f"largest error {np.abs(errors).max():.2%}, median {np.median(np.abs(errors)):.2%}, mean {errors.mean():.2%}")

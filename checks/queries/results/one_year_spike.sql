@@ -4,8 +4,9 @@
 -- or deaths, four times the migrants, or five years of life expectancy. A sample's counts are too noisy, and only its
 -- life expectancy is judged, which comes from the rates. $is_changed says which of the scenario's changes hold in a
 -- year,
--- and a year next to the beginning or the end of one is meant to stand out.
--- Reads: output.component, output.indicator
+-- and a year next to the beginning or the end of one is meant to stand out. Migrants count from a thousandth of the
+-- population, since the smaller side of a net flow is erratic.
+-- Reads: output.balance, output.component, output.indicator
 with
     series as (
         select geo, year, component as measure, sum(n) as value
@@ -38,6 +39,7 @@ select
         else value / greatest(before, after) / 4
     end as residual
 from beside
+left join (select geo, year, sum(population_start) as people from output.balance group by all) using (geo, year)
 where
     is_steady
     and before > 0
@@ -46,6 +48,6 @@ where
     and (
         measure in ('e0_f', 'e0_m')
         or ($is_exact and measure in ('births', 'deaths'))
-        or greatest(value, before, after) >= 100
+        or greatest(value, before, after) >= greatest(100, if(measure in ('births', 'deaths'), 0, people / 1000))
     )
 qualify row_number() over (partition by geo, measure order by residual desc, year) = 1
