@@ -133,7 +133,7 @@ class Database:
         arguments = _arguments(locals())
         from cohortdb.methods import load
 
-        return load.run(self.path, arguments)
+        return load.run(self.path, arguments | {"strict": strict})
 
     def export(self, what: str, path: File) -> int:
         """Write rows to a file, and return their number.

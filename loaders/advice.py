@@ -34,6 +34,10 @@ class Fix:
         whole.steps = [step for fix in (self, *others) for step in fix.steps]
         return whole
 
+    def saying(self, when: str) -> "Fix":
+        self.when = when
+        return self
+
 
 class Refusal(InputError):  # noqa: N818
     """A problem, and the ways to mend it, of which the user takes one. With none, the file itself must change."""
@@ -50,6 +54,14 @@ class Refusal(InputError):  # noqa: N818
             listed = "".join(f"\n- {problem}" for problem in problems)
             problems = [f"{len(problems)} things stand in the way.{listed}"]
         return about(self.origin, problems[0]) if self.origin else problems[0]
+
+
+def without(argument: str, given: Mapping[str, Any] | Sequence[str], name: str) -> Fix:
+    """The same command, less one column's part of an argument that can be repeated."""
+    rest = (
+        {k: v for k, v in given.items() if k != name} if isinstance(given, Mapping) else [k for k in given if k != name]
+    )
+    return Fix(f"to do without that --{argument.replace('_', '-')}", **{argument: None}).then(Fix(**{argument: rest}))
 
 
 def about(origin: str, message: str) -> str:

@@ -1,13 +1,14 @@
 """From the file's text to the table `cells`: rows filtered, labels translated and figures read."""
 
 import re
+from difflib import get_close_matches
 
 from cohortdb import sql
 from cohortdb.errors import InputError, listing
 from cohortdb.loaders import advice, dates, filters, headings, labels, numbers, statements, units, vocabulary
 from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.columns import find
-from cohortdb.loaders.labels import fold
+from cohortdb.loaders.labels import ages, fold, measures
 from cohortdb.loaders.vocabulary import Translation
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, literal
@@ -23,7 +24,7 @@ def create(work: Work) -> None:
     texts = {column: _distinct(work, name, "long") for column, name in target.fields.items() if column not in figures}
     meant = {c: _translation(work, c, found, recoded.get(target.fields[c], {})) for c, found in texts.items()}
     work.meant = meant
-    if _filter(work, meant):
+    if _filter(work, meant, texts):
         texts = {column: _distinct(work, target.fields[column], "kept") for column in texts}
     refusals: list[Refusal] = []
     for column, found in texts.items():
@@ -76,10 +77,31 @@ def _distinct(work: Work, name: str, relation: str) -> set[str]:
 
 def _translation(work: Work, column: str, texts: set[str], recoded: dict[str, str]) -> Translation:
     if absent := sorted(recoded.keys() - texts):
-        raise InputError(f"--recode {column}:{absent[0]} matches no row. The column has {listing(sorted(texts), 12)}.")
+        raise Refusal(
+            f"--recode {column}:{absent[0]} matches no row. The column has {listing(sorted(texts), 12)}.",
+            *_ways_to_recode(work, column, absent, texts - recoded.keys()),
+        )
     new = {text: recoded.get(text, text) for text in texts}
     meant = vocabulary.translate(work, column, sorted(set(new.values()) - {""})) | {"": None}
     return {text: meant[new[text]] for text in texts if new[text] in meant}
+
+
+def _ways_to_recode(work: Work, column: str, absent: list[str], texts: set[str]) -> list[Fix]:
+    """The same option for the labels that are nearly those given; or without the labels that the file lacks."""
+
+    def anew(when: str, meant: dict[str, str]) -> Fix:
+        recode = {name: dict(pairs) for name, pairs in work.options.recode.items()}
+        for name, pairs in recode.items():
+            if _named(work, name, "--recode") == work.target.fields[column]:
+                recode[name] = {
+                    meant.get(old, old): new for old, new in pairs.items() if old not in set(absent) - meant.keys()
+                }
+        return Fix(when, recode=None).then(Fix(recode={name: pairs for name, pairs in recode.items() if pairs}))
+
+    folded = {fold(text): text for text in sorted(texts)}
+    close = {old: folded[near] for old in absent for near in get_close_matches(fold(old), folded, 1, 0.75)}
+    ways = [anew(f"if {listing(map(repr, close.values()))} is meant", close)] if close else []
+    return [*ways, anew("to do without it", {})]
 
 
 def _recoded(work: Work, column: str, recoded: dict[str, str]) -> str:
@@ -88,10 +110,10 @@ def _recoded(work: Work, column: str, recoded: dict[str, str]) -> str:
     return f"(case {cell}{cases} else {cell} end)" if cases else cell
 
 
-def _filter(work: Work, meant: dict[str, Translation]) -> bool:
+def _filter(work: Work, meant: dict[str, Translation], given_texts: dict[str, set[str]]) -> bool:
     """Create the view `kept`, and say whether it leaves anything out."""
     by_field = {work.target.fields[column]: translation for column, translation in meant.items()}
-    conditions = []
+    conditions, ways = [], []
     for option, given in (("--where", work.options.where), ("--exclude", work.options.exclude)):
         for name, wanted in given.items():
             column = _named(work, name, option)
@@ -104,12 +126,30 @@ def _filter(work: Work, meant: dict[str, Translation]) -> bool:
                 raise Refusal(str(error), anew) from None
             test = f"coalesce({work.field(column)} in ({', '.join(map(literal, matched)) or 'null'}), false)"
             conditions.append(test if option == "--where" else f"not {test}")
+            ways.append(advice.without(option[2:], given, name).saying(f"to do without {option} {name}"))
     is_kept = " and ".join(conditions) or "true"
-    work.view("kept", f"from long where {is_kept}")
     work.report.count_aside("left out by --where or --exclude", sql.count(work.con, f"long where not ({is_kept})"))
+    for key in work.target.of_kind("age"):
+        if statistics := _statistics_among_ages(work, key, given_texts.get(key, set())):
+            is_other = (
+                f"coalesce({work.field(work.target.fields[key])} in ({', '.join(map(literal, statistics))}), false)"
+            )
+            count = sql.count(work.con, f"long where {is_kept} and {is_other}")
+            work.report.count_aside(f"not an age group, as in {statistics[0]!r}", count)
+            is_kept += f" and not {is_other}"
+    work.view("kept", f"from long where {is_kept}")
     if not sql.has_rows(work.con, "kept"):
-        raise InputError("no row is left by --where and --exclude." if conditions else "it has a header and no rows.")
-    return bool(conditions)
+        problem = "no row is left by --where and --exclude." if conditions else "it has a header and no rows."
+        raise Refusal(problem, *reversed(ways))
+    return is_kept != "true"
+
+
+def _statistics_among_ages(work: Work, key: str, texts: set[str]) -> list[str]:
+    """Labels such as `Median age` below the age groups."""
+    meant = work.meant[key]
+    unread = [text for text in texts if not ages.parse(meant.get(text) or text)]
+    found = sorted(text for text in unread if measures.is_statistic(text))
+    return found if work.target.value and any(map(ages.band, meant.values())) else []
 
 
 def _refuse_unread(work: Work, column: str, unread: set[str]) -> None:
@@ -123,6 +163,8 @@ def _refuse_unread(work: Work, column: str, unread: set[str]) -> None:
     ways = [Fix("if that is what the labels mean", recode={column: guesses})] * (len(unread) <= _MOST_RECODED)
     if work.target.kinds[column] in ("sex", "age") and len(unread) == 1 and guesses[text] == "NEW" and text.isdecimal():
         ways.append(Fix(f"if {text} stands for an unknown {column}", recode={column: {text: labels.UNKNOWN}}))
+    if all(map(labels.part_named, unread)):
+        ways = [Fix("if the other rows include these people", exclude={column: sorted(unread)})]
     if work.target.kinds[column] == "area":
         ways = [Fix("to keep the areas as the file has them", countries=None), *ways]
     raise Refusal(
@@ -227,7 +269,7 @@ def _refuse_unread_figures(work: Work, column: str, decimal: str) -> None:
             raise Refusal(f"{problem} {how}.")
         unread = f"kept semi join (from {rows}) using (_line, _place)"
         marks = sql.distinct(work.con, f"(from {unread})", work.field(name))
-        if len(marks) > _MOST_RECODED or any(re.search(r"\d", mark) for mark in marks):
+        if len(marks) > _MOST_RECODED or any(re.search(r"\d", mark) and mark != "#DIV/0!" for mark in marks):
             raise Refusal(f"{problem} Correct it, or write : if the figure is missing.")
         shown = listing(map(repr, marks))
         raise Refusal(

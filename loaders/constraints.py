@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import listing
 from cohortdb.loaders import header, labels
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import fold
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.source import Sheet, Source
@@ -23,7 +24,9 @@ def choose(source: Source, sheet: Sheet, options: Options) -> None:
         return
     variables = [name.strip() for name in named.split(",")]
     if not all(variables):
-        raise InputError(f"--across {options.across} names no variable. Write it as in tenure=own,rent.")
+        raise Refusal(
+            f"--across {options.across} names no variable. Write it as in tenure=own,rent.", Fix(across="NAME")
+        )
     chosen = sorted({position for part in wanted.split(",") for position in _positions(sheet.names, part.strip())})
     sheet.across = {position: _categories(sheet.names[position], variables) for position in chosen}
     others = [name for position, name in sheet.stub.items() if _is_other_figure(sheet, position, options)]
@@ -45,7 +48,9 @@ def _positions(headings: list[str], wanted: str) -> list[int]:
         return list(range(min(ends), max(ends) + 1))
     if found := [position for position, name in enumerate(headings) if fnmatchcase(name.lower(), wanted.lower())]:
         return found
-    raise InputError(f"--across names the column {wanted!r}, but the columns are {listing(headings, 30)}.")
+    raise Refusal(
+        f"--across names the column {wanted!r}, but the columns are {listing(headings, 30)}.", Fix(across="NAME")
+    )
 
 
 def _categories(heading: str, variables: list[str]) -> dict[str, str]:
@@ -55,7 +60,7 @@ def _categories(heading: str, variables: list[str]) -> dict[str, str]:
     gap = r"[ _.:]+|(?<=[A-Za-z])(?=\d)|(?<=[\d+])(?=[A-Za-z])"
     parts = re.split(gap, text, maxsplit=len(variables) - 1) if len(variables) > 1 else [text]
     if len(parts) < len(variables) or not all(parts):
-        raise InputError(f"column {heading!r} does not give {' and '.join(variables)}. Put _ between their labels.")
+        raise Refusal(f"column {heading!r} does not give {' and '.join(variables)}. Put _ between their labels.")
     return dict(zip(variables, parts, strict=True))
 
 

@@ -23,6 +23,9 @@ def settle(work: Work, meant: dict[str, Translation]) -> None:
     }
     below = [sheet.subheadings.get(i, "") for sheet in work.source.sheets for i, n in sheet.stub.items() if n == name]
     stated = _stated([*(Statement(HEADING, text) for text in (name, *below)), *work.said], set(bare.values()))
+    is_swedish = any("folkmangd" in measures.spaced(each.text) for each in work.said)
+    if bare and not stated and is_population and is_swedish and "year" not in work.options.constants:
+        work.warn("Sweden's populations are usually for 31 December. If these are, give the next years with --recode")
     if not bare or not stated or set(stated.values()) == {NEW_YEAR}:
         return
     ground, day = next(iter(stated.items()))

@@ -42,6 +42,8 @@ def read_grid(rows: Iterable[Row], options: Options, expected: Collection[str], 
     sheet = Sheet(layers[-1], body, titles=[" ".join(filter(None, r)) for r in head[:top] if any(r)])
     if len(layers) > 1:
         _stack(sheet, layers)
+    elif top:
+        _join_blocks(sheet, head[top - 1])
     second_header.take(sheet, head[bottom + 1 :], holds_figures)
     return sheet
 
@@ -190,6 +192,19 @@ def _stack(sheet: Sheet, layers: Sequence[Row]) -> None:
     ]
 
 
+def _join_blocks(sheet: Sheet, above: Row) -> None:
+    """Two tables side by side with the same headings, each below its sex."""
+    starts = [position for position, cell in enumerate(above) if cell]
+    if [labels.sex(above[start]) for start in starts] not in (["M", "F"], ["F", "M"]):
+        return
+    first, second = (list(filter(None, sheet.names[a:b])) for a, b in pairwise([*starts, len(sheet.names)]))
+    if first == second:
+        sheet.titles.pop()
+        for position, name in enumerate(sheet.names):
+            if name and position >= starts[0] and not labels.heading("column", name):
+                sheet.names[position] = f"{above[starts[position >= starts[1]]]}; {name}"
+
+
 def _matrix(
     sheet: Sheet, free: dict[int, str], options: Options, expected: Collection[str]
 ) -> dict[int, dict[str, str]]:
@@ -232,6 +247,8 @@ def _labelled(
     found = {i: read for i, name in free.items() if (read := _labels(name)) and not down & set(read)}
     if not is_published and not any(labels.heading("figure", n) and not labels.sex(n) for n in names if not found):
         found = _compound(sheet, free, down, found)
+    if {read.get("sex") for read in found.values()} == {"k"}:
+        return {}  # alone, it stands for thousands and not for kvinnor
     kinds = list(dict.fromkeys(kind for read in found.values() for kind in read))
     is_long = len(found) == 1 and any(labels.heading("figure", n) and not labels.meaning("any", n) for n in names)
     if is_long or not any(holds_figures(sheet.sample(position, 200)) for position in found):
@@ -309,7 +326,8 @@ def _name_columns(sheet: Sheet) -> None:
         sheet.names[position] = name = " ".join(name.split()) or f"column {position + 1}"
         if name in seen:
             sheet.names[position] = f"{name} ({position + 1})"
-            if sheet.body[f"c{position}"] != sheet.body[f"c{seen[name]}"]:
+            is_aside = measures.is_percent(name) or labels.part_named(name)
+            if not is_aside and sheet.body[f"c{position}"] != sheet.body[f"c{seen[name]}"]:
                 raise Refusal(f"columns {seen[name] + 1} and {position + 1} are both headed {name!r}. Rename one.")
         seen[name] = position
     headed: dict[tuple[str, ...], int] = {}

@@ -39,6 +39,12 @@ def read(headings: Mapping[int, str], kinds: Collection[str]) -> dict[int, Label
     }
 
 
+def of_series(name: str, kinds: Collection[str]) -> Labels:
+    """The labels in the name of a series, and the rest of it as `measure`."""
+    found, rest = _split(name, kinds)
+    return found | {MEASURE: " ".join(word for word in rest if not _is_filler(word)) or "number"}
+
+
 def label_in(text: str, kind: str) -> str | None:
     """The part of a text that is a year, a sex or an age."""
     return _split(text, [kind])[0].get(kind)

@@ -1,6 +1,7 @@
 """Keys that a file gives outside its columns: in a sheet's name, a title, its own name or a row above each block."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 from cohortdb.loaders import columns, dates, headings, labels, statements
 from cohortdb.loaders.labels import TOTAL, fold
 from cohortdb.loaders.options import Options
-from cohortdb.loaders.source import HEADING, NAME, TITLE, Sheet, Source, Statement
+from cohortdb.loaders.source import HEADING, MEASURE, NAME, TITLE, Sheet, Source, Statement
 from cohortdb.sql.tables import Table
 
 _MOST_ROWS_IN_BLOCKS = 100_000
@@ -17,6 +18,8 @@ _MOST_ROWS_IN_BLOCKS = 100_000
 
 def add(source: Source, table: Table | None, options: Options) -> None:
     """`table` is None for a table of the user's own, which gets a sex only from the names of several sheets."""
+    if table and table.value:
+        _from_series(source, [key for key in ("sex", "age") if key in table.keys and not _has(source, key, options)])
     sexes = [headings.sex_of_sheet(sheet.name) for sheet in source.sheets]
     if (table is None or "sex" in table.keys) and not _has(source, "sex", options):
         if all(sexes) and (len(set(sexes)) > 1 or (table and sexes[0] != TOTAL)):
@@ -29,15 +32,54 @@ def add(source: Source, table: Table | None, options: Options) -> None:
         if table and key in table.required and not _has(source, key, options):
             _from_lines(source, key)
     if table and table.short_name == "population" and not _has(source, "year", options):
-        date, is_certain = year_in_text(source) or ("", False)
-        if is_certain and len(source.sheets) == 1:
-            source.sheets[0].constants["year"] = date
-            source.notes.append(f"the date, {date}, was taken from the file's text; --set year=YEAR overrides")
+        _date_from_text(source)
+
+
+def _date_from_text(source: Source) -> None:
+    date, is_certain = year_in_text(source) or ("", False)
+    headed = (name for name in source.fields if date and date in name)
+    is_certain |= any(labels.heading("figure", name.replace(date, "")) for name in headed)
+    if is_certain and _all_dated(source):
+        for sheet in source.sheets:
+            sheet.constants["year"] = date
+        source.notes.append(f"the date, {date}, was taken from the file's text; --set year=YEAR overrides")
 
 
 def year_in_text(source: Source) -> tuple[str, bool] | None:
     named = [Statement(HEADING, name) for name in source.sheets[0].stub.values()]
     return dates.in_titles(named + statements.around(source))
+
+
+def _all_dated(source: Source) -> bool:
+    """Whether the date in one sheet's text can stand for the others."""
+    return len({year_in_text(replace(source, sheets=[sheet])) for sheet in source.sheets}) == 1
+
+
+def _from_series(source: Source, lacking: list[str]) -> None:
+    """Make columns of the sex and the age in the names of series, such as `Population ages 00-04, female`."""
+    sheet = source.sheets[0]
+    named = [i for i, name in sheet.stub.items() if labels.heading("statement", name) == "measure"]
+    if not lacking or not named or len(source.sheets) > 1 or MEASURE in source.fields:
+        return
+    column = sheet.body[f"c{named[0]}"]
+    texts = column.drop_null().unique()
+    split = [headings.of_series(text, lacking) for text in texts.to_pylist()]
+    keys = [key for key in lacking if len({found[key] for found in split if key in found}) > (key == "age")]
+    if not keys or len(split) < 2:
+        return
+    for key in [*keys, MEASURE]:
+        meant = pa.array([found.get(key, TOTAL) for found in split], pa.string())
+        _append(sheet, key, pc.take(meant, pc.index_in(column, texts)))
+    source.remarks |= {sheet.names[named[0]], "Indicator Code", "Series Code"}
+    source.roles[MEASURE] = MEASURE
+    source.notes.append(f"{' and '.join(keys)} were taken from the labels of {sheet.names[named[0]]}")
+
+
+def _append(sheet: Sheet, name: str, cells: pa.ChunkedArray) -> None:
+    body, count = sheet.body, len(sheet.names)
+    widths = pc.add(body["width"], pc.greater_equal(body["width"], count).cast(pa.int32()))
+    sheet.body = body.set_column(1, "width", widths).append_column(f"c{count}", cells)
+    sheet.names.append(name)
 
 
 def _has(source: Source, key: str, options: Options) -> bool:
@@ -84,8 +126,7 @@ def _sex_from_blocks(source: Source, sheet: Sheet) -> bool:
         return False
     given = pa.array(marks, pa.string())
     sexes = pc.if_else(pa.array(filled > 1), pc.fill_null_forward(given), None)
-    widths = pc.add(body["width"], pc.greater_equal(body["width"], count).cast(pa.int32()))
-    sheet.body = body.set_column(1, "width", widths).append_column(f"c{count}", sexes).filter(pc.is_null(given))
-    sheet.names.append("sex")
+    _append(sheet, "sex", sexes)
+    sheet.body = sheet.body.filter(pc.is_null(given))
     source.notes.append("the sex was taken from the row above each block")
     return True

@@ -4,11 +4,11 @@ import difflib
 import re
 from dataclasses import replace
 
-from cohortdb.errors import InputError, listing
+from cohortdb.errors import listing
 from cohortdb.loaders import advice, header, headings, implied, labels, statements
 from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.columns import find, role_by_content, sample_of, value_column
-from cohortdb.loaders.labels import ages, fold
+from cohortdb.loaders.labels import ages, fold, measures
 from cohortdb.loaders.options import Options
 from cohortdb.loaders.own_table import own_target
 from cohortdb.loaders.source import Source
@@ -18,20 +18,26 @@ from cohortdb.sql.tables import Table
 
 _NOT_MISSPELT = ("nation", "ex", "sx")
 """Headings that are near one of ours and mean something else, as those of a life table do."""
+_NOT_RESIDENCE = re.compile(
+    r"birth|born|geburt|naissance|nacimiento|nascita|geboorte|fodelse|citizen|nationalit|nacionalidad|staatsang"
+    r"|cittadin|medborgar|origin|herkunft|herkomst|previous|marital|civil|familienstand|burgerlijke|religio|ethnic"
+    r"|^(index|row)$"
+)
+_RESIDENCE = re.compile(r"residen|wohnort|regio|area|countr|municip|district|authorit|provinc|geo|zone|ward")
 
 
 def match(source: Source, name: str, options: Options) -> Target:
     ignored = {find(source, column, options, "--ignore") for column in options.ignore}
     for column in options.rename:
         if not any(fold(column) == fold(n) for n in (*source.fields, *(n for s in source.sheets for n in s.names))):
-            find(source, column, Options(), "--rename")
+            find(source, column, options, "--rename")
     asked = {fold(column) for column in (*options.rename, *options.constants, options.value or "")}
     free = [f for f in source.fields if f not in ignored and (f not in source.remarks or fold(f) in asked)]
     flags = [f for f in free if "flag" in (source.roles.get(f), labels.heading("column", header.renamed(f, options)))]
     free = [f for f in free if f not in flags]
     declared = tables.inputs().get(name)
     if declared and options.records:
-        raise InputError(f"{declared.name} does not hold records. Name a new table with --table.")
+        raise Refusal(f"{declared.name} does not hold records. Name a new table with --table.", Fix(table="NAME"))
     target = _declared(source, declared, free, options) if declared else own_target(source, name, free, options)
     target.flags = flags
     for column in options.sum_over:
@@ -113,7 +119,7 @@ def _refuse_missing_columns(target: Target, source: Source) -> None:
         refusals.append(Refusal(problem, *_ways_to_fill(column, target, source)))
     advice.refuse_all(refusals)
     if not target.fields:
-        raise InputError(f"it has none of the columns of {target.table.name}. `cohortdb template` shows them.")
+        raise Refusal(f"it has none of the columns of {target.table.name}. `cohortdb template` shows them.")
 
 
 def _ways_to_fill(column: str, target: Target, source: Source) -> list[Fix]:
@@ -123,7 +129,11 @@ def _ways_to_fill(column: str, target: Target, source: Source) -> list[Fix]:
         cells = set(sample_of(source, name)[:200])
         if labels.heading("column", name) or statements.is_unit_column(name) or not cells:
             continue
-        if kind in headings.KINDS and 2 * sum(bool(headings.label_in(cell, kind)) for cell in cells) > len(cells):
+        if (
+            kind in headings.KINDS
+            and len(cells) > 1
+            and 2 * sum(bool(headings.label_in(cell, kind)) for cell in cells) > len(cells)
+        ):
             return [Fix(f"if {name!r} is {column}", rename={name: column})]
     others = [
         name
@@ -134,12 +144,25 @@ def _ways_to_fill(column: str, target: Target, source: Source) -> list[Fix]:
         if len(cells := set(sample_of(source, name))) > 1 and not (kind in ("year", "age") or "." in min(cells)[1:3])
         if (kind != "sex" or len(cells) <= 3) and not _is_code_of_key(target, source, name)
     ]
+    others = _likely_areas(source, others) if kind == "area" and column == "geo" else others
     ways = [Fix(f"if {name!r} is {column}", rename={name: column}) for name in others[:2]]
     if column == "year" and (stated := implied.year_in_text(source)):
         return [Fix(f"if the figures are for {stated[0]}", set={"year": stated[0]})]
     blank = {"area": "AREA", "year": "YEAR", "sex": "SEX", "age": "AGE"}.get(kind, "VALUE")
     when = f"if all rows are of one {column}" if ways or kind in ("sex", "age") else ""
     return [*ways, Fix(when, set={column: blank})]
+
+
+def _likely_areas(source: Source, names: list[str]) -> list[str]:
+    """Columns that could say where people live: not where they come from, and no further figures."""
+    names = [name for name in names if not _NOT_RESIDENCE.search(measures.spaced(name))]
+    worded = [name for name in names if _RESIDENCE.search(measures.spaced(name))]
+    return worded or [name for name in names if not _holds_amounts(sample_of(source, name))]
+
+
+def _holds_amounts(cells: list[str]) -> bool:
+    """Numbers that are codes have one length, or repeat."""
+    return header.holds_figures(cells) and len(set(map(len, cells))) > 1 and 2 * len(set(cells)) > len(cells)
 
 
 def _is_code_of_key(target: Target, source: Source, name: str) -> bool:
@@ -153,10 +176,15 @@ def _is_code_of_key(target: Target, source: Source, name: str) -> bool:
 
 def _sum_over(target: Target, name: str) -> None:
     if not target.is_additive or not target.value:
-        raise InputError(f"the figures of {target.table.name} are not counts, so they cannot be summed over {name}.")
+        raise Refusal(
+            f"the figures of {target.table.name} are not counts, so they cannot be summed over {name}.",
+            Fix(sum_over=None),
+        )
     column = next((column for column, given in target.fields.items() if given == name), None)
     if column in target.table.required and target.is_declared:
-        raise InputError(f"{target.table.name} needs the column {column}, so it cannot be summed over.")
+        raise Refusal(
+            f"{target.table.name} needs the column {column}, so it cannot be summed over.", Fix(sum_over=None)
+        )
     if column is None:
         column = name if name not in target.table.column_names else f"{name} (summed)"
         role = labels.heading("column", name)

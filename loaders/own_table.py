@@ -107,6 +107,8 @@ def _other_figures(source: Source, names: list[str], options: Options) -> set[st
         name
         for name, cells in samples.items()
         if labels.heading("figure", name)
+        or labels.part_named(name)
+        or name.startswith("%")
         or sum(bool(re.search(r"[.,]\d*[1-9]", cell)) for cell in set(cells)) > 1
         or (name in varied and len(varied) > 2)
         or (name == "column 1" and len(names) > 1 and cells[0] in "01" and len(set(cells)) == len(cells))

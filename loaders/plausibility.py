@@ -18,6 +18,9 @@ SAMPLE = 200_000
 _SCALES = {1e-3: "per 1,000", 1e-5: "per 100,000", 1e-2: "per cent", 1e-4: "per 10,000"}
 _TFR = (0.5, 10.0)
 _TIMES_USUAL_MORTALITY = 50
+_TIMES_USUAL_AT_OLD_AGES = 15
+_MOST_AT_OLD_AGES = {Band(80, 84): (0.14, 4, 0.38), Band(70, 74): (0.06, 1.5, 0.17)}
+"""A death rate is seldom above the first figure plus the second times that of infants, or above the third."""
 _LARGEST_USUAL_CELL = 1e7
 _FULL_SCHEDULE = 5
 """So many ages make a schedule that can be judged."""
@@ -204,23 +207,59 @@ def _fits(work: Work, by_age: dict[Band, float], scale: float) -> bool:
     bounds = (
         _TFR if work.target.table.short_name == "fertility" else (1 / _TIMES_USUAL_MORTALITY, _TIMES_USUAL_MORTALITY)
     )
-    return level is None or bounds[0] <= level * scale <= bounds[1]
+    is_too_high = (_old_age_level(work, by_age) or 0) * scale > _TIMES_USUAL_AT_OLD_AGES
+    return level is None or (bounds[0] <= level * scale <= bounds[1] and not is_too_high)
+
+
+def _old_age_level(work: Work, by_age: dict[Band, float]) -> float | None:
+    """Populations differ far less in the death rates of the old than in those of the young."""
+    old = {band: rate for band, rate in by_age.items() if band.first >= 65}
+    return _level(work, old) if work.target.table.short_name == "mortality" else None
 
 
 def _distance(work: Work, by_age: dict[Band, float], scale: float) -> float:
     """How far a scale leaves the figures from the usual. Rates are seldom per cent or per 10,000."""
-    level = _level(work, by_age)
+    level = _old_age_level(work, by_age) or _level(work, by_age)
     usual = 2 if work.target.table.short_name == "fertility" else 1
-    return abs(math.log10(level * scale / usual)) + (scale in (1e-2, 1e-4)) if level else 0
+    return abs(math.log10(level * scale / usual)) + 0.2 * (scale in (1e-2, 1e-4)) if level else 0
+
+
+def looks_like_probabilities(rates: dict[Band, float]) -> bool:
+    """Whether the death rates of the old are higher than any that go with such a rate of infants."""
+    infants = rates.get(Band(0, 0)) or 4 * rates.get(Band(0, 4), 1)
+    for band, (least, slope, most) in _MOST_AT_OLD_AGES.items():
+        if band in rates:
+            return rates[band] > min(least + slope * infants, most) and max(rates.values()) <= 1
+    return False
+
+
+def looks_summed(rates: dict[Band, float]) -> bool:
+    """Whether fertility in five-year groups is too high for its shape. High fertility is spread over many ages."""
+    if not rates or any(band.last - band.first != 4 for band in sorted(rates)[1:-1]):
+        return False
+    peak, total = max(rates.values()), sum(rates.values())
+    return peak > 0.45 or 5 * total > 9 or (5 * total > 4 and peak > total / 3)
 
 
 def _warn_of_odd_rates(work: Work, by_age: dict[Band, float], fitting: list[float]) -> None:
     name, level = work.target.table.short_name, _level(work, by_age)
     *younger, oldest = (rate * work.scale for rate in by_age.values())
+    is_settled = work.options.scale or work.probability or work.source.publisher in ("eurostat", "un", "hmd")
+    rates = {} if is_settled else {band: rate * work.scale for band, rate in by_age.items()}
     if name == "mortality" and math.isclose(oldest, 1) and max(younger) < 1 and younger[-1] > 0.2:
         work.warn(
             "the figure for the last age is exactly 1, as a probability of dying is. If the file has probabilities, "
-            "load the central rates (mx) in their place"
+            "load the central rates (mx) in their place, or head their column nqx to have them converted"
+        )
+    elif name == "mortality" and _fits(work, by_age, work.scale) and looks_like_probabilities(rates):
+        work.warn(
+            "the rates of the old are as high as probabilities of dying within five years. If they are such, head "
+            "their column nqx to have them converted; if they are rates per year, --scale 1 says so"
+        )
+    elif name == "fertility" and looks_summed(rates) and _fits(work, by_age, work.scale / 5):
+        work.warn(
+            f"the rates give a total fertility rate of {5 * sum(rates.values()):.3g}. If each is the sum over the five "
+            f"ages of its group, give --scale {work.scale / 5:g}; if not, --scale {work.scale:g} says so"
         )
     elif level and not _fits(work, by_age, work.scale):
         found = level * work.scale

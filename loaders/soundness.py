@@ -7,7 +7,7 @@ from cohortdb import sql
 from cohortdb.errors import listing
 from cohortdb.loaders import guesses, labels
 from cohortdb.loaders.advice import Fix, Refusal
-from cohortdb.loaders.labels import TOTAL
+from cohortdb.loaders.labels import TOTAL, measures
 from cohortdb.loaders.target import in_words, with_defaults
 from cohortdb.loaders.work import Work
 from cohortdb.sql import identifier, rules
@@ -37,15 +37,29 @@ def refuse_repeated_keys(work: Work) -> None:
 
 def _ways_to_one_row(work: Work, name: str, values: list[str]) -> list[Fix]:
     """A label that holds everybody comes first. Variants, units and definitions are never added up."""
-    whole = next((v for v in values if v.upper() == "COMPLET" or labels.sex(v) == TOTAL or labels.is_all(v)), None)
+    bare = {v: labels.plain(v).removesuffix(f" {labels.plain(name)}") for v in values}  # as in Total marital status
+    whole = next(
+        (v for v, text in bare.items() if text == "complet" or labels.sex(text) == TOTAL or labels.is_all(v)), None
+    )
     is_choice = name.lower() in ("agedef", "unit") or guesses.are_variants([name]) or guesses.are_variants(values)
     ways = [Fix(f"to load the rows for {whole}", where={name: whole})] if whole else []
+    is_choice |= any(map(labels.part_named, values)) or labels.heading("statement", name) == "measure"
+    if parts := [v for v in values if labels.part_named(v)]:
+        ways += [Fix("if the other rows include these people", exclude={name: parts})] * (not whole)
     if work.target.is_additive and not is_choice:
         ways.append(Fix("to add them up, if they are different people", sum_over=name))
-    if not whole:
+    if not whole and work.target.value == "rate" and (measured := _labels_of_rates(values)):
+        ways += [Fix(f"for the figures in {text!r}", where={name: [text]}) for text in measured]
+    elif not whole:
         usual = next((v for v in values if labels.fold(v) in ("medium", "bsl", "baseline", "main", "principal")), None)
         ways.append(Fix("to load one of them alone", where={name: usual or "VALUE"}))
     return ways
+
+
+def _labels_of_rates(values: list[str]) -> list[str]:
+    """Among the measures of a life table, the central rate; or else the probability of dying."""
+    rates = [text for text in values if measures.measured(text) == {"rate"}]
+    return rates or [text for text in values if measures.span_of_probability(text)]
 
 
 def drop_missing(work: Work) -> None:
@@ -59,7 +73,7 @@ def drop_missing(work: Work) -> None:
     first = work.first(f"cells where {missing}", "null")
     if not first:
         return
-    gaps = _gaps(work, missing) if target.is_declared and work.source.publisher else first
+    gaps = _gaps(work, missing) if target.is_declared and work.source.publisher not in (None, "other") else first
     if work.source.publisher == "eurostat":
         _drop_confidential(work, missing)
     work.drop(missing, "no figure")

@@ -17,6 +17,7 @@ VALUE = "value"
 MEASURE = "measure"
 """The name for what tells headings apart, beyond their year, sex and age."""
 HEADING, COLUMN, TITLE, FOOTNOTE, NAME = "heading", "column", "title", "footnote", "name"
+CONVENTION = "publisher's convention"
 
 Row = Sequence[str]
 _BATCH_CELLS = 200_000
@@ -96,6 +97,8 @@ class Source:
     """The file's name, without its endings."""
     subject: str = ""
     """What a table of the UN holds where its headings do not say, such as pop or mx."""
+    convention: str = ""
+    """The day for which its publisher is known to count people, which the file does not say."""
     meanings: dict[tuple[str, str], str] = field(default_factory=dict)
     """For a column and one of its codes, the measure and the unit that the code stands for."""
 

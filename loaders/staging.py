@@ -14,6 +14,7 @@ from cohortdb.loaders import (
     age_groups,
     cells,
     constraints,
+    conversions,
     formats,
     guesses,
     header,
@@ -55,6 +56,8 @@ class Staged:
     is_published: bool
     parents: dict[str, str]
     """What is to be kept in input.region."""
+    ways_to_add_up: list[advice.Fix]
+    """Options that may mend a failed check of the totals."""
 
 
 @contextmanager
@@ -96,6 +99,7 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
     unit = _rounding_unit(work)
     totals.separate(work)
     unit = unit and max(unit, work.rounded_to * work.scale)
+    conversions.to_yearly_rates(work)
     plausibility.check(work)
     _finish(work, totals.merge_education(work) or bool(work.target.summed))
     soundness.refuse_broken_rules(work)
@@ -110,6 +114,7 @@ def stage(con: Connection, source: Source, table: str, options: Options, report:
         unit if sql.has_rows(con, "totals where _detail is not null") and work.target.is_additive else None,
         bool(source.publisher),
         work.parents if options.hierarchy else {},
+        totals.ways_to_add_up(work),
     )
     _write(work, staged)
     return staged

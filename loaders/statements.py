@@ -9,7 +9,20 @@ from cohortdb.loaders import labels
 from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.headings import KINDS
 from cohortdb.loaders.labels import fold, measures, periods
-from cohortdb.loaders.source import COLUMN, FOOTNOTE, HEADING, MEASURE, NAME, TITLE, VALUE, Sheet, Source, Statement
+from cohortdb.loaders.second_header import is_thousand
+from cohortdb.loaders.source import (
+    COLUMN,
+    CONVENTION,
+    FOOTNOTE,
+    HEADING,
+    MEASURE,
+    NAME,
+    TITLE,
+    VALUE,
+    Sheet,
+    Source,
+    Statement,
+)
 from cohortdb.loaders.work import Work
 
 _POWERS = ("unitmult", "unitmultiplier", "powercodecode", "scalarid")
@@ -27,9 +40,11 @@ def of_figures(work: Work, ranges: dict[str, tuple[str, str]]) -> list[Statement
 
 def around(source: Source) -> list[Statement]:
     """What stands above and below the table, and the names of its sheets and its file."""
-    found = [Statement(TITLE, title) for sheet in source.sheets for title in sheet.titles[:_MOST_NOTES]]
+    titles = [title for sheet in source.sheets for title in sheet.titles[:_MOST_NOTES]]
+    found = [Statement(TITLE, f"in {title}" if is_thousand(title) else title) for title in titles]
     found += [Statement(FOOTNOTE, note) for sheet in source.sheets for note in sheet.footnotes[-_MOST_NOTES:]]
     found += [Statement(NAME, name) for name in (*(sheet.name for sheet in source.sheets), source.name)]
+    found += [Statement(CONVENTION, source.convention)]
     return [statement for statement in dict.fromkeys(found) if statement.text]
 
 
@@ -47,6 +62,8 @@ def _headings(sheet: Sheet, heading: str) -> list[str]:
             return [heading, *(sheet.subheadings.get(i, heading) for i, _ in first)]
         positions += [i for i, _ in first]
     texts = [heading, *(text for i in positions for text in (sheet.names[i], sheet.subheadings.get(i)))]
+    if any(found.get("sex", "").lower() in ("k", "m") for found in sheet.across.values()):
+        texts = [re.sub(r"(?i)[ _(]+[km]\)?$", "", text or "") for text in texts]  # a sex, and no unit
     return [text for text in texts if text]
 
 
@@ -54,6 +71,8 @@ def _labels(work: Work, ranges: dict[str, tuple[str, str]]) -> Iterator[str]:
     for name, (low, high) in ranges.items():
         if labels.heading("column", name) or not high:
             continue
+        if low != high and work.source.roles.get(name) == MEASURE:
+            _refuse_several_measures(work, name)
         is_telling = is_unit_column(name) or measures.states_unit(low) or measures.states_unit(high)
         if low == high and (is_telling or _describes(work, name, high)):
             yield _meant(work, name, high)
@@ -68,6 +87,15 @@ def _labels(work: Work, ranges: dict[str, tuple[str, str]]) -> Iterator[str]:
     for name in sorted(work.source.remarks & {"UNIT_MEASURE label"} & set(work.source.fields)):
         texts = sql.distinct(work.con, "kept", work.field(name))
         yield from filter(None, texts if len(texts) == 1 else ())
+
+
+def _refuse_several_measures(work: Work, name: str) -> None:
+    texts = list(filter(None, sql.distinct(work.con, "kept", work.field(name))))
+    fitting = [text for text in texts if measures.is_relative(text) != work.target.is_additive]
+    raise Refusal(
+        f"its series measure several things ({listing(texts)}), and a load takes one.",
+        *(Fix(f"for {text!r}", where={name: [text]}) for text in fitting),
+    )
 
 
 def _unit_of_key(work: Work, name: str, texts: list[str]) -> list[str]:

@@ -1,7 +1,6 @@
 """Setting aside the labels that are the sum of other labels of their column, whatever they are called."""
 
 import math
-import re
 from collections import defaultdict
 from functools import cache
 
@@ -18,10 +17,6 @@ from cohortdb.sql import identifier
 _MOST_LABELS, _MOST_CELLS, _SAMPLE_ROWS = 100_000, 128, 200_000
 _ENOUGH_CELLS = 8
 _SUM = "the sum of other labels"
-_OF_WHICH = re.compile(
-    r"\W*(?:of wh(?:ich|om)|thereof|darunter|davon|dont|di cui|de l[oa]s cuales|d[oa]s quais|waarvan|w tym|z toho"
-    r"|varav|darav|heraf)\b"
-)
 
 Sizes = dict[str, tuple[float, int]]
 """The sum of each label's figures, and their number."""
@@ -82,7 +77,7 @@ def _settle(work: Work, key: str, beside: list[str]) -> None:
 
 def _warn_of_parts(work: Work, loaded: set[str], explained: set[str]) -> None:
     """A row such as `of which Poland` repeats people of the row above it, and no sum shows that."""
-    parts = {label for label in loaded if _OF_WHICH.match(labels.plain(label))}
+    parts = {label for label in loaded if labels.part_named(label)}
     if parts - explained and loaded - parts:
         work.warn(
             f"rows such as {min(parts - explained)!r} seem to be part of other rows, which a sum would count twice. "

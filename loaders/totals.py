@@ -33,6 +33,8 @@ def separate(work: Work) -> None:
         _set_sublevels_aside(work, key)
     for key in target.of_kind("age"):
         age_groups.settle(work, key)
+    for key in target.of_kind("sex"):
+        _add_other_sex(work, key)
     levels.set_parents_aside(work)
     subtotals.set_aside(work)
     _set_totals_aside(work)
@@ -54,6 +56,37 @@ def _complete_total_rows(work: Work, area: str) -> None:
         is_empty = f"{identifier(area)} = '{TOTAL}' and {identifier(key)} is null"
         if work.found[key] and work.relabel(key, TOTAL, is_empty):
             work.found[key].add(TOTAL)
+
+
+def _lone_sex(work: Work, key: str) -> list[str]:
+    """The file's words for the one sex that it counts beside the total of both."""
+    found, target = work.found[key], work.target
+    if found not in ({TOTAL, "F"}, {TOTAL, "M"}) or not target.is_additive or target.fields[key] in work.filtered:
+        return []
+    return sorted(text for text, label in work.meant[key].items() if label in ("F", "M"))
+
+
+def _add_other_sex(work: Work, key: str) -> None:
+    """`Total` and `of which women` give the men."""
+    recoded = {old: new for pairs in work.options.recode.values() for old, new in pairs.items()}
+    if (texts := _lone_sex(work, key)) and all(labels.part_named(recoded.get(text, text)) for text in texts):
+        (other,) = {"F", "M"} - work.found[key]
+        work.run("load/other_sex", key, other=literal(other))
+        work.found[key].add(other)
+        work.note(f"the figures for sex {other} are the total less {texts[0]!r}")
+
+
+def ways_to_add_up(work: Work) -> list[Fix]:
+    """What may help if the detail falls short of the totals."""
+    words = {"F": "of which women", "M": "of which men"}
+    return [
+        Fix(
+            "if the rest of each total is the other sex",
+            recode={key: {t: words[work.meant[key][t] or ""] for t in texts}},
+        )
+        for key in work.target.of_kind("sex")
+        if (texts := _lone_sex(work, key))
+    ]
 
 
 def _set_sublevels_aside(work: Work, key: str) -> None:

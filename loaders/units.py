@@ -3,7 +3,7 @@
 import re
 
 from cohortdb.errors import listing
-from cohortdb.loaders import labels
+from cohortdb.loaders import conversions, labels
 from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.labels import fold, measures, periods
 from cohortdb.loaders.source import FOOTNOTE, HEADING, NAME, TITLE, Statement
@@ -11,11 +11,14 @@ from cohortdb.loaders.work import Work
 
 _UN_COUNTS = re.compile(r"(t|e|b)?pop.*|.*mig.*|net.*|births|deaths?.*|value")
 _EVENT_RATES = ("mortality", "fertility", "emigration", "religion_change", "language_change")
+_NOT_FOR_EACH_AGE = re.compile(
+    r"\b(crude|rohe|brut[oa]?|infant|neonatal|under.?5|adult|adolescent|general fertility)\b"
+)
 _NOT_RATES = {
     "pattern": "a pattern, which shares out the births among the ages. Multiply each share by the total fertility "
     "rate, and divide by the years in its age group",
-    "probability": "probabilities. Use the central rates (mx) of the same source. Over n years of age, a probability "
-    "q below 1 is near the rate -ln(1 - q) / n",
+    "probability": conversions.OF_UNKNOWN_KIND,
+    "cumulative": "a running sum. Use the rates by age of the same source",
     "survival": "survival. Use the central rates (mx) of the same source",
     "summary": "a figure for a whole life. Use the rates by age of the same source",
 }
@@ -32,6 +35,7 @@ def settle(work: Work) -> None:
         _warn_of_events(work, said)
     elif target.value == "rate":
         _refuse_other_than_rates(work, said)
+        _warn_of_rate_without_ages(work, said)
     if work.options.scale or not target.value:
         work.scale = work.options.scale or 1.0
         return
@@ -41,6 +45,7 @@ def settle(work: Work) -> None:
         return
     scales = {statement: scale for statement in said if (scale := _scale(work, statement.text))}
     if not scales:
+        _warn_of_hinted_unit(work, said)
         return
     ground, work.scale = next(iter(scales.items()))
     _refuse_rival_units(work, ground, scales)
@@ -61,6 +66,14 @@ def _scale(work: Work, text: str) -> float | None:
     if work.target.is_additive:
         return measures.multiple(text)
     return measures.fraction(text) if work.target.is_declared and work.target.value in ("rate", "share") else None
+
+
+def _warn_of_hinted_unit(work: Work, said: list[Statement]) -> None:
+    for each in said if work.target.is_additive else ():
+        factor = measures.hints_at_multiple(each.text) if each.place in (HEADING, TITLE) else None
+        if factor == 1e3 or (factor and {"F", "M"} <= work.found.get("sex", set())):
+            work.warn(f"{each} may end in a unit. If so, give --scale {factor:.0f}; if not, --scale 1 says so")
+            return
 
 
 def _refuse_rival_units(work: Work, ground: Statement, scales: dict[Statement, float]) -> None:
@@ -141,11 +154,18 @@ def _refuse_other_than_rates(work: Work, said: list[Statement]) -> None:
         if table.short_name not in _EVENT_RATES:
             others = [name for name in others if name != "probability" and each.is_direct]
         if not each.is_direct and "rate" in found:
-            others = [name for name in others if name == "pattern" or each.text.lower().startswith("total fert")]
+            others = [
+                name
+                for name in others
+                if name in ("pattern", "cumulative") or each.text.lower().startswith("total fert")
+            ]
         if not each.is_direct and not work.source.publisher:
             others = [name for name in others if name != "summary"]
         if others and (each.place == FOOTNOTE or (each.place == NAME and others[0] == "survival")):
             work.warn(f"{each} speaks of other figures than rates per year; see that the file's are rates")
+            return
+        if others == ["probability"] and table.short_name == "mortality" and each.place != NAME:
+            work.probability = each
             return
         if others:
             raise Refusal(
@@ -157,3 +177,13 @@ def _refuse_other_than_rates(work: Work, said: list[Statement]) -> None:
     is_count = any("count" in measures.measured(each.text) for each in said if each.place in (HEADING, TITLE))
     if work.source.publisher and is_count and not _is_rate(work, said):
         raise Refusal(f"it holds counts, and {table.name} rates. Divide them by the years that people lived.")
+
+
+def _warn_of_rate_without_ages(work: Work, said: list[Statement]) -> None:
+    table = work.target.table
+    for each in said if table.short_name in ("mortality", "fertility") and "age" not in work.target.keys else ():
+        if each.place != FOOTNOTE and _NOT_FOR_EACH_AGE.search(measures.spaced(each.text)):
+            work.warn(
+                f"{each} speaks of a rate that is not one for every age, as {table.name} takes it. Get rates by age"
+            )
+            return

@@ -24,6 +24,8 @@ ALL_YEARS = "0"
 """Stands for a total in a column of years, which become numbers."""
 _BLANKS = ("NA", "NULL", "null", "NaN", "nan", "None")
 _STEPS_THAT_MEAN_GROUPS = 6
+_MARKUP = re.compile(r"</?[a-z]+>|&nbsp;|^\*\*|\x1b\[[\d;]*m|(?<=.)[\n\t](?s:.*)")
+"""What comes with a label that is pasted from a page or a terminal, and a further line in its cell."""
 
 
 def translate(work: Work, column: str, texts: Collection[str]) -> Translation:
@@ -87,13 +89,25 @@ def _ages(work: Work, column: str, texts: Collection[str]) -> Translation:
     if repaired:
         shown = listing(f"{text} is {age}" for text, age in sorted(repaired.items()))
         work.note(f"ages that a spreadsheet had turned into dates were repaired: {shown}")
-    found |= repaired
+    found |= repaired | _up_to_but_not_including(work, found)
     found |= _total_by_its_sum(work, column, [text for text in texts if text not in found])
     read = {age for age in found.values() if age}
     widened = _widened(work, column, read)
     if column == "age" and work.target.table.short_name == "fertility" and work.source.publisher:
         widened |= _closed(work, read)
     return {text: widened.get(age or "", age) for text, age in found.items()}
+
+
+def _up_to_but_not_including(work: Work, found: Translation) -> Translation:
+    """`0 tot 5 jaar` ends at 4 in the Netherlands, and `0 tot 4 jaar` does so in Belgium."""
+    bands = {text: band for text, age in found.items() if (band := ages.band(age))}
+    worded = {text: band for text, band in bands.items() if re.search(r"\d tot \d", text) and band.last > band.first}
+    starts = {band.first for band in bands.values()}
+    if not any(band.last in starts for band in worded.values()) and any(band.last % 5 for band in worded.values()):
+        return {}
+    cut: Translation = {text: str(ages.Band(band.first, band.last - 1)) for text, band in worded.items()}
+    work.report.notes += [f"an age such as {text!r} was read as {cut[text]}" for text in sorted(cut)[:1]]
+    return cut
 
 
 def _widened(work: Work, column: str, read: set[str]) -> dict[str, str]:
@@ -177,7 +191,7 @@ def _areas(work: Work, column: str, texts: Collection[str]) -> Translation:
 
 def un_regions(work: Work, texts: Collection[str]) -> set[str]:
     """The world and its regions in a file of the UN or the Wittgenstein Centre. No country's code is above 899."""
-    if work.source.publisher not in ("un", "wittgenstein"):
+    if work.source.publisher not in ("un", "wittgenstein") and not work.source.format.startswith("UN "):
         return set()
     regions = (
         r"(?i)world|oceania|.*\b(asia|europe|caribbean)|(?!south africa)(.* )?africa|(north|south|cent)\w* america"
@@ -211,7 +225,7 @@ def _tidy(code: str) -> str:
 def _warn_of_similar_labels(work: Work, column: str, codes: set[str]) -> None:
     first: dict[str, str] = {}
     for code in sorted(codes):
-        similar = first.setdefault(labels.plain(code).rstrip(".*"), code)
+        similar = first.setdefault(labels.plain(_MARKUP.sub("", code)).rstrip(".*"), code)
         if similar != code:
             work.warn(f"{column} has both {similar!r} and {code!r}; if they are the same, use --recode")
             return

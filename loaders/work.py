@@ -50,6 +50,8 @@ class Work:
     """What the file says of its figures."""
     ground: Statement | None = None
     """The title, footnote or name that the scale comes from, if it does. The figures must bear it out."""
+    probability: Statement | None = None
+    """What calls the figures probabilities of dying, if they are to become rates."""
 
     @property
     def figure(self) -> str:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from cohortdb.engine import lineage, routine
 from cohortdb.engine.routine import Result, Results, Task
 from cohortdb.errors import InputError, listing
 from cohortdb.loaders import advice, export, foresight, formats, staging, storing
+from cohortdb.loaders.advice import Fix, Refusal
 from cohortdb.loaders.formats import typed
 from cohortdb.loaders.options import Options, texts
 from cohortdb.loaders.source import Sheet, Source
@@ -49,7 +51,7 @@ class _Ready(NamedTuple):
 
 def run(database: Path, arguments: Mapping[str, Any]) -> list[LoadReport]:
     """`arguments` are those of `Database.load`."""
-    given = dict(arguments)
+    given = {name: each for name, each in arguments.items() if name != "strict"}
     own = [given.pop(name) for name in ("path", "table", "regions", "refresh", "replace", "dry_run")]
     given |= {name: texts(given[name]) for name in ("sheet", "ignore", "sum_over")}
     for name in ("where", "exclude"):
@@ -59,11 +61,13 @@ def run(database: Path, arguments: Mapping[str, Any]) -> list[LoadReport]:
     given["recode"] = {c: {str(a): str(b) for a, b in pairs.items()} for c, pairs in (given["recode"] or {}).items()}
     given["separator"] = "\t" if given["separator"] in ("tab", "\\t") else given["separator"]
     with advice.advising(database, arguments):
-        return routine.carry_out(database, _Load(Options(**given), *own))
+        return routine.carry_out(database, _Load(partial(advice.ending, database, arguments), Options(**given), *own))
 
 
 @dataclass
 class _Load(Task[list[LoadReport]]):
+    ending: Callable[[Sequence[Sequence[Fix]], str], str]
+    """Gives the commands with which a refusal ends."""
     options: Options
     given: object
     table: str | None
@@ -133,9 +137,11 @@ class _Load(Task[list[LoadReport]]):
     def failure(self, failed: Sequence[Result], docs: Path) -> str:
         if all(verdict.name == checks.STRICT for verdict in failed[0].verdicts if verdict.blocks):
             return f"{self._ready[-1].origin}: --strict allows no warning. Nothing was loaded."
+        origin, staged, mismatch, _ = self._ready[-1]
+        ways = staged.ways_to_add_up or [Fix("if the detail is right and complete, whatever the totals", totals="warn")]
         return (
-            f"{self._ready[-1].origin}: {self._ready[-1].mismatch}. Nothing was loaded. Correct the file, leave out "
-            "overlapping groups with --exclude, or give --totals warn to load the detail as it is."
+            f"{origin}: {mismatch}. Nothing was loaded. Correct the file if a figure is wrong or missing, or leave out "
+            f"overlapping groups with --exclude.\n{self.ending([ways], origin)}"
         )
 
     def _find(self, reader: lineage.Reader) -> list[_File]:
@@ -224,9 +230,10 @@ def _refuse_clash(con: Connection, staged: Staged, earlier: Staged) -> None:
 
 def _needed(table: str | None, what: str) -> str:
     if table is None:
-        raise InputError(
+        raise Refusal(
             f"{what} is not named after an input table. Give --table one of {', '.join(sorted(tables.inputs()))}, "
-            "or the name of a new table."
+            "or the name of a new table.",
+            Fix(table="NAME"),
         )
     return table
 

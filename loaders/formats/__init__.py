@@ -19,7 +19,12 @@ _LARGEST_EMPTY_FILE = 50_000
 
 def read(path: Path, options: Options, expected: Collection[str], table: str) -> Source:
     """`expected` holds the names of the columns of `table`, which help to find the header."""
-    source = _read(path, options, expected, table)
+    try:
+        source = _read(path, options, expected, table)
+    except Refusal:
+        raise
+    except InputError as error:
+        raise Refusal(str(error)) from None
     source.name = re.sub(r"(\.[A-Za-z]\w{1,6})+$", "", path.name.encode(errors="replace").decode())
     return source
 

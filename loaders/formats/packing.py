@@ -53,6 +53,7 @@ def _unzipped(path: Path, folder: Path) -> Path:
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             refuse_too_large(sum(member.file_size for member in members), MAX_BYTES_IN_MEMORY)
             return path
+        members = [m for m in members if not m.filename.startswith("Metadata_")]  # the World Bank's
         data = [member for member in members if re.search(r"_Data\.csv$", member.filename)] or members
         if len(data) != 1:
             raise InputError(f"it is an archive of {len(data)} files. Unpack it, and load the one that you want.")

@@ -14,13 +14,25 @@ _WPP_REMARKS = {
 }
 _WPP_MEASURES = re.compile(r"(pop|mig|mx|e0)[MFB]|mig|tfr|pasfr|srb|cbr")
 _WPP_FILES = re.compile(r"(pop|mx|migration|mig)(?:([MF])(?!T))?(?=$|proj|[15T_ ]|FT)")
+_GENESIS = re.compile(r"(\d+)_(?:variable_code|Merkmal_Code)")
+_GENESIS_ROLES = {"geo": "DINSG|DLAND|REGBEZ|KREISE|GEMEIN", "sex": "GES", "age": "ALT.*"}
+_MID_YEAR = "its populations are for mid-year"
+_CONVENTIONS = [
+    ({"Country Code", "Indicator Code"}, _MID_YEAR),  # the World Bank
+    ({"Country Code", "Series Code"}, _MID_YEAR),
+    ({"IndicatorId", "LocationId", "VariantId"}, _MID_YEAR),  # the UN's Data Portal
+]
 _WITTGENSTEIN_MEASURES = {"epop", "pop", "bpop", "easfr", "asfr", "eassr", "assr", "etfr", "net", "netedu", "prop"}
 
 
 def recognise(source: Source) -> None:
-    """If the one sheet of an ordinary file follows a publisher's conventions, note them in `source`."""
-    if source.publisher is None and len(source.sheets) == 1:
-        any(reader(source, source.sheets[0]) for reader in (_sdmx, _explorer, _wpp, _wittgenstein, _wpp_package))
+    """If an ordinary file follows a publisher's conventions, note them in `source`."""
+    source.convention = next((day for names, day in _CONVENTIONS if names <= set(source.fields)), "")
+    if {"Code", "Name", "Geography"} <= set(source.fields):  # at the ONS, the last is the kind of area
+        source.roles.setdefault("Code", "geo")
+    if source.publisher is None and not _wpp_workbook(source) and len(source.sheets) == 1:
+        readers = (_sdmx, _explorer, _genesis, _wpp, _wittgenstein, _wpp_package)
+        any(reader(source, source.sheets[0]) for reader in readers)
 
 
 def _mark(source: Source, name: str, publisher: str, **roles: str) -> bool:
@@ -49,6 +61,8 @@ def _sdmx(source: Source, sheet: Sheet) -> bool:
     source.remarks |= _SDMX_REMARKS
     source.roles |= {"CONF_STATUS": "flag", "OBS_FLAG": "flag"} if "OBS_FLAG" in codes else {}
     is_eurostat = "geo" in codes or any("ESTAT" in cell for i in range(2) for cell in sheet.sample(i, 1))
+    if any("DSD_POPULATION@" in cell for i in range(2) for cell in sheet.sample(i, 1)):  # the OECD's
+        source.convention = _MID_YEAR
     return _mark(source, f"SDMX-CSV {2 if 'STRUCTURE' in codes else 1}", "eurostat" if is_eurostat else "other")
 
 
@@ -58,6 +72,46 @@ def _explorer(source: Source, sheet: Sheet) -> bool:
         return False
     source.remarks |= {name for name in dimensions if name.endswith("_LABEL")}
     return _mark(source, "Eurostat explorer CSV", "eurostat")
+
+
+def _genesis(source: Source, sheet: Sheet) -> bool:
+    """Destatis' flat files give each variable four columns: its code and name, and the row's code and label."""
+    starts = [position for position, name in enumerate(sheet.names[:-4]) if _GENESIS.fullmatch(name)]
+    if not starts or sheet.names[4] not in ("time", "Zeit"):
+        return False
+    roles, names = {"year": sheet.names[4]}, sheet.names
+    source.remarks |= {*names[:4], *names[5 : starts[-1] + 4], "value_variable_code"}
+    source.remarks |= {name for name in names if name.endswith("_q")}
+    for start in starts:
+        code, variable = ("".join(sheet.sample(start + offset, 1)) for offset in (0, 1))
+        role = next((role for role, form in _GENESIS_ROLES.items() if re.fullmatch(form, code)), None)
+        is_area = role == "geo" and role not in roles  # names of municipalities repeat
+        names[start + 3 - is_area] = variable or code
+        if role:
+            roles.setdefault(role, variable or code)
+    return _mark(source, "Destatis GENESIS flat file", "other", **roles)
+
+
+def _wpp_workbook(source: Source) -> bool:
+    """Every sheet has a title that begins with `File`, and the figures to the right of the year."""
+    for sheet in source.sheets:
+        if sheet.names[:2] != ["Index", "Variant"] or not any("Population Prospects" in t for t in sheet.titles):
+            return False
+    names = source.sheets[0].names
+    code = next((name for name in names if name in ("Location code", "Country code")), None)
+    if not code:
+        return False
+    year = next((name for name in names if re.match("Year|Period|Reference date", name)), "")
+    for sheet in source.sheets:
+        sheet.titles = [title for title in sheet.titles if title.startswith("File")] or sheet.titles[-1:]
+        if "Type" in sheet.names:  # rows that only head a kind of area
+            kinds = sheet.body[f"c{sheet.names.index('Type')}"]
+            sheet.body = sheet.body.filter(pc.fill_null(pc.not_equal(kinds, "Label/Separator"), True))
+    source.remarks |= {name for name in names if re.match(r"Index|Region, |Notes|ISO\d|SDMX|Type$|Parent code", name)}
+    source.convention = _MID_YEAR
+    _mark(source, "UN World Population Prospects workbook", "other", geo=code, year=year)
+    source.decimal = "."
+    return True
 
 
 def _wpp(source: Source, sheet: Sheet) -> bool:

@@ -41,7 +41,10 @@ def encoding_of(path: Path, given: str | None) -> tuple[str, list[str]]:
         try:
             "".encode(given)
         except LookupError:
-            raise InputError(f"there is no encoding {given!r}. Try --encoding cp1252 or utf-8.") from None
+            raise Refusal(
+                f"there is no encoding {given!r}. Usual ones are cp1252 and utf-8.",
+                Fix("to have it worked out", encoding=None),
+            ) from None
         return given, []
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 10 * min(even, odd):
@@ -92,8 +95,10 @@ class Rows:
 
     def rest(self, columns: int, line: int) -> Iterator[pa.Table]:
         """The rows from `line` on, as parts of a sheet's body."""
+        cells = None
         while block := self._block():
-            cells = self._regular(block, columns) if len(block) >= _BULK else None
+            is_bulk = len(block) >= _BULK or cells is not None or '"' not in block
+            cells = self._regular(block, columns) if is_bulk else None
             if cells is None:
                 parts = list(body_parts(self._parsed(io.StringIO(block, newline=""), line), columns, line))
             else:

@@ -10,6 +10,11 @@ from typing import Any
 TOTAL = "TOTAL"
 UNKNOWN = "UNK"
 
+_OF_WHICH = re.compile(
+    r"\W*(?:of wh(?:ich|om)|thereof|darunter|dar\.|davon|dont|di cui|de l[oa]s cuales|d[oa]s quais|waarvan|w tym"
+    r"|z toho|varav|darav|heraf)(?!\w)\W*(.*)"
+)
+
 
 def plain(text: str) -> str:
     """Text without case, accents or repeated spaces."""
@@ -43,8 +48,17 @@ def heading(subject: str, text: str) -> str | None:
     return meaning(subject, text) or meaning(subject, re.sub(r"[(\[].*?[)\]]|[¹²³]", "", text))
 
 
+@lru_cache(maxsize=10_000)
+def part_named(text: str) -> str | None:
+    """What follows `of which`, in a label that begins so."""
+    found = _OF_WHICH.match(plain(text))
+    return found[1] or found[0] if found else None
+
+
 def sex(text: str) -> str | None:
     """F, M, TOTAL or UNK."""
+    if part := part_named(text):
+        return meaning("sex", part)
     return meaning("sex", text) or meaning("any", text) or (UNKNOWN if fold(text) == "u" else None)
 
 
@@ -54,4 +68,7 @@ def education(text: str) -> str | None:
 
 
 def is_all(text: str) -> bool:
+    first, _, rest = text.partition(" ")
+    if meaning("any", first) == TOTAL and meaning("column", rest) == "age":
+        return True
     return fold(text) in ("all", "t", "allages", "agetotal", "todaslasedades", "tousages", "allisced2011levels")

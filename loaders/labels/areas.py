@@ -20,9 +20,10 @@ MEMBERS = {
     "EFTA": frozenset({"CH", "IS", "LI", "NO"}),
 }
 _GROUP = re.compile(
-    r"(eu|eea) ?-?\d\d(_\d{4})?|eu|eea|ea|ea(1[1-35-9]|2[01])|efta|oecd"
+    r"(eu|eea) ?-?\d\d(_\d{4})?|eu|eea|ea|ea(1[1-35-9]|2[01])|efta|oecd(\W+(total|europe|average))?"
     r"|(european union|euro area|european economic area|european free trade association)\b.*"
 )
+_BESIDE_OECD = {"G7", "G20", "W", "OECDE", "WXOECD", "EU22OECD", "EU25OECD"}
 _SECOND_DEFINITIONS = {
     "de_tot": "DE",
     "germany including former gdr": "DE",
@@ -43,6 +44,7 @@ def country(text: str, style: str = "eurostat") -> str | None:
 def groups(labels: Collection[str]) -> set[str]:
     """The labels that repeat people who stand under other labels: EU27_2020 beside countries, or FX beside FR."""
     found = {label for label in labels if _GROUP.fullmatch(plain(label))}
+    found |= _BESIDE_OECD.intersection(labels) if "OECD" in found else set()
     seconds = {label: _SECOND_DEFINITIONS[plain(label)] for label in labels if plain(label) in _SECOND_DEFINITIONS}
     if not found and not seconds:
         return set()

@@ -43,6 +43,39 @@ _OTHER_THOUSANDS = re.compile(
     r"(?<!\d)(?:['\u2018\u2019(]|\bin )000s?\b(?![ ,.]?\d)|(?<![\d,.])(?<!\d )000['\u2019]?s\b"
     r"|\bths\b|(?:^|\()thousands?\b|(?<!\d )\b(?:thousands|tsd)\b(?! of)|^pop 1?000$"
 )
+_COUNTED = (
+    r"(?:pop\w*|persons?|personen|people|residents|inhabitants|n|count|number|value|total|bevo\w+|einwohner|anzahl"
+    r"|poblacion|habitant\w+|abitanti|folkmangd|ludnosc|\w*migra\w+|births|deaths|males|females|men|women)"
+)
+_SHORT_THOUSANDS = re.compile(
+    rf"[(\[](?:in )?k(?: pers\w*| people)?[)\]]|\bin k$|^{_COUNTED}(?: \d{{4}})?,? k$|^k (?:pers\w*|people)$"
+    rf"|(?:\b{_COUNTED}|\b(?:19|20)\d\d|\bsex|\bgeschlecht)(?: [-\u2013/])? 1{_GAP}000$"
+)
+_LOOSE_THOUSAND = re.compile(rf"(?<![\d.,-])(?<!\d )1{_GAP}000$|^{_COUNTED} \(?m\)?$")
+_BOUND = re.compile(
+    r"(?:\b(?:over|under|above|below|than|least|to|of|top|uber|unter|als|ab|bis|de|di|a|table|tabelle)|[<>=\u2265]) ?1"
+)
+_SPANS = {
+    "year": r"(?<![a-z\d])1 ?q ?\(?x\b|\b(?:one|1)[ -]year (?:death )?(?:prob|risk)|\bannual (?:death )?(?:prob|risk)"
+    r"|\bwithin (?:a|one|the next) year|\beinjahrige sterbew|\bquotients? annuels?|\bettarig",
+    "group": r"(?<![a-z\d])[n5] ?q ?\(?x\b|\bq ?\(x, ?n\)|\bbetween (?:exact ages|(?:exact )?ages? x and)|\bprobdeath\b"
+    r"|\b(?:five|5)[ -]year (?:death )?(?:prob|risk)|\b(?:in|within|during) (?:the|each) age (?:group|interval)"
+    r"|\bquotients? quinquenna",
+    "symbol": r"(?<![a-z])q ?\(?x\b",
+}
+_BY_COHORT = re.compile(
+    r"\breach(?:ed)?\b(?! age)|\batteint|perspecti|prospecti|projective|\berreicht|geburtsjahr|year of birth"
+    r"|period.cohort|\b(?:age|leeftijd|alter) .{0,12}(?:31|end of)|arets slut"
+)
+_SUMMED_AGES = re.compile(
+    r"\b(?:over|across|of) (?:the |its |all )?(?:five|5) (?:single )?(?:years of age|ages)\b"
+    r"|\bsum(?:med)? (?:of|over) (?:the )?(?:single[ -](?:year|age)|ages (?:in|of))|\bsomme des taux par age"
+    r"|\bsumme der altersspezifischen"
+)
+_STATISTIC = re.compile(
+    r"\b(?:median[aeo]?|mean|average|moyen|medi[ao]|gemiddelde|dependency|ratio|index|indice)\b|quotient"
+    r"|durchschnitt|medianalter|medelalder"
+)
 _PERCENT = re.compile(
     r"(?<!\d)(?<!\d )%|(?<!\d )\b(?:per ?cent|prozent|pour ?cent|por ?cent|por ciento|procent|prosent|szazalek|pct\b)"
     r"|^p[ct]( |$)"
@@ -52,12 +85,13 @@ _MEASURES = {
     "probability": r"probabil|wahrscheinlichkeit|quotients? de mortalite|sterftekans|sannolikhet|sannsynlighet"
     r"|sandsynlighed|prawdopodobien|pravdepodobnost|todennakoisyy|kuolemanvaara|dodsrisk|valoszinuseg|\bprobdeath\b"
     r"|\b(?:risk|chance)s? of (?:dying|death)|(?<![a-z])n? ?q ?\(?x\b|\bdeath risks?\b"
-    r"|\bprobs?\b|^q$|^quotients?(?: pour\b| \(|$)",
+    r"|riesgo de muerte|quotients? (?:annuel|quinquenna)|\bprobs?\b|^q$|^quotients?(?: pour\b| \(|$)",
     "survival": r"\bsurviv|uberlebende|supervivientes|sopravviventi|^n?[lps] ?\(?x\b|^e?assr$|^probsurv$",
     "summary": r"life expectancy|expectation of life|lebenserwartung|esperance de vie|esperan[zc]a de vida"
     r"|speranza di vita|levensverwachting|^e ?\(?[x0]\b|^e?tfr\b|^total fertility|^totferrt$|^lifexp$"
     r"|^fertility rate,? total\b",
-    "rate": r"\b(?:rates?|ratios?|tass[oi]|taux|tasas?|taxas?|n?m ?\(?x|e?asfr)\b|ziffern?\b"
+    "cumulative": r"\bcumulat\w+ (?:\w+ )?(?:fertility|rates?|hazard)|\bkumulierte|descendance atteinte|^c[pc]fr$",
+    "rate": r"\b(?:rates?|ratios?|tass[oi]|taux|tasas?|taxas?|n?m ?\(?x|e?asfr|deathrate)\b|ziffern?\b"
     r"|(?:sterbe|geburten)raten?\b",
     "share": r"\b(?:shares?|proportions?|anteile?|proporcion|aandeel|andel|udzial)\b",
     "count": r"^(?:number of |total |live )*(?:deaths|births|population size|exposure|gestorbene|sterbefalle"
@@ -90,7 +124,13 @@ def multiple(text: str) -> float | None:
         )
         if re.search("|".join(forms), text):
             return factor
-    return 1e3 if _OTHER_THOUSANDS.search(text) else None
+    return 1e3 if _OTHER_THOUSANDS.search(text) or _SHORT_THOUSANDS.search(text) else None
+
+
+def hints_at_multiple(text: str) -> float | None:
+    """For a last word that may be a unit, or something else: a bare 1 000, or an m for millions."""
+    found = _LOOSE_THOUSAND.search(spaced(text))
+    return None if not found or _BOUND.search(spaced(text)[-16:]) else 1e3 if found[0].endswith("0") else 1e6
 
 
 def fraction(text: str) -> float | None:
@@ -112,6 +152,25 @@ def measured(text: str) -> set[str]:
 def is_relative(text: str) -> bool:
     """Whether the text speaks of figures that are not numbers of people."""
     return bool(fraction(text) or measured(text) & {"pattern", "probability", "rate", "share", "summary"})
+
+
+def span_of_probability(text: str) -> str | None:
+    """What a probability of dying is said to cover: a `year` or the age `group`. The `symbol` qx leaves that open."""
+    return next((span for span, form in _SPANS.items() if re.search(form, spaced(text))), None)
+
+
+def is_by_cohort(text: str) -> bool:
+    """Whether the text speaks of the age reached in the year, and not of completed age."""
+    return bool(_BY_COHORT.search(spaced(text)))
+
+
+def is_summed_over_ages(text: str) -> bool:
+    return bool(_SUMMED_AGES.search(spaced(text)))
+
+
+def is_statistic(text: str) -> bool:
+    """Whether a label is that of a figure about a table's rows, such as their median."""
+    return bool(_STATISTIC.search(spaced(text)))
 
 
 def is_average(text: str) -> bool:

@@ -64,7 +64,7 @@ def parse(text: str) -> Period | None:
     text = re.sub(r"[\u2010-\u2015\u2212]|--", "-", plain(text)).removesuffix(" 00:00:00")
     if not re.search(r"\d{4}", text):
         return None
-    mark = r"[.,]0+| ?\*+| ?\((?:[a-z]|\d|prov[a-z.]*|prel[a-z.]*|est[a-z.]*)\)| \d\)| [bepr]|a00| \[yr\d{4}\]"
+    mark = r"[.,]0+| ?\*+| ?\((?:[a-z]|\d|prov[a-z.]*|prel[a-z.]*|est[a-z.]*)\)| \d\)| [bepr]|a00|jj00| \[yr\d{4}\]"
     if found := re.fullmatch(rf"(?:x|y|yr|year)?[ _]?{_YEAR}(?:{mark})?", text):
         return Period(int(found[1]), int(found[1]))
     if found := re.fullmatch(rf"{_YEAR} ?(?:-|_|to) ?(?:{_YEAR}|(1[3-9]|[2-9][0-9]))", text):

@@ -39,6 +39,7 @@ REFUSED = {
     ),
     "a label with signs": (HEAD + "A,2020,F,0,7\nA,2020,F,it's >=1,8\n", "", 15),
     "a mark": (HEAD + "A,2020,F,0,7\nA,2020,F,1,secret\n", "", 7),
+    "a spreadsheet's error": (HEAD + "A,2020,F,0,7\nA,2020,F,1,#DIV/0!\n", "", 7),
     "parts": ("geo,year,sex,age,tenure,n\nA,2020,F,0,own,1\nA,2020,F,0,rent,2\n", "", 3),
     "several units": ("geo,year,sex,age,unit,n\nA,2020,F,0,%,100\nA,2020,F,0,thousands,2\n", "", 2000),
     "a doubtful unit": (HEAD + "A,2020,F,0,7\n\nNote: in thousands.\n", "", 7000),
@@ -54,6 +55,31 @@ REFUSED = {
     "a level that is not there": (HEAD + "AT1,2020,F,0,7\nAT2,2020,F,0,9\n", "--nuts 3", 16),
     "a filter that matches nothing": (HEAD + "A,2020,F,0,7\nB,2020,F,0,9\n", "--where geo=C", 7),
     "a label to leave out that is not there": (HEAD + "A,2020,F,0,7\nB,2020,F,0,9\n", "--exclude geo=C", 9),
+    "filters that leave no row": (HEAD + "A,2020,F,0,7\nB,2020,M,0,9\n", "--where geo=A --exclude sex=F", 7),
+    "a misspelt label to recode": (
+        HEAD + "A,2020,Lasses,0,7\nA,2020,Lads,0,9\n",
+        "--recode sex:Lases=F --recode sex:Lads=M",
+        16,
+    ),
+    "a label to recode that is not there": (HEAD + "A,2020,F,0,7\n", "--recode sex:Lads=M", 7),
+    "a misspelt column in an option": (HEAD + "A,2020,F,0,7\nB,2020,F,0,9\n", "--where goe=B", 9),
+    "a column to ignore that is not there": (HEAD + "A,2020,F,0,7\n", "--ignore remark", 7),
+    "a misspelt column to rename": ("parish,year,sex,age,n\nA,2020,F,0,7\n", "--rename parsh=geo", 7),
+    "a sum over a needed column": (HEAD + "A,2020,F,0,7\nA,2020,M,0,9\n", "--sum-over sex", 16),
+    "an encoding that is none": (HEAD + "A,2020,F,0,7\n", "--encoding ansi-x", 7),
+    "a birthplace beside the area": (
+        "born in,year,sex,age,living in,n\nX,2020,F,0,A,1\nY,2020,F,0,A,2\nX,2020,F,0,B,4\nY,2020,F,0,B,9\n",
+        "--where born_in=X",
+        5,
+    ),
+    "a part of an age group": (HEAD + "A,2020,F,0-64,70\nA,2020,F,65+,20\nA,2020,F,of which 85+,3\n", "", 90),
+    "a part of another column": (
+        "geo,year,sex,age,group,n\nA,2020,F,0,Residents,70\nA,2020,F,0,of which foreigners,9\n",
+        "",
+        70,
+    ),
+    "a web page": ("<html><body>Busy</body></html>", "", None),
+    "a header alone": (HEAD, "", None),
     "a key twice behind a missing column": ("year,sex,age,n\n2020,F,0,1\n2020,F,0,2\n", "", None),
     "a negative count": (HEAD + "A,2020,F,0,-1\n", "", None),
     "per cent signs": (HEAD + "A,2020,F,0,12%\n", "", None),
@@ -83,3 +109,26 @@ def test_the_command_after_a_clash_replaces(load, cli):
     said = load.refusal(HEAD + "A,2020,F,0,8\n")
     assert cli(*shlex.split(said.splitlines()[-1])[1:])[0] == 0
     assert load.stored() == ["A 2020 F 0 8"]
+
+
+@pytest.mark.parametrize(
+    ("content", "total"),
+    [
+        (HEAD + "A,2020,F,0,70\nA,2020,M,0,80\nA,2020,T,0,160\n", 150),
+        ("geo,year,age,Total,Female\nA,2020,0,160,70\nA,2020,1,150,80\n", 310),
+    ],
+    ids=["a wrong total", "one sex beside both"],
+)
+def test_the_command_after_a_failed_check_of_totals(load, cli, content, total):
+    status, _, said = cli("load", load.db.path, load.file(content), "--table", "population")
+    assert status == 1
+    assert cli(*shlex.split(said.splitlines()[-1])[1:])[0] == 0
+    assert value(load.db, "select sum(n) from input.population") == total
+
+
+def test_the_command_keeps_strict(load):
+    assert "--strict" in load.refusal("year,sex,age,n\n2020,F,0,1\n", strict=True).splitlines()[-1].split()
+
+
+def test_a_birthplace_is_not_offered_as_the_area(load):
+    assert "=geo" not in load.refusal("year,sex,age,birth region,n\n2020,F,0,North,1\n2020,F,0,Abroad,2\n")

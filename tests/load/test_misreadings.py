@@ -140,3 +140,63 @@ def test_rows_of_pc_axis_may_end_with_a_semicolon(load):
     head = 'CHARSET="ANSI";\nSTUB="age";\nHEADING="sex";\nVALUES("age")="0-49","50+";\nVALUES("sex")="F","M";\n'
     load(head + "DATA=\n12 13;\n7 6;;\n", set=PLACE)
     assert total(load) == 38
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Population (k)\n" + HEAD,
+        HEAD.replace(",n", ",pop_k"),
+        "Bevölkerung 1 000\n" + HEAD,
+        "Residents by age, 2020 1,000\n" + HEAD,
+        "Residents\n1 000\n" + HEAD,
+    ],
+)
+def test_short_ways_to_write_thousands(load, head):
+    load(head + CELLS)
+    assert (total(load), load.report.warnings) == (38_000, [])
+
+
+@pytest.mark.parametrize(
+    ("title", "scale"),
+    [("Alby 1 000", "1000"), ("Population (m)", "1000000"), ("Towns of over 1 000", None), ("Table 11000", None)],
+)
+def test_a_last_word_that_may_be_a_unit_gets_a_warning(load, title, scale):
+    load(f"{title}\n{HEAD}{CELLS}")
+    assert total(load) == 38
+    assert [f"--scale {scale};" in warning for warning in load.report.warnings] == [True] * bool(scale)
+
+
+def test_k_beside_m_is_a_sex(load):
+    assert load("age,pop_k,pop_m\n0+,19,18\n", set=PLACE) == ["Alby 2020 F 0+ 19", "Alby 2020 M 0+ 18"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Age,Males,%,Females,%\n0-49,13,68.4,12,63.2\n50+,6,31.6,7,36.8\n",
+        "Alter;Insgesamt;darunter weiblich\n0-49;25;12\n50+;13;7\n",
+        "Age,Men,of which foreign,Women,of which foreign\n0-49,13,2,12,1\n50+,6,1,7,0\n",
+        "Age,Males,Females\n0-49,13,12\n50+,6,7\nTotal,19,19\nMedian age,41.2,43.5\nDependency ratio,51,55\n",
+    ],
+    ids=["shares", "one sex of both", "parts", "a median"],
+)
+def test_figures_about_the_people_are_not_people(load, content):
+    assert sorted(load(content, set=PLACE)) == sorted(CELLS.replace(",", " ").splitlines())
+    assert not load.report.warnings
+
+
+def test_a_part_beside_its_whole_is_not_added(load):
+    load("Parish,Residents,of which foreign\nA,30,4\nB,25,2\n", "parishes")
+    assert total(load, "parishes") == 55
+
+
+@pytest.mark.parametrize("pasted", ["<b>Alby</b>&nbsp;", "**Alby**", '"Alby\nsee note"'])
+def test_a_pasted_label_beside_the_plain_one_gets_a_warning(load, pasted):
+    load(HEAD + CELLS.replace("Alby", pasted, 1))
+    assert "if they are the same" in load.report.warnings[0]
+
+
+def test_a_missing_figure_in_a_cube_gets_a_warning(load):
+    load(cube({"sex": {"index": ["F", "M"]}, "age": {"index": ["0+"]}}, [None, 9]), set=PLACE)
+    assert "has no figure" in load.report.warnings[0]

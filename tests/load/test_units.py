@@ -156,7 +156,6 @@ def test_mid_year_gets_a_warning(load, head):
     [
         ("age,probability of death\n98,0.30\n99,0.33\n", "mortality", {}),
         ("age,probability\n0,0.003\n1+,1\n", "mortality", {}),
-        ("age,mx,qx\n98,0.35,0.30\n", "mortality", {"value": "qx"}),
         ("Sterbewahrscheinlichkeiten\nage,value\n98,0.30\n", "mortality", {}),
         ("age,value,indicator\n98,30000,Quotient de mortalité pour 100 000\n", "mortality", {}),
         ("age,Deaths\n0,3\n1,1\n", "mortality", {}),
@@ -168,7 +167,7 @@ def test_mid_year_gets_a_warning(load, head):
         (with_column("Unit", "Prozent"), "population", {}),
         ("Population by age (%)\n" + HEAD + CELLS, "population", {}),
     ],
-    ids=range(13),
+    ids=range(12),
 )
 def test_another_measure_is_refused_and_no_option_is_offered(load, content, table, options):
     said = load.refusal(content, table, **options)
