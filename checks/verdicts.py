@@ -6,7 +6,9 @@ row for each check, and says which rows fail. All the results of a call share on
 
 import math
 import operator
+import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -50,26 +52,29 @@ def judge_all(
 
 @contextmanager
 def getting_ready() -> Iterator[None]:
-    """Import GX in another thread while the block works."""
-    thread = _start_import()
-    try:
+    """Import GX in another thread while the block works.
+
+    Both threads may change how warnings are shown, and undo that in the wrong order, so it is put back at the end.
+    """
+    if "great_expectations" in sys.modules:
         yield
-    except Exception:
-        thread.join()  # an import changes how warnings are shown, so it must not outlast the call
-        raise
-    thread.join()
-
-
-def _start_import() -> threading.Thread:
-    def work() -> None:
-        with suppress(Exception):  # it comes again where GX is needed
-            suites.import_gx()
-
+        return
     for name in _ALSO_OURS:
         import_module(name)
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    return thread
+    thread = threading.Thread(target=_try_import, daemon=True)
+    with warnings.catch_warnings():
+        thread.start()
+        try:
+            yield
+        except Exception:
+            thread.join()  # but a stop by a signal does not wait
+            raise
+        thread.join()
+
+
+def _try_import() -> None:
+    with suppress(Exception):  # it comes again where GX is needed
+        suites.import_gx()
 
 
 def _ask_gx(results: Sequence[Sequence[Measured]]) -> list[_Answer]:

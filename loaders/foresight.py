@@ -44,7 +44,7 @@ def _completed(refusal: Refusal, path: Path, table: str, options: Options) -> Re
 
     def attempt(mended: Options) -> None:
         if next(trials, None) is not None:
-            with connections.workspace() as con, files.scratch() as folder:
+            with connections.workspace(on_demand=True) as con, files.scratch() as folder:
                 source = formats.read(path, mended, staging.expected(table), table)
                 staging.stage(con, source, table, mended, LoadReport(path.name, source.format, ""), folder / "trial")
 

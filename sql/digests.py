@@ -50,6 +50,12 @@ def of_batches(batches: Iterable["pa.RecordBatch"], *, ordered: bool = False) ->
     return count, of_value(count, total)
 
 
+def of_table(con: Connection, relation: str) -> object:
+    """Whichever of the two is quicker, for telling apart the tables of one call."""
+    is_nested = any(kind.endswith(("]", ")")) for kind in sql.types(con, relation).values())
+    return of_rows(con, relation) if is_nested else of_batches(sql.batches(con, f"from {relation}"))
+
+
 def of_value(*parts: object) -> str:
     """Of values whose repr says all about them. Bytes and arrays' buffers are taken as they are."""
     found = hashlib.sha256()

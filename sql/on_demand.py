@@ -22,8 +22,9 @@ class Unmade:
     def __init__(self, statements: Mapping[str, str]) -> None:
         self._statements, self._lock = dict(statements), threading.RLock()
 
-    def __contains__(self, name: object) -> bool:
-        return name in self._statements
+    def has_table(self, name: str) -> bool:
+        """Such a table has no rows yet, which cannot be said of a view."""
+        return self._statements.get(name, "").startswith("create table")
 
     def make_for(self, con: Connection, statement: str) -> None:
         """A statement that looks at the catalogue needs everything."""

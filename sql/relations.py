@@ -42,7 +42,7 @@ def columns(con: Connection, relation: str) -> list[str]:
 
 
 def has_rows(con: Connection, relation: str, /, **equal: object) -> bool:
-    if relation in unmade.get(con, ()):
+    if con in unmade and unmade[con].has_table(relation):
         return False
     return bool(rows(con, f"select 1 from (from {_where(relation, equal)}) limit 1", *equal.values()))
 

@@ -1,11 +1,8 @@
 """Small helpers for writing worked examples."""
 
-import functools
 import gc
 import math
-import tempfile
 from contextlib import contextmanager
-from pathlib import Path
 
 import duckdb
 import pytest
@@ -17,21 +14,9 @@ from cohortdb.sql import connections, executor
 from cohortdb.sql import tables as declared
 
 
-@functools.cache
-def _blank():
-    """Copying an empty database is much quicker than creating one."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "blank.duckdb"
-        with connections.writing(path, create=True):
-            pass
-        return path.read_bytes()
-
-
 def fill(db, **tables):
     """Add rows to input tables by SQL. Each table is CSV text, with `;` or newlines between rows."""
-    if not db.path.exists():
-        db.path.write_bytes(_blank())
-    with connections.writing(db.path) as con:
+    with connections.writing(db.path, create=True) as con:
         for name, text in tables.items():
             header, *lines = [line.strip() for line in text.replace(";", "\n").splitlines() if line.strip()]
             cells = [[cell.strip() or None for cell in line.split(",")] for line in lines]

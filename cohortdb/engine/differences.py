@@ -23,7 +23,7 @@ def between(database: Path, first: str, second: str) -> "pd.DataFrame":
         old, new = (_settings(con, run) for run in (first, second))
     found = [("settings", "changed", name, old.get(name), new.get(name)) for name in old | new]
     found = [row for row in found if row[3] != row[4]]
-    with connections.workspace() as work:
+    with connections.workspace(on_demand=True) as work:
         for name, table in tables.inputs().items():
             versions = [each.rows.get(name) for each in stored]
             if any(rows is None for rows in versions) and any(versions):

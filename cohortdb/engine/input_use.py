@@ -152,18 +152,20 @@ class Ledger:
 
     def _entries(self, name: str) -> Iterator[Entry]:
         import numpy as np
+        import pyarrow as pa
 
         rows, codes = self._rows[name], {UNCLAIMED: 0}
         found = np.zeros(rows.num_rows, np.int32)
         for _, fate, numbers in (claim for claim in self.claims if claim.table == name):
             found[numbers] = codes.setdefault(fate, len(codes))
         for fate, code in list(codes.items()):
-            if fate.in_scenario and "scenario" in rows.column_names:
+            if fate.in_scenario and "scenario" in rows.column_names and rows["scenario"].null_count < len(rows):
                 instead = codes.setdefault(unused(f"{fate.reason} {fate.in_scenario}"), len(codes))
                 found[(found == code) & _of_scenarios(rows, None)] = instead
         for fate, code in codes.items():
             if len(numbers := np.flatnonzero(found == code)):
-                yield entry(name, fate, rows.take(numbers[:_EXAMPLES]), len(numbers))
+                first = pa.concat_tables(rows.slice(number, 1) for number in numbers[:_EXAMPLES])  # `take` copies all
+                yield entry(name, fate, first, len(numbers))
 
 
 def entry(name: str, fate: Fate, rows: "pa.Table", count: int | None = None) -> Entry:

@@ -82,7 +82,6 @@ class Projection(Task[list[Run]]):
         verifier = held.enter_context(Verifier(self._inputs, self._review))
         with connections.limited(share.threads, share.database_memory):
             verifier.validate([own.scenario for own in self._runs.values()])
-        held.enter_context(checks.getting_ready())
         self._kept = {
             name: held.enter_context(Checkpoints(self._database, self._inputs, own, resume=not self.keep_work))
             for name, own in self._runs.items()
@@ -104,7 +103,9 @@ class Projection(Task[list[Run]]):
 
         if self.scheduler is not None:
             dispatch.on_cluster(self._model, self._kept, limits, self.scheduler, told)
-        yield from dispatch.locally(self._model, self._kept, finish, share, told, self.keep_work)
+        with checks.getting_ready():
+            results = list(dispatch.locally(self._model, self._kept, finish, share, told, self.keep_work))
+        yield from results
         held.push(self._settle_checkpoints)
 
     def store(self, con: Connection, results: Sequence[Result]) -> list[Run]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any
@@ -24,8 +25,9 @@ def parents(con: Connection) -> dict[str, str | None]:
     """Every scenario with its parent, the baseline first."""
     if not sql.has_rows(con, "input.scenario"):
         return {BASELINE: None}
-    rules.enforce(con, tables.inputs()["scenario"])
-    listed = dict(sql.rows(con, "engine/lookups:parents"))
+    listed = dict(rows := sql.rows(con, "engine/lookups:parents"))
+    if None in listed or len(listed) < len(rows):
+        rules.enforce(con, tables.inputs()["scenario"])
     if listed.pop(BASELINE, None) is not None:
         raise InputError("input.scenario: the baseline cannot have a parent, since that would be a cycle.")
     return {BASELINE: None} | {name: parent or BASELINE for name, parent in listed.items()}
@@ -152,6 +154,7 @@ def _add_layers(con: Connection, table: tables.Table, line: Sequence[str]) -> No
     sql.run(con, "engine/superseded:layers", series=series, value=sql.names(str(table.value)), **_parts(table, line))
 
 
+@lru_cache(maxsize=1024)
 def vetted(scenario: str, table: str, condition: str | None, expression: str, column: str | None) -> Change:
     """One row of input.change, or an InputError that says what is wrong with it."""
     from cohortdb.engine.expressions import codes_in, vet, years_of

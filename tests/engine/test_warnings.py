@@ -1,5 +1,8 @@
 """Warnings are a level of their own, and --strict makes them failures."""
 
+import subprocess
+import sys
+
 import pytest
 
 from cohortdb import CheckError, CohortDBWarning
@@ -51,3 +54,9 @@ def test_strict_is_a_job_key(db, cli, tmp_path, keys):
     status, _, err = cli("job", job)
     assert status == 1
     assert "--strict allows no warning" in err
+
+
+def test_a_warning_is_shown_by_the_process_that_imports_great_expectations_meanwhile(db):
+    program = "import cohortdb, sys; cohortdb.open(sys.argv[1]).run('cohort', 2020, 2021)"
+    ended = subprocess.run([sys.executable, "-c", program, db.path], capture_output=True, text=True, check=True)
+    assert "CohortDBWarning: cohort: sex_ratio_at_birth" in ended.stderr

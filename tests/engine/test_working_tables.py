@@ -29,6 +29,11 @@ def test_a_view_brings_what_it_reads_and_the_catalogue_brings_all(con, work):
     assert set(sql.column(con, LISTED)) == ours
 
 
+def test_a_view_that_is_not_made_yet_may_have_rows(con):
+    sql.insert(con, "meta.check_history", {"run": ["a"], "name": ["b"]}, checked_at=sql.now())
+    assert sql.has_rows(con, "meta.check_result")
+
+
 def test_a_statement_that_is_parsed_once_sees_each_database_as_it_is(con):
     for number in (1, 2):
         sql.execute(con, f"create or replace table t as select {number} as c{number}")

@@ -61,7 +61,7 @@ class _Building(Task[BaseResult]):
         self._inputs = inputs.current(reader.con, INPUTS)
 
     def compute(self, held: ExitStack) -> Results:
-        request, work = self.request, held.enter_context(connections.workspace())
+        request, work = self.request, held.enter_context(connections.workspace(on_demand=True))
         self._copies = copies = self._given.install(work)
         compute.validate(self._inputs, [])
         of_inputs = input_use.Ledger(work)

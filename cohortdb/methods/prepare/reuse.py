@@ -14,7 +14,7 @@ def once(run: Context, name: str, options: Hashable, make: Callable[[Context], N
     if run.shared.get("scenarios", 1) == 1 or name in run.changes.own_rows:
         own_rows.compared(run, name, make)
         return
-    contents = (digests.of_rows(con, table) for table in (f"input.{name}", "prepared.level", *reads))
+    contents = (digests.of_table(con, table) for table in (f"input.{name}", "prepared.level", *reads))
     key, known = (name, options, *contents), run.shared.setdefault("prepared", {})
     if key not in known:
         noted, claimed = len(run.notes), len(run.use.claims)
