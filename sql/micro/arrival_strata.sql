@@ -2,7 +2,7 @@
 --
 -- The base's rules and scale apply, to five years' worth of arrivals as in QuantMig's database. The scale is cut if the
 -- arrivals before any scenario's changes would get more than $most actors, so that it is the same in all scenarios.
--- Reads: micro.base, prepared.immigration, prepared.unchanged_arrivals, sampling_rule
+-- Reads: micro.base_scale, prepared.immigration, prepared.unchanged_arrivals, sampling_rule
 with
     stratum as (
         select year, geo, sex, birthplace, exact_sum(n) as n
@@ -12,9 +12,8 @@ with
     ),
 
     base as (
-        select
-            coalesce(max(scale), 0) * least(1, $most * exact_sum(n) / sum(actors) / coalesce(max(arrivals), 0)) as scale
-        from micro.base
+        select scale * least(1, $most * n / actors / coalesce(arrivals, 0)) as scale
+        from micro.base_scale
         cross join (select nullif(n, 0) as arrivals from prepared.unchanged_arrivals)
     )
 

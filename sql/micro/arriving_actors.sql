@@ -2,8 +2,8 @@
 --
 -- Within a stratum, successive actors fall on a low-discrepancy sequence from a random start: they cover its ages and
 -- traits evenly, and an actor is the same person in every scenario that has at least that many. The strides are those
--- of the R2 sequence, from the plastic number.
--- Reads: micro.pool, micro.stratum
+-- of the R2 sequence, from the plastic number. `known_identity` only saves hashing what an earlier draw has hashed.
+-- Reads: known_identity, micro.pool, micro.stratum
 with
     started as materialized(
         select
@@ -25,7 +25,9 @@ with
 select
     stratum,
     pool,
-    md5_number_lower(id || ' ' || ordinal) as id,
+    id as stratum_id,
+    ordinal,
+    coalesce(known.actor, md5_number_lower(id || ' ' || ordinal)) as id,
     divide(units, actors) + (ordinal < units % actors)::integer as weight,
     year,
     geo,
@@ -34,4 +36,5 @@ select
     (age_start + ordinal * 0.7548776662466927::double) % 1 as age_chance,
     (donor_start + ordinal * 0.5698402909980532::double) % 1 as donor_chance
 from (select *, unnest(range(actors)) as ordinal from started)
-order by stratum
+left join known_identity as known using (id, ordinal)
+order by stratum, ordinal

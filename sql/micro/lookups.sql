@@ -1,6 +1,6 @@
 -- Small look-ups of the microsimulation, and the short formulas behind the kernels' tables.
--- Reads: happened, logit, mean_fertility, mean_mortality, micro.fertility_ratio, output.calibration, output.detail
--- Reads: people, prepared.level, prepared.origin, prepared.sex_ratio, summed
+-- Reads: happened, logit, mean_fertility, mean_mortality, micro.base, micro.fertility_ratio, output.calibration
+-- Reads: output.detail, people, prepared.immigration, prepared.level, prepared.origin, prepared.sex_ratio, summed
 -- name: levels
 select axis, list(label order by code)
 from prepared.level
@@ -12,6 +12,17 @@ group by axis
 select *
 from happened
 where is_sampled(id, $share) or (kind = 0 and is_sampled(detail, $share))
+;
+
+-- name: base_scale
+select coalesce(max(scale), 0) as scale, exact_sum(n) as n, sum(actors)::bigint as actors
+from micro.base
+;
+
+-- name: arrival_kinds
+-- Each combination of traits that the arrivals are given.
+select (row_number() over (order by education, mother_education, religion, language))::integer as kind, *
+from (select distinct education, mother_education, religion, language from prepared.immigration)
 ;
 
 -- name: duration_bounds

@@ -1,44 +1,75 @@
 -- The population of every year. Grain: geo, year, sex, age (100 and over together).
 -- Where a step begins or ends it is the count of actors. In between it is the last count, aged, with each cohort's
 -- events since. At the next count the checks compare the two.
--- Reads: micro.stock, output.component, prepared.level
+-- The sums are made in the kernels' codes and fixed point, and in years since the first.
+-- Reads: micro.component, micro.stock, prepared.level
 with
+    counted_year as (select distinct year - $first_year::integer as year from micro.stock),
+
     year as (
-        select year, max(counted) as counted, coalesce(min(following), year + 1) as following
-        from range($first_year, $last_year + 1) as years(year)
-        left join (select distinct year as counted from micro.stock) on counted <= year
-        left join (select distinct year as following from micro.stock) on following > year
-        group by year
+        select years.year::integer as year, coalesce(min(later.year), years.year + 1) as following
+        from range($last_year - $first_year + 1) as years(year)
+        left join counted_year as later on later.year > years.year
+        group by years.year
+    ),
+
+    area as (select code as geo, label from prepared.level where axis = 'geo'),
+
+    effect as (
+        select
+            code as component,
+            label = 'birth' as is_birth,
+            if(component_of(label) in ('births', 'immigrants'), 1, -1) as sign
+        from prepared.level
+        where axis = 'event'
     ),
 
     entry as (
-        select geo, year as since, sex, age, n, true as is_count
-        from (select geo, year, sex, age, exact_sum(n) as n from micro.stock group by all)
-        union all
         select
-            geo,
-            year + 1,
-            sex,
-            if(component = 'births', 0, age),
-            if(component in ('births', 'immigrants'), n, - n),
-            false
-        from output.component
+            area.geo,
+            year - $first_year::integer as since,
+            (sex = 'M')::integer as sex,
+            age,
+            sum(to_units(n))::bigint as weight
+        from micro.stock as stock
+        inner join area on stock.geo = area.label
+        group by all
+        union all
+        select geo, year + 1, sex, if(is_birth, 0, age), sum(sign * weight)::bigint
+        from micro.component
+        inner join effect using (component)
+        where year + 1 not in (from counted_year)
+        group by all
     ),
 
     carried as (
-        select geo, sex, age - since as age_in_year_zero, n, unnest(range(since, following)) as year
+        select geo, sex, age - since as age_in_year_zero, weight, unnest(range(since, following))::integer as year
         from entry
         inner join year on entry.since = year.year
-        where is_count or since > counted
     ),
 
     summed as (
-        select geo, year, sex, least(age_in_year_zero + year, 100) as age, exact_sum(n) as n from carried group by all
+        select geo, year, sex, age, sum(weight)::bigint as weight
+        from
+            (
+                select geo, year, sex, least(age_in_year_zero + year, 100) as age, weight
+                from carried
+                union all
+                select geo, year, sex::integer, age::integer, 0
+                from area
+                cross join year
+                cross join range(2) as sexes(sex)
+                cross join range(101) as ages(age)
+            )
+        group by all
     )
 
-select 1 as replicate, geo, year, sex, age, greatest(coalesce(n, 0), 0) as n
-from (select label as geo from prepared.level where axis = 'geo')
-cross join range($first_year, $last_year + 1) as years(year)
-cross join (values ('F'), ('M')) as sexes(sex)
-cross join range(101) as ages(age)
-left join summed using (geo, year, sex, age)
+select
+    1 as replicate,
+    label as geo,
+    $first_year + year as year,
+    if(sex = 0, 'F', 'M') as sex,
+    age,
+    to_persons(greatest(weight, 0)) as n
+from summed
+inner join area using (geo)

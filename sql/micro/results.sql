@@ -1,28 +1,40 @@
--- A replicate's events with their labels. Grain: kind, geo, year, sex, age reached. Units: persons.
+-- A replicate's events, in codes until they are summed. Grain: kind, geo, year of the run, sex, age reached.
+-- Units: the kernels' fixed point.
 -- Reads: micro.adjustment, micro.known, output.component, output.control_total, output.detail, output.event
 -- Reads: output.indicator, output.move, prepared.level, tallied_event
-create or replace table micro.labelled as
+create or replace table micro.reweighting as
 select
-    label_of('event', kind) as kind,
-    label_of('geo', geo) as geo,
-    $first_year + year as year,
-    label_of('sex', sex) as sex,
+    code_of('event', if(n > 0, 'reweighted_up', 'reweighted_down'))::integer as kind,
+    code_of('geo', geo)::integer as geo,
+    (year - $first_year)::integer as year,
+    code_of('sex', sex)::integer as sex,
     age,
-    to_persons(weight) as n
-from (select kind, year, geo, sex, age, sum(weight) as weight from tallied_event group by all)
-union all
-select if(n > 0, 'reweighted_up', 'reweighted_down'), geo, year, sex, age, abs(n)
+    to_units(abs(n)) as weight
 from micro.adjustment
 where n != 0;
 
 insert into output.event by name
-select geo, year, sex, kind, exact_sum(n) as n from micro.labelled group by all;
+select label_of('geo', geo) as geo, $first_year + year as year, label_of('sex', sex) as sex, label_of('event', kind) as kind, to_persons(weight) as n
+from (select geo, year, sex, kind, sum(weight) as weight from (from tallied_event union all by name from micro.reweighting) group by all);
+
+-- The events that change the population. Each component has the code of the first of its kinds.
+create or replace table micro.component as
+with kinds as (
+    select code as kind, min(code) over (partition by component_of(label)) as component
+    from prepared.level
+    where axis = 'event' and component_of(label) is not null
+)
+
+select geo, year, sex, age, component, sum(weight)::bigint as weight
+from (from tallied_event union all by name from micro.reweighting)
+inner join kinds using (kind)
+group by all;
 
 insert into output.component by name
-select 1 as replicate, geo, year, sex, age, component_of(kind) as component, exact_sum(n) as n
-from micro.labelled
-where component is not null
-group by all;
+select 1 as replicate, areas.label as geo, $first_year + year as year, if(sex = 0, 'F', 'M') as sex, age, kinds.name as component, to_persons(weight) as n
+from micro.component as coded
+inner join (from prepared.level where axis = 'geo') as areas on coded.geo = areas.code
+inner join (select code, component_of(label) as name from prepared.level where axis = 'event') as kinds on coded.component = kinds.code;
 
 -- Moves between areas. Grain: geo, year, sex.
 insert into output.move by name

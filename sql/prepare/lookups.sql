@@ -30,8 +30,8 @@ from prepared.origin
 where
     birth_group = 'native'
     or exists (from input.destination where destination != 'world' and share > 0)
-    or (geo, birthplace) in (select (geo, birthplace) from prepared.population)
-    or (geo, birthplace) in (select (geo, birthplace) from prepared.immigration)
+    or (geo, birthplace) in (select (geo, birthplace) from (select distinct geo, birthplace from prepared.population))
+    or (geo, birthplace) in (select (geo, birthplace) from (select distinct geo, birthplace from prepared.immigration))
 ;
 
 -- name: single_years

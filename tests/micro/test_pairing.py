@@ -55,6 +55,27 @@ def test_shared_steps_are_simulated_once_and_change_nothing(db, monkeypatch):
     assert output(db, "micro_same") == output(db, "micro")
 
 
+@pytest.mark.slow
+def test_scenarios_share_no_prepared_table_in_which_they_differ(db):
+    fill(
+        db,
+        **LIFE,
+        immigration="geo,sex,age,birthplace,n,scenario; A,F,20-34,X,600,; A,F,20-34,W,300,newcomers",
+        emigration="birth_group,rate; native,0.01; foreign,0.1",
+        education_logit="at_least,coefficient,scenario; medium,1,; high,-1,; medium,2,learned; high,1,learned",
+        scenario="scenario,parent; more,; newcomers,; larger,; learned,; heir,learned",
+        change="scenario,table_name,expression; more,immigration,n * 3; larger,population,n * 2",
+    )
+    settings = {"model": "micro", "start": 2020, "end": 2025, "actors": 3000}
+    db.run(**settings, scenario="*")
+    for scenario in ("more", "newcomers", "larger", "heir"):
+        db.run(**settings, scenario=scenario, name=scenario)
+        together, alone, baseline = (
+            output(db, run, tables=("population", "breakdown")) for run in (f"micro_{scenario}", scenario, "micro")
+        )
+        assert together == alone != baseline
+
+
 def test_doubling_fertility_leaves_the_deaths_of_the_base_unchanged(db):
     fill(db, **LIFE, scenario="scenario; fertile", change="scenario,table_name,expression; fertile,fertility,rate * 2")
     db.run("micro", 2020, 2040, actors=20_000, scenario="*", histories=1, actors_at=[2020])

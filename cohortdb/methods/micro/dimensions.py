@@ -39,7 +39,7 @@ def define(run: Context, has_labour: bool) -> Dimensions:
         shown |= {"generation", "duration", "age_at_arrival"}
     shown |= _define_education(con) | {name for name in ("religion", "language") if _define_affiliation(con, name)}
     areas.define(con, "labour_status", layout.LABOUR_STATUSES)
-    areas.define(con, "event", layout.EVENTS)
+    areas.define(con, "event", [*layout.EVENTS, "reweighted_up", "reweighted_down"])
     if has_labour:
         shown.add("labour_status")
     _define_origins(con)

@@ -4,7 +4,7 @@ from cohortdb import sql
 from cohortdb.checks.projection import SHARES
 from cohortdb.engine.context import Context
 from cohortdb.errors import InputError
-from cohortdb.methods.micro import arrays, effects
+from cohortdb.methods.micro import arrays, common, effects
 from cohortdb.methods.micro.arrays import Dense
 from cohortdb.methods.prepare import areas, matching, rates, terms
 from cohortdb.sql import rules
@@ -36,6 +36,15 @@ def _final_education(run: Context) -> Dense:
     for name in ("religion", "language"):
         if len(areas.labels(con, name)) == 1 and (levels := areas.given(con, name, "prepared.education_logit")):
             sql.delete(con, "prepared.education_logit", **{name: levels})
+    chances = common.once(run, "education", lambda: _chances(run))
+    unknown = "prepared.population where mother_education is null and (age < 30 or education is null)"
+    if "mother_education" in chances.axes and sql.has_rows(con, unknown):
+        run.note("Assumed: an unknown mother's education is like that of the area's women aged 25-54.")
+    return chances
+
+
+def _chances(run: Context) -> Dense:
+    con = run.con
     axes = effects.add_up(run, "education_logit", "coefficient", apart=("at_least", "term"))
     sql.run(con, "micro/cohort_logits", into="logit", outcome=sql.names("at_least"))
     cells = f"(from {matching.grid(axes)}, (values ('medium'), ('high')) as levels(at_least)) as cell"
@@ -45,8 +54,6 @@ def _final_education(run: Context) -> Dense:
     sql.run(con, "micro/education_chances", into="chance", cap=_cap(run))
     if "mother_education" in axes:
         sql.run(con, "micro/unknown_mothers", into="chance")
-        if sql.has_rows(con, "prepared.population where mother_education is null and (age < 30 or education is null)"):
-            run.note("Assumed: an unknown mother's education is like that of the area's women aged 25-54.")
     return arrays.dense(con, "chance", "chance", last="outcome").cumulated()
 
 

@@ -67,10 +67,9 @@ def _lasting_axes(run: Context) -> list[str]:
     return matching.axes_of(run.con, "micro.fertility_ratio", "total", "ratio", "duration", *changing)
 
 
-def _has_arrived(run: Context) -> sql.Parts:
-    return sql.Parts(
-        ["duration is not null" if "duration" in sql.columns(run.con, "micro.fertility_ratio") else "true"]
-    )
+def _has_arrived(run: Context, test: str) -> sql.Parts:
+    """Whether a woman has a duration of stay, by a `test` that says so, if the ratios depend on it."""
+    return sql.Parts([test if "duration" in sql.columns(run.con, "micro.fertility_ratio") else "true"])
 
 
 def _find_ratio_ranges(run: Context) -> None:
@@ -82,7 +81,7 @@ def _find_ratio_ranges(run: Context) -> None:
         grid=sql.Parts([matching.grid(axes)]),
         same=matching.same(axes, "cell", "ratios"),
         lasting=sql.names(*_lasting_axes(run)),
-        has_arrived=_has_arrived(run),
+        has_arrived=_has_arrived(run, "duration is not null"),
     )
 
 
@@ -95,11 +94,13 @@ def _keep_people(simulation: Simulation, year: int) -> None:
     has_students = sql.has_rows(con, "input.graduation")
     axes = ["geo", "sex", "age", "education", "birth_group", *(["student"] if has_students else [])]
     if has_ratios:
-        axes += matching.axes_of(con, "micro.fertility_ratio", "total", "ratio")
+        axes += _lasting_axes(run)
     people = f"({simulation.tally.by(axes)})"
     if has_ratios:
         same = matching.same(_lasting_axes(run), "people", "ranges")
-        people = _part("people_with_ratios", people, same=same, has_arrived=_has_arrived(run))
+        people = _part(
+            "people_with_ratios", people, same=same, has_arrived=_has_arrived(run, "birth_group != 'native'")
+        )
     sql.run(
         con,
         "micro/expected:people",

@@ -2,7 +2,7 @@
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.methods.micro import arrays, effects
+from cohortdb.methods.micro import arrays, common, effects
 from cohortdb.methods.micro.arrays import Dense
 from cohortdb.methods.micro.tallies import Tally
 from cohortdb.methods.prepare import matching, terms
@@ -13,7 +13,7 @@ INPUTS = ("fertility_ratio",)
 def prepare(run: Context) -> dict[str, Dense]:
     con = run.con
     found = {
-        "fertility": arrays.dense(con, "prepared.fertility", "rate"),
+        "fertility": common.rates(run, "fertility"),
         "boy_share": arrays.dense(con, "micro/lookups:boy_share", "share"),
     }
     if terms.prepare(run, "fertility_ratio"):

@@ -4,7 +4,7 @@ import numpy as np
 
 from cohortdb import sql
 from cohortdb.engine.context import Context
-from cohortdb.methods.micro import arrays, dimensions, effects
+from cohortdb.methods.micro import arrays, common, dimensions, effects
 from cohortdb.methods.micro.arrays import Dense
 from cohortdb.methods.micro.tallies import Tally
 from cohortdb.methods.prepare import labour, matching, rates, terms
@@ -17,7 +17,7 @@ TABLES = ("participation", "participation_odds", "participation_shift", "employm
 
 def prepare(run: Context) -> dict[str, Dense]:
     con = run.con
-    found = {"participation": arrays.dense(con, "prepared.participation", "rate")}
+    found = {"participation": common.rates(run, "participation")}
     if terms.prepare(run, "participation_effect"):
         effects.add_up(run, "participation_effect", "coefficient")
         sql.run(con, "micro/lookups:ratios", into="micro.participation_effect")

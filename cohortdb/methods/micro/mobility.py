@@ -3,7 +3,7 @@
 import numpy as np
 
 from cohortdb.engine.context import Context
-from cohortdb.methods.micro import arrays
+from cohortdb.methods.micro import arrays, common
 from cohortdb.methods.micro.arrays import Dense
 from cohortdb.methods.micro.dimensions import Dimensions
 from cohortdb.methods.micro.tallies import Tally
@@ -17,7 +17,7 @@ def prepare(run: Context, dims: Dimensions) -> dict[str, Dense]:
     rules.refuse_rows(con, "prepared.net_migration", "'geo=' || geo", problem, "input.net_migration")
     areas.define(con, "destination", [areas.WORLD, *areas.labels(con, "geo")])
     found = {
-        "emigration": arrays.dense(con, "prepared.emigration", "rate"),
+        "emigration": common.rates(run, "emigration"),
         "destination": arrays.dense(con, "prepared.destination", "share", last="destination"),
     }
     for axis in ("birth_group", "origin"):

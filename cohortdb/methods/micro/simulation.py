@@ -17,6 +17,7 @@ from cohortdb.methods.micro import (
     arrays,
     calibration,
     claims,
+    common,
     dimensions,
     education,
     fertility,
@@ -77,7 +78,7 @@ class Simulation:
         self.dims = dimensions.define(run, has_labour)
         demography.require_rates(run, self._educations(), ["participation"] if has_labour else [])
         self.tables = {
-            "mortality": arrays.dense(con, "prepared.mortality", "rate"),
+            "mortality": common.rates(run, "mortality"),
             **fertility.prepare(run),
             **mobility.prepare(run, self.dims),
             **education.prepare(run),

@@ -22,7 +22,7 @@ _ROWS_FOR_A_THREAD = 2**16
 _MOST_PARTS = 2**9
 """Partial sums are merged when there are so many, so that they take little memory beside the actors."""
 _FAMILIES: dict[bool, list[tuple[str, ...]]] = {
-    False: [("birth_group", "education", "student", "origin", "generation", "duration")],
+    False: [("birth_group", "education", "student", "origin", "generation")],
     True: [
         ("birth_group", "education", "final_education", "student", "mother_education", "labour_status"),
         ("birth_group", "generation", "duration", "age_at_arrival", "religion", "language"),
