@@ -65,7 +65,7 @@ def system_checks(start: int, end: int, *, base_is_input: bool = True) -> list[C
     """The account checks, and those of a model that projects a system of areas from its own inputs."""
     listed = [
         *account_checks(start, end),
-        Check.from_file("results/cohorts_close", PERSONS, first_year=start, last_year=end),
+        Check.by_years("results/cohorts_close", PERSONS, start, end),
         Check.from_file("results/moves_out_equal_moves_in", PERSONS, first_year=start, last_year=end),
         Check.from_file("results/control_totals_met", PERSONS),
         Check.from_file("results/base_population_matches_input", PERSONS, first_year=start),

@@ -1,8 +1,9 @@
 """What a check is, how its residuals are measured, and how its result is kept."""
 
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -30,6 +31,8 @@ class Check:
     """The number of cells examined, for a query that gives only the offending ones."""
     is_stored: bool = True
     """Whether its query is stored for analysts to run."""
+    of_years: Callable[[int, int], "Check"] | None = field(default=None, compare=False)
+    """From a first and a last year to the check of the steps between them, if a run can be checked in such blocks."""
 
     @classmethod
     def from_file(cls, step: str, tolerance: float = 0.0, **parameters: object) -> "Check":
@@ -39,6 +42,15 @@ class Check:
         return cls(
             Path(step).name, " ".join(re.findall(r"(?m)\A-- (.*)(?:\n-- (If .*))?", query)[0]).strip(), query, tolerance
         )
+
+    @classmethod
+    def by_years(cls, step: str, tolerance: float, start: int, end: int, /, **parameters: object) -> "Check":
+        """One whose query takes `first_year` and `last_year`, and needs memory for every cohort of those years."""
+
+        def of_years(first: int, last: int) -> "Check":
+            return cls.from_file(step, tolerance, first_year=first, last_year=last, **parameters)
+
+        return replace(of_years(start, end), of_years=of_years)
 
     @property
     def residuals(self) -> str:
@@ -66,16 +78,29 @@ def part(name: str, /, **parameters: object) -> sql.Parts:
 
 def measure(con: Connection, check: Check) -> Measured:
     residuals = sql.Parts([check.residuals])
+    if check.severity == "warning":  # these often fail and have few cells, so the cells are named at once
+        found = sql.rows(con, str(part("worst", residuals=residuals, most=_WORST_KEPT)))
+        examined, failed = found[0][2:] if found else (0, 0)
+        worst = [Cell(*row[:2]) for row in found] if failed else [Cell("", row[1]) for row in found[:1]]
+        return Measured(check, max(examined, check.examined or 0), failed, worst)
     ((examined, failed, least, greatest),) = sql.rows(con, "engine/checks:extremes", residuals=residuals)
     worst = [Cell("", least if -least > greatest else greatest)] if examined else []
     if failed:
-        worst = [Cell(*row) for row in sql.rows(con, str(part("worst", residuals=residuals, most=_WORST_KEPT)))]
+        worst = [Cell(*row[:2]) for row in sql.rows(con, str(part("worst", residuals=residuals, most=_WORST_KEPT)))]
     return Measured(check, max(examined, check.examined or 0), failed, worst)
 
 
 def measured(con: Connection, checks: Sequence[Check]) -> list[Measured]:
     """The residuals of the checks, but for an optional one that has nothing to examine."""
     return [found for check in checks if (found := measure(con, check)).rows_examined or not check.optional]
+
+
+def together(check: Check, blocks: Sequence[Measured]) -> Measured:
+    """What was found in all the blocks of a check."""
+    failed = sum(block.rows_failed for block in blocks)
+    cells = [cell for block in blocks if block.rows_failed or not failed for cell in block.worst]
+    cells.sort(key=lambda cell: (-math.inf if math.isnan(cell.residual) else -abs(cell.residual), cell.cell))
+    return Measured(check, sum(block.rows_examined for block in blocks), failed, cells[: _WORST_KEPT if failed else 1])
 
 
 def record(con: Connection, results: Sequence[CheckResult], run: str | None = None) -> None:

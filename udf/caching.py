@@ -42,13 +42,13 @@ def cached(function: Function, **options: Any) -> Function:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        known = len(compiled.signatures)
+        known = len(compiled.overloads)
         try:
             with nullcontext() if known else _without_collecting():
                 result = compiled(*arguments)
         except OSError:  # it is compiled and has not run, but there was no room to store it
             return compiled(*arguments)
-        if len(compiled.signatures) > known and compiled.stats.cache_misses:
+        if len(compiled.overloads) > known and compiled.stats.cache_misses:
             with suppress(OSError):
                 record.write_bytes(digest())
         return result

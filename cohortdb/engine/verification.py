@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from cohortdb import checks, sql
 from cohortdb.checks import Measured, plausibility, projection
-from cohortdb.engine import scenarios, threads
+from cohortdb.engine import large_output, scenarios, threads
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.model import Model
 from cohortdb.engine.review import Review
@@ -48,11 +48,14 @@ class Verifier:
         for scenario in scenario_names:
             scenarios.changes_of(work, scenario)
         self.review.vet(work)
-        self._validated.append(work)
+        if sum(map(len, self._inputs.rows.values())) <= _MOST_COPIED:
+            self._validated.append(work)
+        else:  # its memory is worth more to the model than its copy of the inputs is to the checks
+            self._held.close()
 
     @contextmanager
     def workspace(self) -> Iterator[Connection]:
-        """A working database that holds the inputs. The first run gets the one in which they were validated."""
+        """A working database that holds the inputs. The first run may get the one in which they were validated."""
         if self._validated:
             with self._held:
                 yield self._validated.pop()
@@ -67,7 +70,7 @@ class Verifier:
         """The residuals of a run, whose output is partly or wholly given, and otherwise in the `workspace` already."""
         in_place = [table for table, rows in output.items() if len(rows) > _MOST_COPIED and not self.review.own]
         for table, rows in output.items():
-            (_read_in_place if table in in_place else sql.insert)(work, table, rows)
+            (large_output.read_in_place if table in in_place else sql.insert)(work, table, rows)
         owners = scenarios.keep_rows_of(work, settings.scenario)
         if owners not in self._of_rules:
             self._of_rules[owners] = self._measure_rules(work)
@@ -86,13 +89,9 @@ class Verifier:
         is_shared = not in_place and sql.value(work, "select current_setting('threads')") > 1
         with sql.cursor(work) as other, threads.pool(1) as start:
             meanwhile = start(plausible, other) if is_shared else None
-            first, last = checks.measured(work, of_model), checks.measured(work, further)
+            first = large_output.measured(work, of_model, settings, {table: output[table] for table in in_place})
+            last = checks.measured(work, further)
             return [*self._of_rules[owners], *first, *(meanwhile.result() if meanwhile else plausible(work)), *last]
 
     def _measure_rules(self, work: Connection) -> list[Measured]:
         return checks.measured(work, projection.input_checks(work, self._inputs.rows))
-
-
-def _read_in_place(work: Connection, table: str, rows: "pa.Table") -> None:
-    work.register(given := table.replace(".", "_given_"), rows)
-    sql.run(work, "engine/lookups:output_in_place", result=sql.Parts([table]), given=sql.names(given))

@@ -13,7 +13,7 @@ from $residuals
 ;
 
 -- name: worst
-select cell, residual
+select cell, residual, count(*) over (), count(*) filter(not passed) over ()
 from $residuals
 order by abs(residual) desc, cell
 limit $most

@@ -44,7 +44,8 @@ order by all
 ;
 
 -- name: numbered_output
-select * exclude (run) replace (coalesce(if($is_only, replicate, null), $replicate::integer) as replicate)
+select
+    * exclude (run) replace (coalesce(if($is_only, replicate, null), cast_to_type($replicate, replicate)) as replicate)
 from $result $order
 ;
 
@@ -58,7 +59,7 @@ where run = $run
 drop table $result
 ;
 
-create or replace view $result as select null::varchar as run, * from $given;
+create or replace view $result as select null::varchar as run, $columns from $given;
 
 -- name: means
 select $means

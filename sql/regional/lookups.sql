@@ -65,3 +65,13 @@ group by measure, geo, year
 having count(distinct sex) = 1 and sum(n) >= 30
 order by cell
 ;
+
+-- name: spent_tables
+-- The large working tables that the projection does not read.
+select schema_name, table_name
+from duckdb_tables()
+where
+    estimated_size > 100000
+    and (schema_name in ('regional', 'prepared') or regexp_matches(table_name, '^(ipf_|single_age|base_block)'))
+    and table_name not in ('nation', 'national_population', 'assumption', 'base', 'cell', 'account')
+;

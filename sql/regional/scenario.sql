@@ -10,36 +10,31 @@ cross join range(101) as ages(age)
 
 -- name: rates
 -- A year's $rate, times the $unit that gives the table's $value. Grain: region, sex, age reached.
-select
-    cell,
-    part,
-    geo::varchar as geo,
-    $year as year,
-    sex::varchar as sex,
-    age::integer as age,
-    own.$rate * $unit as $value,
-    $others
+select cell, part, geo, $year as year, sex, age, $rate * $unit as $value, $others
 from
     (
-        select cell, sex, age, generate_subscripts(geos, 1) as part, unnest(geos) as geo, unnest(regions) as own
+        select
+            cell,
+            sex::varchar as sex,
+            age::integer as age,
+            generate_subscripts(geos, 1) as part,
+            unnest(geos)::varchar as geo,
+            unnest(entering) as persons,
+            unnest($rate) as $rate
         from regional.rate
         where sex = 'F' or not $is_of_women
     )
 ;
 
 -- name: keep_changes
--- A probability of dying stays at 1 or below.
+-- The rates with the changed values, but none above $most.
 with listed as (select cell, list($value order by part) as changed from changed group by cell)
 
 select
     rate.* replace (
         list_transform(
-            regions,
-            lambda own,
-            i:struct_update(
-                own, $rate := least(if(changed is not null and $unit > 0, changed[i] / $unit, own.$rate), $most)
-            )
-        ) as regions
+            entering, lambda persons, i:least(coalesce(changed[i] / nullif($unit, 0), $rate[i]), $most)
+        ) as $rate
     )
 from regional.rate as rate
 left join listed using (cell)

@@ -52,10 +52,10 @@ def shares(work, parts):
 )
 def test_parts_share_by_weight_within_their_caps(work, parts, expected):
     assert shares(work, parts) == pytest.approx(expected)
-    sql.run(work, "regional/macros")
-    lists = "total, list(weight order by part) weights, list(fallback order by part) fallbacks"
-    cells = f"select {lists}, list(cap order by part) filter (cap is not null) caps from nest_part group by total"
-    assert sql.value(work, f"with cells as ({cells}) select shares from shared_out(cells)") == pytest.approx(expected)
+    caps = "list_filter(list(cap order by part), lambda n: n >= 0)"
+    lists = f"list(weight order by part), list(fallback order by part), {caps}"
+    with udf.registered(work, {"whole_shares"}):
+        assert sql.value(work, f"select whole_shares(total, {lists}, 0.5) from nest_part group by total") == expected
 
 
 def test_rounding_keeps_totals_and_gives_a_small_part_its_due(work):
@@ -75,10 +75,17 @@ def test_each_list_is_rounded_from_its_own_point(work):
     assert found == [[0, 3, 0], [], [0, 1], None, [1, 0], [3]]
 
 
-@pytest.mark.parametrize("arguments", ["[-1], 0", "[1, null], 0", "['nan'::double], 0", "[1e300], 0", "[1], 1"])
-def test_rounding_refuses_what_is_no_count(work, arguments):
-    with udf.registered(work, {"whole_persons"}), pytest.raises(duckdb.Error, match="whole_persons needs"):
-        sql.value(work, f"select whole_persons({arguments})")
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(f"whole_persons({given})" for given in ("[-1], 0", "[1, null], 0", "['nan'::double], 0", "[1], 1")),
+        *(f"whole_shares({given}, 0)" for given in ("-1, [1], [1], []", "1, [3e9, 3e9], [1, 1], []")),
+        *(f"whole_shares(1, [1, 1], {given}, 0)" for given in ("[1], []", "[1, 1], [1]")),
+    ],
+)
+def test_rounding_refuses_what_is_no_count(work, call):
+    with udf.registered(work, {"whole_persons", "whole_shares"}), pytest.raises(duckdb.Error, match=" must be "):
+        sql.value(work, f"select {call}")
 
 
 def test_net_migration_closes_the_cohorts_of_a_parent_without_migrants(run):

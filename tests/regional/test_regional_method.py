@@ -5,11 +5,14 @@ import pytest
 
 from cohortdb import sql
 from cohortdb.checks.residuals import measure
+from cohortdb.engine import large_output
 from cohortdb.errors import InputError
-from cohortdb.methods.regional import checks, gravity
+from cohortdb.methods.regional import checks, gravity, step
+from cohortdb.sql import connections
 from cohortdb.udf.schedules import life_tables, rogers_castro
 from support import plant_in_step
 
+OUTPUT = [f"output.{name}" for name in ("population", "component", "region", "regional_assumption")]
 SCHEDULE = {"c": 0.004, "a1": 0.02, "alpha1": 0.1, "a2": 0.06, "alpha2": 0.1, "mu2": 23, "lambda2": 0.35}
 STUDENTS = {"a5": 0.12, "alpha5": 1.2, "mu5": 18.5, "lambda5": 1.5}
 OUT = rogers_castro.evaluate(np.arange(101), SCHEDULE | STUDENTS)
@@ -147,9 +150,9 @@ def test_each_check_passes_and_can_fail(counted, name):
 @pytest.mark.parametrize(
     ("sound", "faulty"),
     [
-        ("(own.mortality_ratio - 1)", "0"),
-        ("(own.fertility_ratio - 1)", "0"),
-        ("gap * own.out_probability", "own.out_probability / 2"),
+        ("ratio in mortality_ratio", "ratio in [1 for n in geos]"),
+        ("ratio in fertility_ratio", "ratio in [1 for n in geos]"),
+        ("gap * probability", "probability / 2"),
     ],
 )
 def test_a_fault_in_the_regions_rates_fails(world, monkeypatch, sound, faulty):
@@ -158,6 +161,35 @@ def test_a_fault_in_the_regions_rates_fails(world, monkeypatch, sound, faulty):
     assert [check.name for check in checks(run.con, run.settings) if measure(run.con, check).rows_failed] == [
         "events_follow_rates"
     ]
+
+
+def test_checks_find_the_same_in_blocks_of_years(counted, monkeypatch):
+    with connections.workspace() as work:
+        output = {name: sql.compact(counted.con, f"select * exclude (run, replicate) from {name}") for name in OUTPUT}
+        wrong = "n + if(geo = 'B' and age = 70 and component = 'deaths' and year != 2021, year - 2015, 0)"
+        damaged = f"select * exclude (run, replicate) replace ({wrong} as n) from output.component order by year"
+        output["output.component"] = sql.compact(counted.con, damaged)
+        for name, rows in output.items():
+            large_output.read_in_place(work, name, rows)
+        listed = [check for check in checks(work, counted.settings) if check.of_years]
+        whole = [measure(work, check) for check in listed]
+        monkeypatch.setattr(large_output, "_BATCH", 500)
+        monkeypatch.setattr(large_output, "_COHORTS_AT_ONCE", 4 * 4 * 202)  # four years, and then two
+        blocks = large_output.measured(work, listed, counted.settings, output)
+        assert [found[:3] for found in blocks] == [found[:3] for found in whole]
+        for found, expected in zip(blocks, whole, strict=True):
+            assert dict(found.worst[:10]) == pytest.approx(dict(expected.worst[:10]))
+        assert [(found.rows_examined, found.rows_failed) for found in whole] == [(48, 10), (36, 10)]
+        assert sql.types(work, "output.component")["n"] == "DOUBLE"
+        assert sql.count(work, "output.component") == len(output["output.component"])
+
+
+def test_a_long_run_is_reported_in_parts_that_change_nothing(world, counted, monkeypatch):
+    monkeypatch.setattr(step, "_CELLS_HELD", 4 * 3 * 202)
+    parted = world(COUNTED, end=2026, convergence_year=2024)
+    for name in ("population", "component", "move", "internal_pool", "indicator"):
+        query = f"select columns(* exclude (run))::varchar from output.{name} order by all"
+        assert sql.rows(parted.con, query) == sql.rows(counted.con, query)
 
 
 def test_a_negative_whole_number_fails(counted):
@@ -301,6 +333,19 @@ def test_a_scenario_moves_births_between_regions(world):
     assert total(run, "births", "X", 2021) == 40000
     assert assumed(run, "mortality_ratio", "C", "age between 1 and 99") == pytest.approx(2 / 1.2, rel=0.01)
     assert run.changes.remarks(run.con) == []
+
+
+def test_a_scenario_sets_a_regions_immigrants_in_persons_and_its_deaths_as_probabilities(world):
+    changes = """('s', 'immigration', 'geo in (''A'', ''B'', ''C'')', 'if(geo = ''B'', 3, 1)'),
+        ('s', 'mortality', 'geo = ''C'' and age = 100', '5');
+        insert into input.national_projection (geo, year, sex, age, component, n)
+        select 'X', 2020, sex, age, component, 200
+        from life, (values ('immigrants'), ('emigrants')) c(component) where age = 30;"""
+    run = world(SCENARIO + changes, scenario="s")
+    assert [total(run, "immigrants", geo) for geo in "ABC"] == pytest.approx([80, 240, 80], abs=2)
+    # With certain death at 100, the open group adds nothing to C's life expectancy.
+    lost = sql.value(run.con, "select population / 20000 from life where age = 100")
+    assert indicator(run, "e0_f", "X") - indicator(run, "e0_f", "C") == pytest.approx(lost)
 
 
 @pytest.mark.parametrize("condition", ["null", "'geo = ''X'' and year > 2020'"])

@@ -4,6 +4,8 @@ The coefficients are sums of terms that may not be negative, so the shape holds 
 """
 
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,6 +85,12 @@ def _concave(at: Floats) -> Floats:
     return np.column_stack([line, -line, -np.maximum(index[:, None] - index[1:-1], 0)])
 
 
+@lru_cache(maxsize=8)
+def _basis(ages: bytes, knots: bytes) -> Any:
+    """Many schedules are smoothed over the same ages."""
+    return BSpline.design_matrix(np.frombuffer(ages).copy(), np.frombuffer(knots).copy(), _DEGREE, extrapolate=True)
+
+
 class _Smoother:
     def __init__(self, x: Floats, shape: _Shape, spacing: float, smoothing: float) -> None:
         numbers([spacing, smoothing], "spacing and smoothing")
@@ -91,7 +99,7 @@ class _Smoother:
         spans = int(np.ceil(np.ptp(x) / spacing))
         knots = x.min() + np.ptp(x) / spans * np.arange(-_DEGREE, spans + _DEGREE + 1)
         terms = shape(knots[2:-2])
-        self._design = BSpline.design_matrix(x, knots, _DEGREE, extrapolate=True) @ terms
+        self._design = _basis(x.tobytes(), knots.tobytes()) @ terms
         self._penalty = np.sqrt(smoothing) * np.diff(terms, 2, axis=0)
 
     def smooth(self, y: Floats, weights: Floats) -> Floats:

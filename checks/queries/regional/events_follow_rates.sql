@@ -2,12 +2,25 @@
 -- Grain: geo, year, sex, with the largest residual over ages reached and $components. The residual is in units of what
 -- whole persons allow: one for each rounding, and for births 1% more, since the women's exposure is found from rounded
 -- rates. A cohort of the country is passed over where a region could run out of people, or it has under four events.
+-- The years are those from $first_year to $last_year of a run from $start, which has $areas regions and countries.
 -- Reads: output.component, output.population, output.region, output.regional_assumption
 with
+    -- Cohorts are numbered by year, sex, age and area, since DuckDB groups and joins dense numbers much faster.
+    area as materialized(
+        select geo, country, (row_number() over (order by geo) - 1)::integer as area
+        from
+            (
+                select geo, country
+                from output.region
+                union
+                select country, null
+                from output.region
+            )
+    ),
+
     entry as (
-        select geo, year, sex, least(age + 1, 100) as age, n as entering
+        select geo, year, sex, if(age < 100, age + 1, 100) as age, n as entering
         from output.population
-        where year < $last_year
         union all by name
         select
             geo,
@@ -25,30 +38,54 @@ with
         where component = 'births'
     ),
 
+    numbered as (
+        select entry.*, ((year::integer - $first_year) * 202 + if(sex = 'M', 101, 0) + age) * $areas + area as number
+        from entry
+        inner join area using (geo)
+        where year between $first_year and $last_year - 1 and age between 0 and 100
+    ),
+
+    -- The remainder changes no number, but tells DuckDB their range.
     cohort as materialized(
         select
-            geo,
-            year,
-            sex,
-            age,
+            abs(number % (($last_year - $first_year) * 202 * $areas)) as cohort,
+            divide(cohort, $areas) as cell,
+            cohort % $areas as area,
             coalesce(sum(entering), 0) as entering,
             coalesce(sum(births), 0) as births,
             coalesce(sum(deaths), 0) as deaths,
             coalesce(sum(immigrants), 0) as immigrants,
             coalesce(sum(emigrants), 0) as emigrants
-        from entry
-        group by geo, year, sex, age
+        from numbered
+        group by cohort
+    ),
+
+    country as (
+        select geo as country, area, row_number() over (order by geo) - 1 as nation from area where country is null
+    ),
+
+    nation as (
+        select cohort.*, nation * ($last_year - $first_year) * 202 + cell as national_cell
+        from cohort
+        inner join country using (area)
+    ),
+
+    assumed as (
+        select assumption.*, nation, (if(sex = 'M', 101, 0) + age) * $areas + area.area as place
+        from output.regional_assumption as assumption
+        inner join area using (geo)
+        inner join country using (country)
     ),
 
     -- `kept` is the part of the first year's differences from the country that is left.
-    weighted as (
+    weighted as materialized(
         select
             own.*,
-            country,
+            national_cell,
             nation.births as all_births,
             nation.deaths as all_deaths,
             nation.emigrants as all_emigrants,
-            greatest(1 - (own.year - $first_year) / ($convergence_year - $first_year), 0) as kept,
+            greatest(1 - ($first_year + divide(own.cell, 202) - $start) / ($convergence_year - $start), 0) as kept,
             own.entering * (1 + kept * (mortality_ratio - 1)) as dying,
             own.entering * (1 + kept * (emigration_ratio - 1)) as leaving,
             own.entering * (1 + kept * (immigration_ratio - 1)) as arriving,
@@ -59,37 +96,27 @@ with
             * (own.entering + greatest(own.entering + growth, 0)) as bearing,
             (nation.deaths + 3) * dying > (nation.entering - 1) * own.entering and own.entering > 0 as is_dying_out
         from cohort as own
-        inner join output.region using (geo)
-        inner join output.regional_assumption using (geo, sex, age)
-        inner join
-            cohort as nation
-            on country = nation.geo
-            and own.year = nation.year
-            and own.sex = nation.sex
-            and own.age = nation.age
+        inner join assumed on own.cohort % (202 * $areas) = place
+        inner join nation on assumed.nation * ($last_year - $first_year) * 202 + own.cell = national_cell
     ),
 
     whole as (
         select
-            country,
-            year,
-            sex,
-            age,
+            national_cell,
             any_value(all_births) / nullif(sum(bearing), 0) as birth_scale,
             any_value(all_deaths) / nullif(sum(dying), 0) as death_scale,
             any_value(all_emigrants) / nullif(sum(leaving), 0) as leaving_scale,
             bool_or(is_dying_out) or death_scale * max(dying / greatest(entering, 1)) > 1 as caps_deaths,
             leaving_scale * max(leaving / greatest(entering - deaths, 1e-9)) > 1 as caps_emigrants
         from weighted
-        group by country, year, sex, age
+        group by national_cell
     ),
 
     compared as (
         select
-            geo,
-            year,
-            sex,
-            age,
+            area,
+            divide(cell, 101) as year_and_sex,
+            cell % 101 as age,
             if(
                 list_contains($components, 'births') and all_births > 3 and age > 0,
                 abs(births - bearing * birth_scale) / (3 + 0.01 * births),
@@ -113,16 +140,29 @@ with
                 isfinite(bearing + dying + leaving + moving), greatest(of_births, of_deaths, of_emigrants, 0), 'nan'
             ) as gap
         from weighted
-        inner join whole using (country, year, sex, age)
+        inner join whole using (national_cell)
+    ),
+
+    worst as (
+        select
+            area,
+            year_and_sex,
+            arg_max(age, gap) as age,
+            arg_max(
+                case gap when of_deaths then 'deaths' when of_births then 'births' else 'emigrants' end, gap
+            ) as what,
+            max(gap) as residual
+        from compared
+        group by area, year_and_sex
     )
 
 select
     concat_ws(
         ', ',
-        cell_name(geo, year, sex),
-        'age=' || arg_max(age, gap),
-        arg_max(case gap when of_deaths then 'deaths' when of_births then 'births' else 'emigrants' end, gap)
+        cell_name(geo, $first_year + divide(year_and_sex, 2), if(year_and_sex % 2 = 0, 'F', 'M')),
+        'age=' || age,
+        what
     ) as cell,
-    max(gap) as residual
-from compared
-group by geo, year, sex
+    residual
+from worst
+inner join area using (area)

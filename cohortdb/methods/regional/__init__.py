@@ -48,7 +48,7 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
     start, end = settings.start, settings.end
     listed = [
         *projection.account_checks(start, end),
-        Check.from_file("results/cohorts_close", first_year=start, last_year=end),
+        Check.by_years("results/cohorts_close", 0.0, start, end),
         Check.from_file("regional/regions_add_up"),
         Check.from_file("regional/figures_are_whole"),
         Check.from_file("regional/internal_moves_net_to_zero", first_year=start, last_year=end),
@@ -56,8 +56,9 @@ def checks(con: Connection, settings: Settings) -> list[Check]:
     changes = scenarios.changes_of(con, settings.scenario)
     unchanged = [events for events, tables in _FOLLOW.items() if not any(map(changes.columns, tables))]
     if unchanged:
-        years = {"first_year": start, "last_year": end, "convergence_year": settings.convergence_year}
-        listed.append(Check.from_file("regional/events_follow_rates", 1.0, components=unchanged, **years))
+        areas = sql.count(con, "output.region") + len(sql.distinct(con, "output.region", "country"))
+        given = {"start": start, "convergence_year": settings.convergence_year, "areas": max(areas, 1)}
+        listed.append(Check.by_years("regional/events_follow_rates", 1.0, start, end, components=unchanged, **given))
     if not changes.columns("national_projection"):
         listed.append(
             Check.from_file("regional/nation_matches_parent", nesting.ROUNDING, first_year=start, last_year=end)

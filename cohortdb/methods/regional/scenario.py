@@ -12,7 +12,7 @@ from cohortdb.errors import InputError
 from cohortdb.methods.prepare import demography, nesting
 from cohortdb.sql import identifier, tables
 
-_PER_CHANGED_UNIT = {"mortality": "1", "fertility": "1", "emigration": "1", "immigration": "own.entering"}
+_PER_CHANGED_UNIT = {"mortality": "1", "fertility": "1", "emigration": "1", "immigration": "persons"}
 """The tables whose changes reach the regions' rates, and what a rate is multiplied by to give the table's value."""
 _CELL = ("geo", "year", "sex", "age")
 

@@ -49,17 +49,18 @@ def smooth(run: Context, curve: Curve, countries: Collection[str], into: str) ->
     con = run.con
     sql.copy(con, "regional.pooled", into)
     sql.delete(con, into, country=sorted(countries))
-    schedules = sql.rows(con, "regional/assume/schedules", countries=sorted(countries))
-    rows, failed = [], set()
-    for country, geo, sex, by_age in schedules:
-        ages, rates, exposure, national = np.array(by_age, float).T.copy()
+    pooled = sql.arrow(con, "regional/assume/schedules", countries=sorted(countries))
+    by_age = np.array([pooled[name].to_numpy() for name in ("age", "rate", "exposure", "national")], float)
+    firsts, found, failed = np.flatnonzero(pooled["is_youngest"].to_numpy()), [], set()
+    for first, (ages, rates, exposure, national) in zip(firsts, np.split(by_age, firsts, axis=1)[1:], strict=True):
         try:
             smoothed = curve(ages, rates, exposure)
         except (ConvergenceError, InputError):
             smoothed = national * (rates @ exposure) / (national @ exposure or 1)
-            failed.add(geo)
-        rows += [(country, geo, sex, age, rate) for age, rate in zip(ages, smoothed, strict=True)]
-    if rows:
-        sql.insert(con, into, dict(zip(("country", "geo", "sex", "age", "rate"), zip(*rows, strict=True), strict=True)))
+            failed.add(pooled["geo"][first].as_py())
+        found.append(smoothed)
+    if found:
+        cells = {name: pooled[name] for name in ("country", "geo", "sex", "age")}
+        sql.insert(con, into, cells | {"rate": np.concatenate(found)})
     subject = curve.__name__.replace("_", "-")
     record.fallback(run, failed, f"no curve fits the events, so {subject} follows the national age pattern")

@@ -10,7 +10,7 @@ from cohortdb.engine.context import Context
 from cohortdb.methods.regional import scenario
 from cohortdb.sql import Connection
 
-_CELLS_HELD = 6_000_000
+_CELLS_HELD = 3_000_000
 """So many of the regions' cells and years are projected before their accounts are turned into rows of the output."""
 
 
@@ -19,7 +19,9 @@ def project(run: Context) -> None:
     sql.execute(con, "set preserve_insertion_order = false")  # so that the parts of a union are run side by side
     sql.run(con, "regional/step/start", start=start)
     held = max(_CELLS_HELD // sql.count(con, "regional.base"), 1)
-    with udf.registered(con, {"whole_persons"}):
+    if held < end - start:
+        _make_room(con)
+    with udf.registered(con, {"whole_persons", "whole_shares"}):
         for first in range(start, end, held):
             for year in range(first, min(first + held, end)):
                 _project_year(run, year)
@@ -27,6 +29,12 @@ def project(run: Context) -> None:
     sql.run(con, "results/balance", append="output.balance", first_year=start, last_year=end, step=1)
     sql.run(con, "results/age_dependency", append="output.indicator")
     sql.execute(con, "reset preserve_insertion_order")
+
+
+def _make_room(con: Connection) -> None:
+    """Drop the working tables of the base years, which take as much memory as the output of a long run."""
+    for schema, name in sql.rows(con, "regional/lookups:spent_tables"):
+        sql.execute(con, f"drop table {sql.table(schema, name)}")
 
 
 def _project_year(run: Context, year: int) -> None:

@@ -1,4 +1,4 @@
--- Each region's pooled rates as a list by age, beside those of its country. Grain: geo, sex.
+-- Each region's pooled rates beside those of its country. Grain: geo, sex, age, in that order.
 -- Reads: regional.pooled
 with
     pooled as (
@@ -9,7 +9,6 @@ with
         window cell as (partition by country, sex, age)
     )
 
-select country, geo, sex, list([age, rate, exposure, national] order by age)
+select country, geo, sex, age, rate, exposure, national, age = min(age) over (partition by geo, sex) as is_youngest
 from pooled
-group by all
-order by geo, sex
+order by geo, sex, age

@@ -19,11 +19,15 @@ with
             total,
             list(geo order by part) as geos,
             list(weight order by part) as weights,
-            list(wanted order by part) as fallbacks,
-            null::bigint[] as caps
+            list(wanted order by part) as fallbacks
         from due
         group by all
     )
 
-select unnest(geos) as geo, sex, age, first_age, unnest(whole_persons(shares, first_point(cell, 0))) as n
-from shared_out(cells)
+select
+    unnest(geos) as geo,
+    sex,
+    age,
+    first_age,
+    unnest(whole_shares(total, weights, fallbacks, [], first_point(cell, 0))) as n
+from cells

@@ -8,122 +8,106 @@ with
     -- Births follow the mean of the women at the year's beginning and those expected at its end without internal moves.
     mothers as (
         select
-            child.cell,
-            child.age,
-            child.all_births as total,
-            [
-                own.fertility
-                * own.entering
-                * (1 + greatest(1 + own.immigration - own.mortality - own.emigration, 0))
-                / 2
-                for own in women.regions
-            ] as weights,
-            women.size_shares as fallbacks,
-            null::bigint[] as caps
-        from regional.rate as women
-        inner join regional.rate as child on women.cell = child.cell - if(child.sex = 'M', 101, 0)
-        where women.sex = 'F' and child.all_births > 0
+            cell,
+            size_share,
+            list_transform(
+                entering,
+                lambda n,
+                i:fertility[i] * n * (1 + greatest(1 + immigration[i] - mortality[i] - emigration[i], 0)) / 2
+            ) as bearing
+        from regional.rate
+        where sex = 'F' and age in (select age from regional.rate where all_births > 0)
     ),
 
     born as materialized(
-        select cell, age, whole_persons(shares, first_point(cell, $year)) as births from shared_out(mothers)
+        select
+            child.cell,
+            age,
+            whole_shares(all_births, bearing, mothers.size_share, [], first_point(child.cell, $year)) as births
+        from mothers
+        inner join regional.rate as child on mothers.cell = child.cell - if(sex = 'M', 101, 0)
+        where all_births > 0
     ),
 
-    -- The year's children become the cohort that reaches age 0.
     children as (
-        select
-            cell - age as cell,
-            list_reduce(list(births), lambda so_far, more:list_transform(so_far, lambda n, i:n + more[i])) as newborn
+        select cell - age as cell, list_reduce(list(births), lambda so_far, more:plus(so_far, more)) as newborn
         from born
         group by 1
     ),
 
-    -- The sexes are read apart, since DuckDB gives a table of so few rows to one thread.
+    -- The year's children become the cohort that reaches age 0. The sexes are read apart, since DuckDB gives a table of
+    -- so few rows to one thread.
     cohort as (
+        select rate.* replace (coalesce(newborn, [0 for n in entering]) as entering)
+        from regional.rate as rate
+        left join children using (cell)
+        where age = 0
+        union all
         from regional.rate
         where age > 0 and sex = 'F'
         union all
         from regional.rate
         where age > 0 and sex = 'M'
-        union all
-        select
-            rate.* replace (
-                list_transform(
-                    regions, lambda own, i:struct_update(own, entering := coalesce(newborn[i], 0))
-                ) as regions
-            )
-        from regional.rate as rate
-        left join children using (cell)
-        where age = 0
-    ),
-
-    arriving as (
-        select
-            *,
-            all_immigrants as total,
-            [own.immigration * own.entering for own in regions] as weights,
-            size_shares as fallbacks,
-            null::bigint[] as caps
-        from cohort
     ),
 
     arrived as (
-        select * exclude (shares), whole_persons(shares, first_point(cell, $year + 10000)) as immigrants
-        from shared_out(arriving)
+        select
+            *,
+            whole_shares(
+                all_immigrants, times(immigration, entering), size_share, [], first_point(cell, $year + 10000)
+            ) as immigrants
+        from cohort
     ),
 
     -- Only those present can die, only the survivors can leave the country, and only those who stay in it can move.
-    dying as (
-        select
-            *,
-            all_deaths as total,
-            [own.mortality * own.entering for own in regions] as weights,
-            present as fallbacks,
-            present as caps
-        from (select *, list_transform(regions, lambda own, i:own.entering + immigrants[i]) as present from arrived)
-    ),
-
     died as (
-        select * exclude (shares), whole_persons(shares, first_point(cell, $year + 20000)) as deaths
-        from shared_out(dying)
-    ),
-
-    leaving as (
         select
             *,
-            all_emigrants as total,
-            [own.emigration * own.entering for own in regions] as weights,
-            survivors as fallbacks,
-            survivors as caps
-        from (select *, list_transform(present, lambda n, i:n - deaths[i]) as survivors from died)
+            whole_shares(
+                all_deaths, times(mortality, entering), present, present, first_point(cell, $year + 20000)
+            ) as deaths
+        from (select *, plus(entering, immigrants) as present from arrived)
     ),
 
-    gone as (
-        select * exclude (shares), whole_persons(shares, first_point(cell, $year + 30000)) as emigrants
-        from shared_out(leaving)
+    emigrated as (
+        select
+            *,
+            whole_shares(
+                all_emigrants, times(emigration, entering), survivors, survivors, first_point(cell, $year + 30000)
+            ) as emigrants
+        from
+            (
+                select *,
+                minus
+                (present, deaths) as survivors
+                from died
+            )
     ),
 
     moved_out as (
         select
             *,
             whole_persons(
-                list_transform(regions, lambda own, i:least(own.out_probability * own.entering, staying[i])),
+                list_transform(staying, lambda n, i:least(out_probability[i] * entering[i], n)),
                 first_point(cell, $year + 40000)
             ) as moves_out
-        from (select *, list_transform(survivors, lambda n, i:n - emigrants[i]) as staying from gone)
+        from
+            (
+                select *,
+                minus
+                (survivors, emigrants) as staying
+                from emigrated
+            )
     ),
 
-    pool as (
+    moved_in as (
         select
             *,
-            list_sum(moves_out)::bigint as total,
-            [own.in_share for own in regions] as weights,
-            weights as fallbacks,
-            null::bigint[] as caps
+            whole_shares(
+                list_sum(moves_out)::bigint, in_share, in_share, [], first_point(cell, $year + 50000)
+            ) as moves_in
         from moved_out
-    ),
-
-    moved_in as (select *, whole_persons(shares, first_point(cell, $year + 50000)) as moves_in from shared_out(pool))
+    )
 
 select
     cell,
@@ -131,9 +115,9 @@ select
     sex,
     moved_in.age,
     geos,
-    [own.entering for own in regions] as entering,
-    [own.mortality for own in regions] as mortality,
-    [own.fertility for own in regions] as fertility,
+    entering,
+    mortality,
+    fertility,
     births,
     deaths,
     immigrants,

@@ -1,5 +1,5 @@
 -- Step 1: each cohort on 1 January, with the year's rates (Eurostat 2021, eq. 5, 10, 23 and 30-32).
--- Grain: country, sex, age reached, with a list over the regions. `gap` is the part of the first year's differences
+-- Grain: country, sex, age reached, with lists over the regions. `gap` is the part of the first year's differences
 -- that is left. Until the births are known, those aged 0 stand in for them.
 -- Reads: regional.account, regional.cell, regional.nation
 with
@@ -31,24 +31,18 @@ select
     cell.sex,
     cell.age,
     geos,
-    size_shares,
+    size_share,
     births as all_births,
     immigrants as all_immigrants,
     deaths as all_deaths,
     emigrants as all_emigrants,
-    list_transform(
-        differences,
-        lambda own,
-        i: {
-            'entering':entering[i],
-            'mortality':least(mortality * (1 + gap * (own.mortality_ratio - 1)), 1),
-            'fertility':fertility * (1 + gap * (own.fertility_ratio - 1)),
-            'immigration':immigration * (1 + gap * (own.immigration_ratio - 1)),
-            'emigration':emigration * (1 + gap * (own.emigration_ratio - 1)),
-            'out_probability':gap * own.out_probability,
-            'in_share':own.base_share + gap * (own.in_share - own.base_share)
-        }
-    ) as regions
+    entering,
+    [least(mortality * (1 + gap * (ratio - 1)), 1) for ratio in mortality_ratio] as mortality,
+    [fertility * (1 + gap * (ratio - 1)) for ratio in fertility_ratio] as fertility,
+    [immigration * (1 + gap * (ratio - 1)) for ratio in immigration_ratio] as immigration,
+    [emigration * (1 + gap * (ratio - 1)) for ratio in emigration_ratio] as emigration,
+    [gap * probability for probability in out_probability] as out_probability,
+    list_transform(base_share, lambda share, i:share + gap * extra_share[i]) as in_share
 from regional.cell as cell
 inner join opening using (cell)
 inner join this_year using (cell)

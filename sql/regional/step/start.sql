@@ -8,12 +8,12 @@ create type if not exists sex_code as enum ('F', 'M');
 create type if not exists component_code as enum ('births', 'deaths', 'immigrants', 'emigrants');
 
 create or replace table output.population (
-    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, n bigint, replicate integer
+    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, n bigint, replicate tinyint
 );
 
 create or replace table output.component (
     run boolean, geo place_code, year smallint, sex sex_code, age tinyint, component component_code, n bigint,
-    replicate integer
+    replicate tinyint
 );
 
 -- How the regions differ from their country. Grain: country, sex, age; every list runs over the regions.
@@ -30,20 +30,15 @@ select
     sex::sex_code as sex,
     age::tinyint as age,
     [own.geo::place_code for own in regions] as geos,
-    [own.size_share for own in regions] as size_shares,
-    [own.n for own in regions] as base,
-    [
-        {
-            'mortality_ratio': own.mortality_ratio,
-            'fertility_ratio': own.fertility_ratio,
-            'immigration_ratio': own.immigration_ratio,
-            'emigration_ratio': own.emigration_ratio,
-            'out_probability': own.out_probability,
-            'in_share': own.in_share,
-            'base_share': own.base_share
-        }
-        for own in regions
-    ] as differences
+    [own.size_share for own in regions] as size_share,
+    [own.mortality_ratio for own in regions] as mortality_ratio,
+    [own.fertility_ratio for own in regions] as fertility_ratio,
+    [own.immigration_ratio for own in regions] as immigration_ratio,
+    [own.emigration_ratio for own in regions] as emigration_ratio,
+    [own.out_probability for own in regions] as out_probability,
+    [own.base_share for own in regions] as base_share,
+    [own.in_share - own.base_share for own in regions] as extra_share,
+    [own.n for own in regions] as base
 from listed
 order by cell;
 
