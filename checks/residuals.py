@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from cohortdb import sql
 from cohortdb.results import Cell, CheckResult
-from cohortdb.sql import Connection
+from cohortdb.sql import Connection, executor
 
 QUERIES = Path(__file__).parent / "queries"
 STRICT = "no_warnings"
@@ -77,6 +77,10 @@ def part(name: str, /, **parameters: object) -> sql.Parts:
 
 
 def measure(con: Connection, check: Check) -> Measured:
+    if id(con) in executor.observers:  # kept work shows every cell, as a step of its own
+        table = "residuals_of_" + re.sub(r"[^a-z0-9]", "_", check.name)
+        sql.run(con, "engine/checks:residuals", into=table, query=nested(check.query), tolerance=check.tolerance)
+        sql.execute(con, f"drop table {table}")
     residuals = sql.Parts([check.residuals])
     if check.severity == "warning":  # these often fail and have few cells, so the cells are named at once
         found = sql.rows(con, str(part("worst", residuals=residuals, most=_WORST_KEPT)))

@@ -72,7 +72,7 @@ class _Recorder:
 
         found = references.of(script)
         key = (name, frozenset(found.reads), frozenset(found.writes))
-        if key in self._seen or name.startswith(("engine/digest", "schema/")):
+        if key in self._seen or name.startswith(("engine/digest", "engine/checks:extremes", "schema/")):
             yield
             return
         self._seen.add(key)

@@ -20,8 +20,8 @@ def computing(monkeypatch):
     """Takes a function to call whenever a task computes, and returns the list of its answers."""
 
     def watch(look):
-        answers, judged = [], routine._judged
-        monkeypatch.setattr(routine, "_judged", lambda *given: (answers.append(look()), judged(*given))[1])
+        answers, judged = [], routine.Computation._judged
+        monkeypatch.setattr(routine.Computation, "_judged", lambda *given: (answers.append(look()), judged(*given))[1])
         return answers
 
     return watch
