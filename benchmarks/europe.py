@@ -1,5 +1,6 @@
-"""The bundled example: the demo from a cold start, the full model at CEPAM's size, and QuantMig's 29 scenarios."""
+"""The bundled example beside the released commit: the demo from a cold start, and QuantMig's 29 scenarios."""
 
+import argparse
 import os
 import tempfile
 from pathlib import Path
@@ -27,20 +28,32 @@ select geo, year, age, 'low', rate * 1.1 from input.fertility;
 """
 
 
-def main() -> None:
+def measure(*, released: bool, large: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "demo.duckdb"
         os.environ["NUMBA_CACHE_DIR"] = folder
-        print(f"--help: {measuring.cohortdb('--help', repeats=3).wall:.2f} s wall")
-        print(f"demo, with compilation: {measuring.cohortdb('demo', path)}")
+        print("Released:" if released else "Now:")
+        print(f"  The cold demo (to reach: 30 s): {measuring.cohortdb('demo', path, released=released)}")
         micro = ("run", path, "--model", "micro", "--start", 2020)
-        cost = measuring.cohortdb(*micro, "--end", 2060, "--scenario", "baseline,quantmig_*", "--name", "events")
-        print(f"29 scenarios of one million actors: {cost}")
-        cohortdb.open(path).sql(EVERY_MODULE)
-        print(
-            "8.1 million actors for 45 years, every module on:"
-            f" {measuring.cohortdb(*micro, '--end', 2065, '--actors', 8_100_000)}"
-        )
+        scenarios = ("--end", 2060, "--scenario", "baseline,quantmig_*", "--name", "events")
+        cost = measuring.cohortdb(*micro, *scenarios, released=released)
+        print(f"  QuantMig's 29 scenarios, a million actors each (to reach: 80 s): {cost}")
+        if large:
+            cohortdb.open(path).sql(EVERY_MODULE)
+            cost = measuring.cohortdb(*micro, "--end", 2065, "--actors", 8_100_000)
+            print(f"  8.1 million actors for 45 years, every module on: {cost}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=1)
+    parser.add_argument("--alone", action="store_true", help="leave out the released commit")
+    parser.add_argument("--large", action="store_true", help="add the full model at CEPAM's size")
+    options = parser.parse_args()
+    for _ in range(options.rounds):
+        measure(released=False, large=options.large)
+        if not options.alone:
+            measure(released=True, large=False)
 
 
 if __name__ == "__main__":

@@ -67,7 +67,7 @@ def note(world: World, journal: Journal, actor: Record, now: float, kind: int, s
         time = world.first + min(now, world.years - 1e-9)
         age = min(int(time) - birth_year(actor), at.OLDEST_COUNTED)
         place = (int(time) << at.YEAR_SHIFT) + (np.int64(actor.geo) << at.GEO_SHIFT) + (kind << at.KIND_SHIFT)
-        sums.add(journal.happened, place + (np.int64(sex) << at.SEX_SHIFT) + age, actor.weight)
+        sums.add(journal.happened, int(place + (np.int64(sex) << at.SEX_SHIFT) + age), actor.weight)
         if journal.keeps_events:
             event = journal.events[position]
             event.id, event.weight, event.geo = actor.id, actor.weight, actor.geo
