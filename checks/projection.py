@@ -75,6 +75,12 @@ def system_checks(start: int, end: int, *, base_is_input: bool = True) -> list[C
 
 def rate_checks(con: Connection, replicates: int | None = None) -> list[Check]:
     """The check of events against rates: within sampling error for so many `replicates`, or else closely."""
+    if sql.has_rows(con, "output.checked_trajectory"):
+        is_summed_up = sql.has_rows(con, "output.replicate_total") or not sql.has_rows(
+            con, "output.replicate_population"
+        )
+        further = [Check.from_file("cohort/trajectories_add_up", 1e-6)] if is_summed_up else []
+        return [Check.from_file("cohort/trajectories_follow_rates", 1e-4), *further]
     if not sql.has_rows(con, "output.expected_event") and not sql.has_rows(con, "output.expected_indicator"):
         unchecked = replace(Check.from_file("results/rates_were_kept"), severity="warning", is_stored=False)
         return [unchecked] if sql.has_rows(con, "output.component") else []

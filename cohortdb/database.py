@@ -375,6 +375,7 @@ class Database:
         progress: Progress | None = None,
         keep_work: File | None = None,
         strict: bool = False,
+        all_trajectories: bool = False,
     ) -> list[Run]:
         """Project the population, check the result and publish it. Returns a run for each scenario.
 
@@ -398,6 +399,7 @@ class Database:
         progress: A function that is told how far the work is.
         keep_work: A file in which to keep the working database.
         strict: Make a warning a failure, so that nothing is published.
+        all_trajectories: For cohort, store every trajectory's population by sex and age, however many there are.
         """
         arguments = _arguments(locals())
         from cohortdb.methods import models

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import duckdb
 import pytest
 
+from cohortdb import sql
 from cohortdb.engine import compute, inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.methods.prepare import demography
@@ -85,13 +86,17 @@ def prepared(db, query, start=2020, end=2025, scenario="baseline"):
 
 
 def plant_in_step(monkeypatch, step, sound, faulty):
-    """Change the text of a step for one test."""
+    """Change the text of a step, or of a part of others, for one test."""
     assert sound in executor.text(step)
-    statements = executor._statements
+    text, statements = executor.text, executor._statements
+
+    def planted(name):
+        return text(name).replace(sound, faulty) if name == step else text(name)
+
+    monkeypatch.setattr(sql, "text", planted)
+    monkeypatch.setattr(executor, "text", planted)
     monkeypatch.setattr(
-        executor,
-        "_statements",
-        lambda name: [text.replace(sound, faulty) if name == step else text for text in statements(name)],
+        executor, "_statements", lambda name: (statements.__wrapped__ if name == step else statements)(name)
     )
 
 

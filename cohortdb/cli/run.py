@@ -61,6 +61,9 @@ def run(
     keep_work: KeepWork = None,
     strict: Strict = False,
     verbose: Verbose = False,
+    all_trajectories: Annotated[
+        bool, typer.Option("--all-trajectories", help="cohort: store every trajectory by sex and age, however many.")
+    ] = False,
 ) -> None:
     """Project the population, check the result and publish it in the output schema."""
     arguments = passed_on(locals(), verbose=None, areas=split(areas), by=split(by))

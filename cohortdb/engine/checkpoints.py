@@ -5,7 +5,7 @@ import logging
 import shutil
 import time
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Self
 import filelock
 
 from cohortdb import checks, loaders, sql, udf
+from cohortdb.engine.blocks import Block
 from cohortdb.engine.compute import Replicate
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import Settings
@@ -50,9 +51,18 @@ def fingerprint(inputs: Inputs, settings: Settings) -> str:
 class Checkpoints:
     """The finished replicates of one run, a file for each, in a folder that one call holds at a time."""
 
-    def __init__(self, database: Path, inputs: Inputs, settings: Settings, *, resume: bool = True) -> None:
-        self.database, self.inputs, self.settings, self._resume = database, inputs, settings, resume
-        self._numbers = range(1, settings.replicates + 1)
+    def __init__(
+        self, database: Path, inputs: Inputs, settings: Settings, blocks: Sequence[Block] = (), *, resume: bool = True
+    ) -> None:
+        self.database, self.inputs, self.settings, self.blocks, self._resume = (
+            database,
+            inputs,
+            settings,
+            blocks,
+            resume,
+        )
+        self._numbers = range(1, (len(blocks) or settings.replicates) + 1)
+        self._part = "block" if blocks else "replicate"
 
     def __enter__(self) -> Self:
         """Take the first folder for these settings that no other call holds."""
@@ -75,17 +85,17 @@ class Checkpoints:
     def missing(self) -> list[int]:
         missing = [number for number in self._numbers if not (self._resume and _is_whole(self._file(number)))]
         if found := len(self._numbers) - len(missing):
-            message = "Scenario %s: %d of %d replicates are kept from an earlier call."
+            message = f"Scenario %s: %d of %d {self._part}s are kept from an earlier call."
             _log.info(message, self.settings.scenario, found, len(self._numbers), extra={"event": "resumed"})
         return missing
 
     def put(self, number: int, replicate: Replicate) -> None:
         with files.replacing(self._file(number)) as draft, zipfile.ZipFile(draft, "w") as archive:
-            archive.writestr(_NOTES, json.dumps(list(replicate.notes)))
+            archive.writestr(_NOTES, json.dumps([list(replicate.notes), list(replicate.remarks)]))
             for name, rows in replicate.rows.items():
                 with archive.open(name, "w", force_zip64=True) as member:
                     _write(rows, member)
-        message = "Scenario %s: replicate %d of %d is finished."
+        message = f"Scenario %s: {self._part} %d of %d is finished."
         _log.info(message, self.settings.scenario, number, len(self._numbers), extra={"event": "replicate"})
 
     def all(self) -> list[Replicate]:
@@ -107,12 +117,29 @@ class Checkpoints:
     def _get(self, number: int) -> Replicate:
         with zipfile.ZipFile(self._file(number)) as archive:
             names = [name for name in archive.namelist() if name != _NOTES]
-            rows = {}
-            for name in names:
-                with archive.open(name) as member:
-                    rows[name] = _unpacked(member)
-                    member.read()  # the checksum is tested at the end
-            return Replicate(rows, json.loads(archive.read(_NOTES)))
+            return Replicate(_Saved(self._file(number), names), *json.loads(archive.read(_NOTES)))
+
+
+class _Saved(Mapping[str, "pa.Table"]):
+    """The tables in a replicate's file, each read when it is asked for."""
+
+    def __init__(self, file: Path, names: Sequence[str]) -> None:
+        self._file, self._names = file, names
+
+    def __getitem__(self, name: str) -> "pa.Table":
+        with files.writing_to(self._file), zipfile.ZipFile(self._file) as archive, archive.open(name) as member:
+            rows = _unpacked(member)
+            member.read()  # the checksum is tested at the end
+            return rows
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 class Packed(Mapping[str, "pa.Table"]):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cohortdb.engine import checkpoints, compute, resources
+from cohortdb.engine.blocks import Block
 from cohortdb.engine.compute import Replicate
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.model import Model
@@ -23,8 +24,8 @@ except ImportError:
 _CONNECT_SECONDS = 5
 _log = logging.getLogger("cohortdb.cluster")
 
-Task = tuple[Settings, int]
-"""A scenario's settings and a replicate."""
+Task = tuple[Settings, int, Block | None]
+"""A scenario's settings, and the number of a replicate or of a block."""
 
 
 class _Prepared(NamedTuple):
@@ -53,19 +54,22 @@ class _Call(distributed.WorkerPlugin):  # type: ignore[misc]
         while self._prepared:
             self._prepared.popitem()[1].closing.close()
 
-    def replicate(self, settings: Settings, number: int) -> Replicate:
+    def replicate(self, settings: Settings, number: int, block: Block | None) -> Replicate:
         if checkpoints.code_version() != self._code_version:
             raise InputError(
                 f"The worker {distributed.get_worker().address} has another version of cohortdb, DuckDB, numba, NumPy "
                 "or SciPy than this machine, so its results could differ. Install the same versions on both."
             )
+        share = resources.share(self._model.memory(settings), 1, self._limits)
+        if block:
+            with connections.limited(share.threads, share.database_memory):
+                return compute.of_block(self._model, self._inputs, settings, block, share.threads, lambda *_: None)
         thread = threading.get_ident()
         # Taken out while in use, so that neither a teardown nor a later task meets a half-finished replicate.
         prepared = self._prepared.pop(thread, None)
         if prepared and prepared.settings != settings:
             prepared.closing.close()
             prepared = None
-        share = resources.share(self._model.memory(settings), 1, self._limits)
         with (
             connections.limited(share.threads, share.database_memory),
             prepared.closing if prepared else ExitStack() as closing,
@@ -90,7 +94,7 @@ def replicates(
                 "The scheduler at %s has no workers yet. Waiting for one.", address, extra={"event": "waiting"}
             )
         try:
-            scenarios = len({settings.scenario for settings, _ in tasks})
+            scenarios = len({settings.scenario for settings, *_ in tasks})
             client.register_plugin(_Call(model, inputs, scenarios, limits), name=name)
             futures = {
                 client.submit(_replicate, name, *task, pure=False, priority=-place): task
@@ -105,9 +109,9 @@ def replicates(
                     client.unregister_worker_plugin(name)
 
 
-def _replicate(call: str, settings: Settings, number: int) -> Replicate:
+def _replicate(call: str, settings: Settings, number: int, block: Block | None) -> Replicate:
     plugin: _Call = distributed.get_worker().plugins[call]
-    return plugin.replicate(settings, number)
+    return plugin.replicate(settings, number, block)
 
 
 def _client(address: str) -> Any:

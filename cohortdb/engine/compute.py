@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from cohortdb import sql
 from cohortdb.checks import Measured
-from cohortdb.engine import input_use, kept_work, scenarios
+from cohortdb.engine import input_use, kept_work, merging, scenarios
+from cohortdb.engine.blocks import Block
 from cohortdb.engine.context import Context
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.model import Model
 from cohortdb.engine.resources import available_cores
 from cohortdb.engine.settings import Settings
 from cohortdb.engine.verification import Verifier
-from cohortdb.sql import Connection, identifier, seals, tables
+from cohortdb.sql import Connection, seals, tables
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -24,10 +25,6 @@ if TYPE_CHECKING:
 PREVIOUS = "meta.previous_total"
 _MOST_SORTED = 2_000_000
 """Rows of a table. Sorting more would cost more than it is worth."""
-_KEPT_PER_REPLICATE = {
-    "output.population": "output.replicate_population",
-    "output.indicator": "output.replicate_indicator",
-}
 
 
 @dataclass(frozen=True)
@@ -37,6 +34,8 @@ class Replicate:
     rows: Mapping[str, "pa.Table"]
     """The output tables, and meta.input_use."""
     notes: Sequence[str]
+    remarks: Sequence[str] = ()
+    """What is to be said of the scenario's changes."""
 
 
 @dataclass(frozen=True)
@@ -91,15 +90,30 @@ def prepared(
 
         def replicate(number: int) -> Replicate:
             project(number)
-            for table in run.changes.own_rows:
-                run.changes.own_rows[table] &= run.use.uses_rows_of(table, settings.scenario)
-            rows, remarks = _output(run, number), run.changes.remarks(run.con)
-            for name in rows if not keep or number < settings.replicates else ():
-                sql.delete(run.con, name)
-            rows[input_use.TABLE] = input_use.as_rows(run.use.account())
-            return Replicate(rows, [*run.notes, *remarks])
+            made = _finished(run, number)
+            for name in made.rows if not keep or number < settings.replicates else ():
+                if name != input_use.TABLE:
+                    sql.delete(run.con, name)
+            return made
 
         yield replicate
+
+
+def of_block(
+    model: Model,
+    inputs: Inputs,
+    settings: Settings,
+    block: Block,
+    threads: int,
+    advance: Callable[[int, int], None],
+    keep: Path | None = None,
+) -> Replicate:
+    own = block.rows(inputs)
+    with context(block.prepared(own), settings, threads, keep, on_demand=True) as run:
+        run.advance, run.block, run.block_rows = advance, block, own.rows
+        run.use.weights = int(block.is_first), len(block.trajectories) if block.is_regular else 1
+        model.prepare(run)(1)
+        return _finished(run, 1)
 
 
 def assemble(
@@ -110,17 +124,13 @@ def assemble(
     started_at: datetime,
     verifier: Verifier,
     previous: "pa.Table",
-) -> tuple[Outcome, list[Measured]]:
-    """Average the replicates, and measure the residuals of the result."""
-    import pyarrow as pa
-
+    *,
+    are_blocks: bool = False,
+) -> tuple[Outcome, list[Measured], list[input_use.Entry]]:
+    """Merge the replicates or the blocks. Gives the result, its residuals and the account of the input rows."""
+    outputs = [part.rows for part in parts]
     with verifier.workspace() as work:
-        by_table = {
-            table: [part.rows[table] for part in parts if table in part.rows]
-            for table in dict.fromkeys(table for part in parts for table in part.rows)
-            if table != input_use.TABLE
-        }
-        rows = _average(work, {table: pa.concat_tables(rows) for table, rows in by_table.items()})
+        rows = (merging.of_blocks if are_blocks else merging.of_replicates)(work, outputs)
         averaged = {
             name: sql.compact(work, "engine/lookups:sorted_output", result=sql.Parts([name]))
             for name in sql.filled(work, (table.name for table in tables.results()))
@@ -129,9 +139,13 @@ def assemble(
             rows[PREVIOUS] = previous
         measured = verifier.measure(work, model, name, settings, rows)
     rows |= averaged
-    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
+    if are_blocks:
+        notes = merging.notes_of_blocks([part.notes for part in parts], [part.remarks for part in parts])
+    else:
+        notes = list(dict.fromkeys(note for part in parts for note in (*part.notes, *part.remarks)))
     sealed = {table: seals.of_result(table, each) for table, each in rows.items()}
-    return Outcome(settings, rows, sealed, notes, started_at, sql.now()), measured
+    use = merging.input_use_of(outputs if are_blocks else outputs[:1])
+    return Outcome(settings, rows, sealed, notes, started_at, sql.now()), measured, use
 
 
 def output_of(con: Connection, table: tables.Table, run: str) -> "pa.Table":
@@ -139,43 +153,20 @@ def output_of(con: Connection, table: tables.Table, run: str) -> "pa.Table":
     return sql.compact(con, "engine/lookups:output_of_run", result=sql.Parts([table.name]), run=run)
 
 
+def _finished(run: Context, number: int) -> Replicate:
+    for table in run.changes.own_rows:
+        run.changes.own_rows[table] &= run.use.uses_rows_of(table, run.settings.scenario)
+    rows = {**_output(run, number), **run.further_output, input_use.TABLE: input_use.as_rows(run.use.account())}
+    return Replicate(rows, [*run.notes], run.changes.remarks(run.con))
+
+
 def _output(run: Context, replicate: int) -> dict[str, "pa.Table"]:
     """The output tables that have rows. A run of one replicate may have numbered its trajectories in that column."""
     numbers = {"replicate": replicate, "is_only": run.settings.replicates == 1}
     found = {}
     for name in sql.filled(run.con, (table.name for table in tables.results())):
-        is_sorted = run.settings.replicates == 1 and sql.count(run.con, name) <= _MOST_SORTED
+        is_final = run.settings.replicates == 1 and (not run.block or name.startswith("output.replicate_"))
+        is_sorted = is_final and sql.count(run.con, name) <= _MOST_SORTED
         parts = {"result": sql.Parts([name]), "order": sql.Parts(["order by all"] * is_sorted)}
         found[name] = sql.compact(run.con, "engine/lookups:numbered_output", **parts, **numbers)
     return found
-
-
-def _average(work: Connection, replicated: Mapping[str, "pa.Table"]) -> dict[str, "pa.Table"]:
-    """Fill the output tables with means. A count that a replicate lacks is zero; a ratio that it lacks is left out.
-
-    Those that are final as they came are returned instead.
-    """
-    final = {}
-    count = len(replicated["output.population"]["replicate"].unique())
-    for name, rows in replicated.items():
-        table = tables.declared()[name]
-        if "replicate" in table.column_names:
-            sql.insert(work, name, rows)
-        elif count == 1:
-            final[name] = rows.drop_columns("replicate")
-        else:
-            if name in _KEPT_PER_REPLICATE:
-                sql.insert(work, _KEPT_PER_REPLICATE[name], rows)
-            work.register("replicated", rows)
-            means = sql.expressions(_mean(column, count) for column in table.columns if column.name != "run")
-            sql.run(work, "engine/lookups:means", append=name, means=means)
-    return final
-
-
-def _mean(column: tables.Column, count: int) -> str:
-    name = identifier(column.name)
-    if column.type != "double":
-        return name
-    if column.name in ("value", "factor"):
-        return f"list_avg(list({name} order by replicate)) as {name}"
-    return f"exact_sum({name}) / {count} as {name}"

@@ -1,15 +1,19 @@
 """What a model works with while it runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from cohortdb.engine.blocks import Block
 from cohortdb.engine.changes import Changes
 from cohortdb.engine.input_use import Ledger
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import DEFAULT, WARNING
 from cohortdb.sql import Connection
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 @dataclass
@@ -28,6 +32,12 @@ class Context:
     notes: list[str] = field(default_factory=list)
     top_age: int = 100
     """The open age group inside the model. Output is always closed at 100."""
+    block: Block | None = None
+    """The trajectories to project, if the run is divided."""
+    block_rows: Mapping[str, "pa.Table"] = field(default_factory=dict)
+    """Their input rows. Of a regular block, `input` holds only those of the first trajectory."""
+    further_output: dict[str, "pa.Table"] = field(default_factory=dict)
+    """What a block leaves beside the output tables."""
     use: Ledger = field(init=False)
     """Where the model claims the input rows that it reads or passes over."""
 

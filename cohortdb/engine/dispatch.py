@@ -1,9 +1,10 @@
 """Computing the replicates that are still missing, here or on a cluster."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -40,7 +41,9 @@ def locally(
 
         kept = runs[name]
         with connections.limited(cores, share.database_memory):
-            if missing := kept.missing():
+            if (missing := kept.missing()) and kept.blocks:
+                _blocks(model, kept, missing, replace(share, threads=cores), advance, keep)
+            elif missing:
                 with compute.prepared(model, kept.inputs, kept.settings, cores, advance, shared, keep) as replicate:
                     for number in missing:
                         kept.put(number, replicate(number))
@@ -61,6 +64,38 @@ def locally(
             stopped.set()
 
 
+def _blocks(
+    model: Model,
+    kept: Checkpoints,
+    missing: Sequence[int],
+    share: resources.Share,
+    advance: Callable[[int, int], None],
+    keep: Path | None,
+) -> None:
+    """Blocks go side by side, since a statement on lists uses one thread. The work of the first can be kept."""
+    workers = max(min(share.threads, len(missing), share.memory // resources.BLOCK), 1)
+    cores, stopped = share.threads // workers, threading.Event()
+    years_done = dict.fromkeys(missing, 0)
+
+    def work(number: int) -> None:
+        def advance_block(done: int, total: int) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            years_done[number] = done
+            advance(sum(years_done.values()), total * len(missing))
+
+        block, own = kept.blocks[number - 1], keep if number == 1 else None
+        with connections.limited(cores, share.database_memory):
+            kept.put(number, compute.of_block(model, kept.inputs, kept.settings, block, cores, advance_block, own))
+
+    with threads.pool(workers) as start:
+        try:
+            for future in [start(work, number) for number in missing]:
+                future.result()
+        finally:
+            stopped.set()
+
+
 def on_cluster(
     model: Model, runs: Mapping[str, Checkpoints], limits: resources.Limits, scheduler: str, progress: Progress
 ) -> None:
@@ -68,11 +103,15 @@ def on_cluster(
     from cohortdb.engine import cluster
 
     by_settings = {kept.settings: kept for kept in runs.values()}
-    tasks = [(kept.settings, number) for kept in runs.values() for number in kept.missing()]
+    tasks = [
+        (kept.settings, number, kept.blocks[number - 1] if kept.blocks else None)
+        for kept in runs.values()
+        for number in kept.missing()
+    ]
     if not tasks:
         return
     first = by_settings[tasks[0][0]]
     with closing(cluster.replicates(scheduler, first.database, model, first.inputs, tasks, limits)) as finished:
-        for done, ((settings, number), replicate) in enumerate(finished, 1):
+        for done, ((settings, number, _), replicate) in enumerate(finished, 1):
             by_settings[settings].put(number, replicate)
             progress("replicates", done, len(tasks))

@@ -84,6 +84,8 @@ class Ledger:
 
     con: Connection
     claims: list[Claim] = field(default_factory=list)
+    weights: tuple[int, int] = (1, 1)
+    """How many rows one stands for if it names no trajectory, and if it names one. They differ in a block."""
     _rows: dict[str, "pa.Table"] = field(default_factory=dict)
     _relations: dict[str, str] = field(default_factory=dict)
 
@@ -162,10 +164,13 @@ class Ledger:
             if fate.in_scenario and "scenario" in rows.column_names and rows["scenario"].null_count < len(rows):
                 instead = codes.setdefault(unused(f"{fate.reason} {fate.in_scenario}"), len(codes))
                 found[(found == code) & _of_scenarios(rows, None)] = instead
+        weights = np.full(rows.num_rows, self.weights[0])
+        if "trajectory" in rows.column_names:
+            weights[rows["trajectory"].is_valid().to_numpy()] = self.weights[1]
         for fate, code in codes.items():
-            if len(numbers := np.flatnonzero(found == code)):
+            if len(numbers := np.flatnonzero((found == code) & (weights > 0))):
                 first = pa.concat_tables(rows.slice(number, 1) for number in numbers[:_EXAMPLES])  # `take` copies all
-                yield entry(name, fate, first, len(numbers))
+                yield entry(name, fate, first, int(weights[numbers].sum()))
 
 
 def entry(name: str, fate: Fate, rows: "pa.Table", count: int | None = None) -> Entry:

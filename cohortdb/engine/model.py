@@ -1,12 +1,14 @@
 """What the engine needs to know of a projection model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from cohortdb.checks import Check
+from cohortdb.engine.blocks import Block
 from cohortdb.engine.context import Context
 from cohortdb.engine.input_use import Misplaced
+from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.sql import Connection
 
@@ -42,6 +44,8 @@ class Model:
     """An estimate of the bytes that it holds outside DuckDB."""
     misplaced: Callable[[Connection, Settings, Parent | None], Misplaced] = lambda con, settings, parent: Misplaced()
     """Finds the rows in the user's database that seem meant for it, in tables that it does not read."""
+    blocks: Callable[[Inputs, Settings], Sequence[Block]] = lambda inputs, settings: ()
+    """Divides a run of many trajectories. Each block is prepared and projected in a working database of its own."""
 
     @property
     def tables(self) -> tuple[str, ...]:

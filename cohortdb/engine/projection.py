@@ -82,19 +82,28 @@ class Projection(Task[list[Run]]):
         verifier = held.enter_context(Verifier(self._inputs, self._review))
         with connections.limited(share.threads, share.database_memory):
             verifier.validate([own.scenario for own in self._runs.values()])
+            blocks = {name: self._model.blocks(self._inputs, own) for name, own in self._runs.items()}
+        resources.require_room_for_blocks([block for each in blocks.values() for block in each], self._database, limits)
         self._kept = {
-            name: held.enter_context(Checkpoints(self._database, self._inputs, own, resume=not self.keep_work))
+            name: held.enter_context(
+                Checkpoints(self._database, self._inputs, own, blocks[name], resume=not self.keep_work)
+            )
             for name, own in self._runs.items()
         }
         started_at, told = sql.now(), self.progress or (lambda *_: None)
 
         def finish(name: str) -> Result:
             kept, previous = self._kept[name], self._previous[name]
-            parts = kept.all()
-            outcome, measured = compute.assemble(
-                self._model, name, kept.settings, parts, started_at, verifier, previous
+            outcome, measured, read = compute.assemble(
+                self._model,
+                name,
+                kept.settings,
+                kept.all(),
+                started_at,
+                verifier,
+                previous,
+                are_blocks=bool(kept.blocks),
             )
-            read = input_use.from_rows(parts[0].rows[input_use.TABLE])
             use, warnings = self._inputs.account([*read, *self._not_read.get(kept.settings.scenario, ())])
             outcome = dataclasses.replace(outcome, notes=[*outcome.notes, *warnings])
             rows = outcome.rows if len(self._runs) == 1 else checkpoints.Packed(outcome.rows)

@@ -3,11 +3,13 @@
 import os
 import re
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from cohortdb.engine.blocks import Block
 from cohortdb.engine.inputs import Inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.errors import InputError
@@ -16,6 +18,8 @@ RESERVE = 1_100_000_000
 """Bytes for Python, its libraries and the least that DuckDB needs."""
 _CELL_IN_MEMORY, _CELL_ON_DISK, _REPLICATE_ON_DISK = 100, 30, 10_000
 """Bytes for each area, year, sex and age of a replicate, with its events, and for a replicate's file."""
+BLOCK = 1_300_000_000
+"""Bytes for one block of trajectories."""
 _LIBRARIES = 600_000_000
 _UNITS = {"kb": 10**3, "mb": 10**6, "gb": 10**9, "tb": 10**12, "kib": 2**10, "mib": 2**20, "gib": 2**30, "tib": 2**40}
 
@@ -83,6 +87,20 @@ def require_room_for_replicates(settings: Settings, inputs: Inputs, runs: int, d
             f"has {free / 1e9:,.1f} GB free. Use fewer replicates and more actors."
         )
     limits.memory_for(cells * _CELL_IN_MEMORY, f"Use fewer than {settings.replicates:,} replicates")
+
+
+def require_room_for_blocks(blocks: Sequence[Block], database: Path, limits: Limits) -> None:
+    """The same for trajectories. A cell that is kept only for the quantiles takes four bytes."""
+    if not blocks:
+        return
+    kept = sum(block.cells * len(block.trajectories) for block in blocks if block.keeps_cells)
+    needed = kept * _CELL_ON_DISK + sum(block.cells * (4 * len(block.trajectories) + 100) for block in blocks)
+    if needed > (free := shutil.disk_usage(database.resolve().parent).free):
+        raise InputError(
+            f"The trajectories need about {needed / 1e9:,.1f} GB on the disk of {database} while they are computed, "
+            f"and it has {free / 1e9:,.1f} GB free. Make room, or use fewer."
+        )
+    limits.memory_for(kept * _CELL_IN_MEMORY // 2, "Leave out --all-trajectories, or use fewer trajectories")
 
 
 def _machine_memory() -> int:

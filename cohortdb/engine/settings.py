@@ -31,6 +31,7 @@ class Settings:
     within: str | None = None
     variant: int = 1
     convergence_year: int = 2150
+    all_trajectories: bool = False
 
     def __post_init__(self) -> None:
         for holds, message in (

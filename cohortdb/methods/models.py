@@ -58,6 +58,7 @@ def settings_of(arguments: Mapping[str, Any]) -> Settings:
     if arguments.get("threads") is not None and arguments["threads"] < 1:
         raise InputError("A run needs at least one thread.")
     given = {name: value for name, value in arguments.items() if name in _SETTINGS and value not in (None, [], ())}
+    given = {name: value for name, value in given.items() if value is not False}  # a flag that is not set
     for name in sorted(given.keys() - {*_OF_EVERY_RUN, *model(given["model"]).options}):
         if name not in ("actors", "replicates"):
             raise InputError(f"The {given['model']} model has no use for --{name.replace('_', '-')}.")

@@ -1,6 +1,8 @@
 -- Each group's part of the parent's births, for fit/reproportion: its women's years lived, times its own fertility if
 -- it has one. Grain: geo, sex of the child, mother's age reached, mother's background.
--- Reads: background.fertility, background.fertility_level, background.parent_birth, cohort.exposed, cohort.member
+-- background.member
+-- Reads: background.exposed, background.fertility, background.fertility_level, background.member
+-- Reads: background.parent_birth
 with
     own_rate as (
         select geo, background, age, level * share as rate
@@ -11,8 +13,8 @@ with
 
     mother as (
         select *, coalesce(rate / nullif(max(rate) over (partition by geo, age), 0), 1) as relative_rate
-        from cohort.exposed
-        inner join cohort.member using (geo, kind)
+        from background.exposed
+        inner join background.member using (geo, kind)
         left join own_rate using (geo, background, age)
         where sex = 'F'
     )

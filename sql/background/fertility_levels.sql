@@ -2,14 +2,14 @@
 -- their births are scaled to the parent's at every age of the mother. Grain: year, geo, background.
 -- Without it, a group that has its children early would lose by a parent in which they are born late.
 -- It alternates between the scale of each age and the level of each group. `change` is the last round's, relative.
--- Reads: background.fertility, background.parent_birth, cohort.exposed, cohort.member
+-- Reads: background.fertility, background.parent_birth, background.exposed, background.member
 with recursive
     births as (select geo, age, exact_sum(n) as n from background.parent_birth where year = $year group by all),
 
     mother as materialized(
         select geo, background, age, tfr, share, person_years, births.n as births
-        from cohort.exposed
-        inner join cohort.member using (geo, kind)
+        from background.exposed
+        inner join background.member using (geo, kind)
         inner join (from background.fertility where year = $year) using (geo, background, age)
         inner join births using (geo, age)
         where sex = 'F'

@@ -1,6 +1,6 @@
 -- The base population, with any additions taken from the natives. Grain: year, geo, kind, completed age; every cell.
 -- No events led to it.
--- Reads: background.addition, background.base, cohort.member, prepared.background_origin
+-- Reads: background.addition, background.base, background.member, prepared.background_origin
 with
     entry as (
         select geo, sex, age, background, n
@@ -12,7 +12,7 @@ with
     )
 
 select $year::integer as year, geo, kind, age::integer as age, greatest(exact_sum(n), 0) as n
-from cohort.member
+from background.member
 cross join range(101) as ages(age)
 left join entry using (geo, sex, age, background)
 group by geo, kind, age

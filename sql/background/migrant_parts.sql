@@ -2,7 +2,7 @@
 -- Grain: geo, kind, age reached.
 -- A group can give those who would otherwise be there at the end of the year. A group with no share gives only what
 -- all the others together lack.
--- Reads: background.entering, background.share, cohort.member, cohort.year_hazard, prepared.national_cohort
+-- Reads: background.entering, background.hazard, background.member, background.share, prepared.national_cohort
 with
     flow as (
         select
@@ -12,10 +12,12 @@ with
             parent.population_end,
             parent.immigrants * coalesce(immigration, 0) as arrived,
             coalesce(emigration, 0) as weight,
-            present * survival / whole_year + born + arrived as held
+            death,
+            years_lived(death) as whole_year,
+            present * exp(- death) / whole_year + born + arrived as held
         from background.entering as entering
-        inner join cohort.member using (geo, kind)
-        inner join (from cohort.year_hazard where not is_closing) using (stratum, age)
+        inner join background.member using (geo, kind)
+        inner join (from background.hazard where year = $year) using (stratum, age)
         inner join (from prepared.national_cohort where year = $year) as parent using (geo, sex, age)
         left join (from background.share where year = $year) using (geo, kind, age)
     ),

@@ -10,7 +10,7 @@ create or replace table background.parent_birth as
 select year, geo, sex, age, n from prepared.national_projection where component = 'births' and n > 0 order by year;
 
 -- Each group and sex (`kind`) in each area. Groups share the rates of their area and sex (`stratum`). Grain: geo, kind.
-create or replace table cohort.member as
+create or replace table background.member as
 select
     geo,
     (dense_rank() over (order by sex, background))::integer as kind,

@@ -1,5 +1,5 @@
 -- Each group's shares of the migrants. Grain: year, geo, kind, age reached.
--- Reads: cohort.member, prepared.background_flow
+-- Reads: background.member, prepared.background_flow
 select
     year,
     geo,
@@ -8,6 +8,6 @@ select
     max(if(direction = 'immigration', share, 0)) as immigration,
     max(if(direction = 'emigration', share, 0)) as emigration
 from prepared.background_flow
-inner join cohort.member using (geo, sex, background)
+inner join background.member using (geo, sex, background)
 group by all
 order by year

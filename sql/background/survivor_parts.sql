@@ -1,6 +1,6 @@
 -- Each group's survivors, for fit/reproportion to bring to the parent's population. Those who were there and neither
 -- left nor survive are its deaths, so every group's cohorts close. Grain: geo, kind, age reached.
--- Reads: background.migrant, cohort.exposed
+-- Reads: background.migrant, background.exposed
 select
     geo,
     kind,
@@ -13,5 +13,5 @@ select
     survivors as weight,
     greatest(present + born + arrived - taken, 0) as fallback,
     greatest(present + born + arrived - taken, 0) as cap
-from (select * exclude (arrived) from cohort.exposed)
+from background.exposed
 inner join background.migrant as migrant using (geo, kind, age)

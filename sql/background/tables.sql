@@ -1,8 +1,6 @@
 -- The tables that a run fills as it goes. Those of fertility and of additions stay empty in the models without them.
 create schema if not exists background;
 
-create schema if not exists cohort;
-
 create or replace table prepared.level (axis varchar, code integer, label varchar);
 
 create or replace view background.area as select label as geo, code from prepared.level where axis = 'geo';

@@ -1,5 +1,5 @@
 -- What passes between the steps of a year.
--- Reads: background.birth, background.migrant, background.stock, background.survivor, cohort.member
+-- Reads: background.birth, background.migrant, background.stock, background.survivor, background.member
 -- Reads: prepared.background_child
 -- name: residents
 -- Those present on 1 January. Grain: geo, kind, age reached (100 and over together).
@@ -21,15 +21,28 @@ with
     )
 
 select geo, kind, 0 as age, 0::double as present, coalesce(n, 0) as born
-from cohort.member
+from background.member
 left join child using (geo, sex, background)
 ;
 
--- name: entrants
--- A round's entrants, as the cohort step reads them: the residents, then the children. Grain: geo, kind, age reached.
-select geo, kind, age, present, arrived, 0::double as moved_in, born, n as wanted
-from background.migrant
-where $round = if(age = 0, 2, 1)
+-- name: exposed
+-- What becomes of the residents (round 1) or the children (round 2), by the cohort step's formulas.
+-- Grain: geo, kind, age reached.
+with
+    at_risk as (
+        select *, capped_entrants(present, arrived + born - n, death, whole_year) as entered
+        from background.migrant
+        where $round = if(age = 0, 2, 1)
+    )
+
+select
+    geo,
+    kind,
+    age,
+    if(entered > arrived + born - n, arrived + born - entered, n) as taken,
+    person_years_of(present, entered, death, whole_year) as person_years,
+    survivors_of(present, entered, death, whole_year) as survivors
+from at_risk
 ;
 
 -- name: year_end

@@ -1,7 +1,7 @@
 -- The birthplace that stands for each one in the cohort model. Grain: birthplace.
 -- Areas stay apart, since their people are native again on return. The others merge within their birth group, and
 -- all merge if no rate depends on the group.
--- Reads: prepared.destination, prepared.level, prepared.origin
+-- Reads: prepared.destination, prepared.immigration, prepared.level, prepared.origin
 create schema if not exists cohort;
 
 create or replace table cohort.birthplace as
@@ -13,50 +13,73 @@ select
 from (select birthplace, min(birth_group) as birth_group from prepared.origin group by birthplace) as place
 left join prepared.level as area on area.axis = 'geo' and area.label = place.birthplace;
 
--- What people keep for life in the cohort model. Grain: kind.
-create or replace table cohort.kind as
-select (row_number() over (order by replicate, sex, birthplace, education))::integer as kind, *
-from (select label::integer as replicate from prepared.level where axis = 'trajectory')
-cross join (values ('F'), ('M')) as sexes(sex)
-cross join (select distinct merged as birthplace from cohort.birthplace)
-cross join (select unnest($educations::varchar[]) as education);
-
--- The stratum whose rates, and the route whose destinations, apply to each kind in each area. Grain: geo, kind.
+-- Each area's people, by what they keep for life. Grain: member, which numbers trajectory, geo, sex, birthplace and
+-- education. Members of a `kind` differ only in their area, and those of a `stratum` have the same rates. The children
+-- of the women of a `family` join its two members that are `born_here`. A twin is the same in the first trajectory,
+-- and is the `receiver` under which arrivals are kept unless trajectories differ in them.
 create or replace table cohort.member as
+with
+    people as (
+        select
+            trajectory,
+            origin.geo,
+            sex,
+            origin.birthplace,
+            education,
+            if($by_birth_group, birth_group, 'native') as birth_group,
+            origin.birthplace = home.merged as is_born_here
+        from prepared.origin as origin
+        inner join cohort.birthplace as home on origin.geo = home.birthplace
+        cross join (select label::integer as trajectory from prepared.level where axis = 'trajectory')
+        cross join (values ('F'), ('M')) as sexes(sex)
+        cross join (select unnest($educations::varchar[]) as education)
+        where origin.birthplace in (select merged from cohort.birthplace)
+    ),
+
+    numbered as (
+        select
+            (row_number() over (order by trajectory, geo, sex, birth_group, education, birthplace))::integer as member,
+            (dense_rank() over (order by trajectory, geo, sex, birth_group, education))::integer as stratum,
+            (dense_rank() over (order by trajectory, sex, birthplace, education))::integer as kind,
+            (dense_rank() over (order by trajectory, geo, education))::integer as family,
+            (dense_rank() over (order by geo))::integer as area,
+            *
+        from people
+    )
+
 select
-    area.code as geo,
-    kind.kind,
-    (dense_rank() over (order by area.code, replicate, sex, education, birth_group))::integer as stratum,
-    (dense_rank() over (order by area.code, birth_group))::integer as route,
-    area.label as area,
-    birth_group
-from cohort.kind as kind
-inner join prepared.origin as origin using (birthplace)
-inner join prepared.level as area on area.axis = 'geo' and area.label = origin.geo;
+    *,
+    min(stratum) over twins as twin_stratum,
+    if(exists (from prepared.immigration where trajectory is not null), member, min(member) over twins) as receiver
+from numbered
+window twins as (partition by geo, sex, birthplace, education);
 
--- The shares of a route's emigrants that go to each other area. Grain: route, destination.
+create or replace table cohort.stratum as
+select distinct stratum, trajectory, geo, sex, education, birth_group from cohort.member;
+
+-- The shares of an area's emigrants that go to each other area. Grain: geo, birth_group, destination.
 create or replace table cohort.route as
-select route, area.code as destination, share
-from (select distinct route, area as geo, birth_group from cohort.member)
-inner join prepared.destination as destination using (geo, birth_group)
-inner join prepared.level as area on area.axis = 'geo' and area.label = destination.destination;
+select geo, birth_group, destination, share
+from prepared.destination
+where
+    destination in (select geo from cohort.member)
+    and (geo, birth_group) in (select (geo, birth_group) from cohort.member);
 
--- For each destination, the share of each origin's emigrants that it gets, as a list over all areas.
--- Grain: kind, destination.
+-- For each kind, the members that movers can join, and for each of those the share that it gets of every area's
+-- emigrants, as a list over all areas. Grain: kind.
 create or replace table cohort.attraction as
-select kind, destination, list(coalesce(share, 0) order by geo) as shares
-from cohort.member
-cross join (select distinct destination from cohort.route)
-left join cohort.route using (route, destination)
-group by all;
+with
+    drawn as (
+        select sending.kind, receiving.member, list(coalesce(share, 0) order by sending.geo) as shares
+        from cohort.member as sending
+        inner join
+            (from cohort.member where geo in (select destination from cohort.route)) as receiving using (kind)
+        left join
+            cohort.route as route
+            on (sending.geo, sending.birth_group, receiving.geo) = (route.geo, route.birth_group, route.destination)
+        group by all
+    )
 
--- The kinds of a mother's children: born where she lives, with her education. Grain: geo, kind, sex of the child.
-create or replace table cohort.child as
-select member.geo, mother.kind, child.kind as child_kind, child.sex
-from cohort.member as member
-inner join cohort.kind as mother on member.kind = mother.kind and mother.sex = 'F'
-inner join cohort.birthplace as place on member.area = place.birthplace
-inner join
-    cohort.kind as child
-    on (mother.replicate, place.merged) = (child.replicate, child.birthplace)
-    and mother.education is not distinct from child.education;
+select kind, list(member order by member) as members, list(shares order by member) as matrix
+from drawn
+group by kind;

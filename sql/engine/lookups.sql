@@ -67,6 +67,12 @@ from replicated
 group by all
 ;
 
+-- name: mean_indicators
+select geo, year, indicator, exact_sum(value) / count(*) as value
+from replicated
+group by all
+;
+
 -- name: parents
 select scenario, parent
 from input.scenario

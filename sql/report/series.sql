@@ -1,16 +1,10 @@
 -- Each measure over $years, as JSON lists of its mean and of its 95% interval, which is NULL without replicates.
 -- Grain: area, measure. Of the indicators, only the age dependency ratio can be had for all areas together.
--- Reads: output.each_indicator, output.each_population, shown_area
+-- Reads: output.each_indicator, output.each_total, shown_area
 with
     total as (
         select area, replicate, year, sum(n) as n, sum(working_age) as working_age
-        from
-            (
-                select geo, replicate, year, sum(n) as n, sum(n) filter(age between 15 and 64) as working_age
-                from output.each_population
-                where run = $run and list_contains($years, year)
-                group by all
-            )
+        from (from output.each_total where run = $run and list_contains($years, year))
         inner join shown_area using (geo)
         group by all
     ),

@@ -32,3 +32,11 @@ where database_name = current_database()
 select max(hash(columns(*)))
 from $relation
 ;
+
+-- name: keep_joins
+set disabled_optimizers = 'join_order,build_side_probe_side'
+;
+
+-- name: plan_joins
+reset disabled_optimizers
+;

@@ -1,8 +1,8 @@
 -- Each indicator is a number, and is what the run's other tables give (relative difference).
 -- Grain: geo, year, indicator. An indicator that the tables call for must be there.
 -- With replicates an indicator is the mean of theirs, and the breakdown, which is a mean too, does not give it.
--- Reads: output.breakdown, output.expected_indicator, output.indicator, output.population
--- Reads: output.replicate_indicator, output.replicate_population
+-- Reads: output.breakdown, output.expected_indicator, output.indicator, output.population, output.replicate_indicator
+-- Reads: output.replicate_population, output.replicate_total
 with
     persons as (
         select replicate, geo, year, age, n
@@ -10,7 +10,7 @@ with
         union all
         select 1, geo, year, age, n
         from output.population
-        where not exists (from output.replicate_population)
+        where not exists (from output.replicate_population) and not exists (from output.replicate_total)
     ),
 
     dependency as (
@@ -21,6 +21,9 @@ with
             sum(n) filter (age between 15 and 64) as others
         from persons
         group by replicate, geo, year
+        union all
+        select geo, year, n - working_age, working_age
+        from output.replicate_total
     ),
 
     counted as (

@@ -1,4 +1,4 @@
-"""The groups' years: the cohort step moves them on, and re-proportioning holds them to the parent."""
+"""The groups' years: the cohort step's formulas move them on, and re-proportioning holds them to the parent."""
 
 from typing import Any
 
@@ -6,16 +6,15 @@ from cohortdb import sql
 from cohortdb.engine.context import Context
 from cohortdb.errors import listing
 from cohortdb.methods.background import fertility
-from cohortdb.methods.cohort import step
 from cohortdb.methods.prepare import nesting
 from cohortdb.sql import Connection
 
 
 def project(run: Context) -> None:
     con, settings = run.con, run.settings
-    sql.run(con, "background/hazards", into="cohort.hazard")
+    sql.run(con, "cohort/formulas_macros")
+    sql.run(con, "background/hazards", into="background.hazard")
     for year in range(settings.start, settings.end):
-        step.open_year(con, year)
         _enter_and_expose(con, 1, "residents", year)
         fertility.set_levels(run, year)
         _share_out(con, "background/birth_parts", "background.birth", year == settings.start, year=year)
@@ -32,13 +31,17 @@ def _enter_and_expose(con: Connection, number: int, entering: str, year: int) ->
     """Give those `entering` their share of the migrants, and expose them all to the parent's death rates."""
     sql.run(con, f"background/year:{entering}", into="background.entering", year=year)
     _share_out(con, "background/migrant_parts", "background.migrant", number == 1, year=year)
-    sql.run(con, "background/year:entrants", into="cohort.entrant", round=number)
-    step.expose(con, number)
+    _gather(con, "background/year:exposed", "background.exposed", number == 1, round=number)
 
 
 def _share_out(con: Connection, parts: str, table: str, is_first: bool, **parameters: Any) -> None:
     sql.run(con, parts, into="nest_part", **parameters)
-    step.gather(con, "fit/reproportion", table, is_first)
+    _gather(con, "fit/reproportion", table, is_first)
+
+
+def _gather(con: Connection, step: str, table: str, is_first: bool, **parameters: Any) -> None:
+    """Start `table` anew with a step's rows, or add them to it."""
+    sql.run(con, step, into=table if is_first else None, append=table, **parameters)
 
 
 def _report(run: Context) -> None:

@@ -15,7 +15,7 @@ INPUTS = (
     *("origin_population", "origin_emigration", "origin_destination"),
 )
 _SEX_RATIO = 1.05
-_WITH_TRAJECTORIES = ("mortality", "fertility", "net_migration", "immigration", "emigration")
+WITH_TRAJECTORIES = ("mortality", "fertility", "net_migration", "immigration", "emigration")
 
 
 def prepare(run: Context) -> None:
@@ -28,9 +28,10 @@ def prepare(run: Context) -> None:
 
 def _prepare(run: Context) -> None:
     con = run.con
-    _define_trajectories(run)
+    define_trajectories(run)
     rates.prepare(run, "mortality", change=False)
-    sql.run(con, "prepare/survivorship", into="prepared.survivorship", year=run.settings.start, top_age=run.top_age)
+    if not run.block:  # blocks split open age groups alike, by the rates of the run's first trajectory
+        sql.run(con, "prepare/survivorship", into="prepared.survivorship", year=run.settings.start, top_age=run.top_age)
     run.changes.apply(con, "mortality", "prepared.mortality")
     counts.population(run, run.settings.start)
     if gaps := sql.column(con, "prepare/population_gaps"):
@@ -82,9 +83,9 @@ def educations_given(run: Context) -> list[str | None]:
     return sql.column(run.con, " union ".join(given)) or [None]
 
 
-def _define_trajectories(run: Context) -> None:
+def define_trajectories(run: Context) -> list[int]:
     """Every table that has trajectories must have the same ones, or rows for all."""
-    found = {name: sql.distinct(run.con, f"input.{name}", "trajectory") for name in _WITH_TRAJECTORIES}
+    found = {name: sql.distinct(run.con, f"input.{name}", "trajectory") for name in WITH_TRAJECTORIES}
     every = sorted({number for numbers in found.values() for number in numbers if number is not None})
     for name, numbers in found.items():
         if numbers and None not in numbers and numbers != every:
@@ -92,3 +93,4 @@ def _define_trajectories(run: Context) -> None:
                 f"input.{name} has no rows for trajectory {min(set(every) - set(numbers))}, which others have."
             )
     areas.define(run.con, "trajectory", every or [1])
+    return every or [1]

@@ -22,6 +22,13 @@ def finish(run: Context, step_years: int, composition: str, adjust: Callable[[],
     for first, last in pairwise(year for year in (settings.start, settings.jump_off, settings.end) if year):
         sql.run(con, "results/balance", append="output.balance", first_year=first, last_year=last, step=step_years)
     sql.run(con, "results/control_totals", append="output.control_total", last_year=settings.end)
+    add_period_indicators(run, composition, adjust)
+    sql.run(con, "results/age_dependency", append="output.indicator")
+
+
+def add_period_indicators(run: Context, composition: str, adjust: Callable[[], None] | None = None) -> None:
+    """Add life expectancy and total fertility. The arguments are those of `finish`."""
+    con = run.con
     for name in ("mortality", "fertility"):
         rates = matching.widened(con, f"prepared.{name}", ["trajectory"])
         if name == "fertility":
@@ -32,8 +39,9 @@ def finish(run: Context, step_years: int, composition: str, adjust: Callable[[],
             sql.copy(con, f"(select *, trajectory as replicate from ({rates}))", f"mean_{name}")
     if adjust:
         adjust()
-    sql.run(con, "results/period_indicators", top_age=run.top_age)
-    sql.run(con, "results/age_dependency", append="output.indicator")
+    schedules = sql.written(sql.text("results/period_indicators:death_rates"), {"top_age": run.top_age})
+    sql.run(con, "results/period_indicators:life_expectancy", append="output.indicator", bind={"schedule": schedules})
+    sql.run(con, "results/period_indicators:total_fertility", append="output.indicator")
 
 
 def add_labour_force(run: Context, force: str) -> None:

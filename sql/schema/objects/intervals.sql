@@ -36,9 +36,21 @@ comment on macro spread_of is 'An aggregate: the mean, its standard error, a 95%
 create or replace view output.each_population as
 select run, replicate, geo, year, sex, age, n from output.replicate_population
 union all
-select run, null, geo, year, sex, age, n from output.population anti join output.replicate_population using (run);
+select run, null, geo, year, sex, age, n from output.population
+anti join output.replicate_population using (run)
+anti join output.replicate_total using (run);
 
-comment on view output.each_population is 'The population of every replicate or trajectory; replicate is NULL for a run that has one.';
+comment on view output.each_population is 'The population of every replicate or trajectory; replicate is NULL for a run that has one. A run with too many trajectories to keep has no rows.';
+
+create or replace view output.each_total as
+select run, replicate, geo, year, sum(n) as n, sum(n) filter (age between 15 and 64) as working_age
+from output.each_population
+group by all
+union all
+select run, replicate, geo, year, n, working_age from output.replicate_total;
+
+comment on view output.each_total is 'The total population of every replicate or trajectory; replicate is NULL for a run that has one.';
+comment on column output.each_total.working_age is 'Persons aged 15-64.';
 
 create or replace view output.each_indicator as
 select run, replicate, geo, year, indicator, value from output.replicate_indicator
@@ -56,7 +68,11 @@ from (
         from output.each_population inner join (select run, model from meta.run) using (run)
         group by run, geo, year, sex, age
     )
-);
+)
+union all
+select run, geo, year, sex, age, n, se, lower, upper, p10, median, p90, replicates
+from output.population_quantile
+inner join output.population using (run, geo, year, sex, age);
 
 comment on view output.population_interval is 'output.population with standard errors, intervals and quantiles.';
 comment on column output.population_interval.age is 'Completed age; 100 stands for 100 and over.';
@@ -67,7 +83,7 @@ from (
     select * exclude (spread), unnest(spread)
     from (
         select run, geo, year, spread_of(n, any_value(model) = 'micro') as spread
-        from (select run, replicate, geo, year, sum(n) as n from output.each_population group by all)
+        from output.each_total
         inner join (select run, model from meta.run) using (run)
         group by run, geo, year
     )

@@ -8,7 +8,7 @@ create or replace macro compare(run_a, run_b, by_area := true) as table
 with
     measured as (
         select run, replicate, if(by_area, geo, null) as geo, year, 'population' as measure, sum(n) as value
-        from output.each_population
+        from output.each_total
         where run in (run_a, run_b)
         group by all
         union all
