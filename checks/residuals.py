@@ -31,8 +31,9 @@ class Check:
     """The number of cells examined, for a query that gives only the offending ones."""
     is_stored: bool = True
     """Whether its query is stored for analysts to run."""
-    of_years: Callable[[int, int], "Check"] | None = field(default=None, compare=False)
-    """From a first and a last year to the check of the steps between them, if a run can be checked in such blocks."""
+    of_years: Callable[[int, int, int], "Check"] | None = field(default=None, compare=False)
+    """If a run can be checked in blocks of years: from a first year, a last year and the most cohorts that the steps
+    between them can have, to the check of those steps."""
 
     @classmethod
     def from_file(cls, step: str, tolerance: float = 0.0, **parameters: object) -> "Check":
@@ -45,12 +46,12 @@ class Check:
 
     @classmethod
     def by_years(cls, step: str, tolerance: float, start: int, end: int, /, **parameters: object) -> "Check":
-        """One whose query takes `first_year` and `last_year`, and needs memory for every cohort of those years."""
+        """One whose query takes `first_year`, `last_year` and `most_cohorts`, and needs memory for every cohort."""
 
-        def of_years(first: int, last: int) -> "Check":
-            return cls.from_file(step, tolerance, first_year=first, last_year=last, **parameters)
+        def of_years(first: int, last: int, cohorts: int) -> "Check":
+            return cls.from_file(step, tolerance, first_year=first, last_year=last, most_cohorts=cohorts, **parameters)
 
-        return replace(of_years(start, end), of_years=of_years)
+        return replace(of_years(start, end, 2**62), of_years=of_years)
 
     @property
     def residuals(self) -> str:

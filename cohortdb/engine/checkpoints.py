@@ -63,6 +63,7 @@ class Checkpoints:
         )
         self._numbers = range(1, (len(blocks) or settings.replicates) + 1)
         self._part = "block" if blocks else "replicate"
+        self._only: list[Replicate] = []
 
     def __enter__(self) -> Self:
         """Take the first folder for these settings that no other call holds."""
@@ -95,10 +96,14 @@ class Checkpoints:
             for name, rows in replicate.rows.items():
                 with archive.open(name, "w", force_zip64=True) as member:
                     _write(rows, member)
+        self._only = [replicate] * (len(self._numbers) == 1)
         message = f"Scenario %s: {self._part} %d of %d is finished."
         _log.info(message, self.settings.scenario, number, len(self._numbers), extra={"event": "replicate"})
 
     def all(self) -> list[Replicate]:
+        """A run's only one is not read back, if it has just been computed."""
+        if self._only:
+            return [self._only.pop()]
         with files.writing_to(self._folder):
             return [self._get(number) for number in self._numbers]
 

@@ -40,6 +40,7 @@ def measured(
     years = max(_COHORTS_AT_ONCE * (end - start + 1) // max(rows, 1), 1)
     if years >= end - start:
         return checks.measured(work, listed)
+    areas = len(sql.distinct(work, "output.population", "geo"))
     blocks: dict[str, list[Measured]] = {check.name: [] for check in listed if check.of_years}
     spans = {table: _spans(given) for table, given in in_place.items() if "year" in given.column_names}
     sql.execute(work, f"set perfect_ht_threshold = {_BITS}")
@@ -50,7 +51,7 @@ def measured(
             work.register(_given(table), in_place[table].from_batches(near, in_place[table].schema))
         for check in listed:
             if check.of_years:
-                blocks[check.name].append(residuals.measure(work, check.of_years(first, last)))
+                blocks[check.name].append(residuals.measure(work, check.of_years(first, last, areas * years * 202)))
     sql.execute(work, "reset perfect_ht_threshold")
     for table in spans:
         work.register(_given(table), in_place[table])

@@ -5,7 +5,7 @@ select
     geo,
     year,
     'adr' as indicator,
-    exact_sum(if(age between 15 and 64, 0, n)) / exact_sum(if(age between 15 and 64, n, 0)) as value
+    exact_sum(if(age between 15 and 64, 0, n::double)) / exact_sum(if(age between 15 and 64, n::double, 0)) as value
 from output.population
 group by all
-having exact_sum(if(age between 15 and 64, n, 0)) > 0
+having exact_sum(if(age between 15 and 64, n::double, 0)) > 0

@@ -1,7 +1,7 @@
 -- The balance of each step, from the population and the components. Grain: replicate, geo, step, sex.
 -- Reads: output.component, output.population
 with
-    stock as (select replicate, geo, year, sex, exact_sum(n) as n from output.population group by all),
+    stock as (select replicate, geo, year, sex, exact_sum(n::double) as n from output.population group by all),
 
     flow as (
         select
@@ -9,10 +9,10 @@ with
             geo,
             year - (year - $first_year) % $step as year,
             sex,
-            exact_sum(if(component = 'births', n, 0)) as births,
-            exact_sum(if(component = 'deaths', n, 0)) as deaths,
-            exact_sum(if(component = 'immigrants', n, 0)) as immigrants,
-            exact_sum(if(component = 'emigrants', n, 0)) as emigrants
+            exact_sum(if(component = 'births', n::double, 0)) as births,
+            exact_sum(if(component = 'deaths', n::double, 0)) as deaths,
+            exact_sum(if(component = 'immigrants', n::double, 0)) as immigrants,
+            exact_sum(if(component = 'emigrants', n::double, 0)) as emigrants
         from output.component
         where year between $first_year and $last_year - 1
         group by all

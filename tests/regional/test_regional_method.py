@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cohortdb import sql
-from cohortdb.checks.residuals import measure
+from cohortdb.checks.residuals import Check, measure
 from cohortdb.engine import large_output
 from cohortdb.errors import InputError
 from cohortdb.methods.regional import checks, gravity, step
@@ -184,11 +184,22 @@ def test_checks_find_the_same_in_blocks_of_years(counted, monkeypatch):
         assert sql.count(work, "output.component") == len(output["output.component"])
 
 
+@pytest.mark.parametrize("stray", ["geo = 'Z'", "sex = 'T'", "age = 101", "age = null"])
+def test_no_cohort_is_mistaken_for_another(counted, stray):
+    with connections.workspace() as work:
+        for name in OUTPUT[:2]:
+            sql.insert(work, name, sql.arrow(counted.con, f"select * exclude (run, replicate) from {name}"))
+        check = Check.by_years("results/cohorts_close", 0, 2020, 2026)
+        assert not measure(work, check).rows_failed
+        work.execute(f"update output.component set {stray} where (geo, year, sex, age) = ('A', 2021, 'F', 70)")
+        assert measure(work, check).worst[0].cell == "rows of an unknown area, sex or age"
+
+
 def test_a_long_run_is_reported_in_parts_that_change_nothing(world, counted, monkeypatch):
     monkeypatch.setattr(step, "_CELLS_HELD", 4 * 3 * 202)
     parted = world(COUNTED, end=2026, convergence_year=2024)
     for name in ("population", "component", "move", "internal_pool", "indicator"):
-        query = f"select columns(* exclude (run))::varchar from output.{name} order by all"
+        query = f"from output.{name} order by all"
         assert sql.rows(parted.con, query) == sql.rows(counted.con, query)
 
 

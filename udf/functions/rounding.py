@@ -9,8 +9,8 @@ from cohortdb import sql
 from cohortdb.errors import InputError
 from cohortdb.udf import Function
 
-_MOST = 2**62 / sql.UNITS
-"""The persons that a sum in fixed point can hold."""
+_MOST = 2**31
+"""The persons that an integer can hold, and so a sum in fixed point too."""
 
 
 def whole_persons(parts: pa.ChunkedArray, point: pa.ChunkedArray) -> Any:

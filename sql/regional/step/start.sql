@@ -1,4 +1,4 @@
--- The working database's two large output tables, in a quarter of the memory: a thousand regions give 60 million rows.
+-- The working database's two large output tables, in a sixth of the memory: a thousand regions give 60 million rows.
 -- Reads: output.region, output.regional_assumption, regional.assumption, regional.base, regional.national_population
 -- Reads: regional.region
 create type if not exists place_code as enum (select geo from regional.region union select country from regional.region order by 1);
@@ -8,11 +8,11 @@ create type if not exists sex_code as enum ('F', 'M');
 create type if not exists component_code as enum ('births', 'deaths', 'immigrants', 'emigrants');
 
 create or replace table output.population (
-    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, n bigint, replicate tinyint
+    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, n integer, replicate tinyint
 );
 
 create or replace table output.component (
-    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, component component_code, n bigint,
+    run boolean, geo place_code, year smallint, sex sex_code, age tinyint, component component_code, n integer,
     replicate tinyint
 );
 
