@@ -1,5 +1,5 @@
 -- Scaling the cells to the margins. A cell's $fitted value is its seed times one factor of each margin, within bounds.
--- Reads: ipf_cell, ipf_fitted, ipf_reconciled, ipf_seed
+-- Reads: ipf_cell, ipf_fitted, ipf_positive, ipf_reconciled, ipf_seed
 -- name: targets
 -- Take a margin's reconciled targets, and empty the cells of those that are zero.
 update $targets as margin set target = reconciled.n from ipf_reconciled as reconciled where margin.id = reconciled.id;
@@ -15,11 +15,6 @@ where ipf_fit in (select unnest($fits::bigint[]))
 delete from ipf_fitted
 where fit in (select unnest($fits::bigint[]))
 ;
-
--- name: matched_cells
--- Start from cells that already name their row in each margin.
-create or replace table ipf_seed as select *, rowid as ipf_id, 0 as ipf_fit from $cells;
-create or replace table ipf_positive as select * rename (ipf_id as cell_id, ipf_fit as fit) from ipf_seed where n > 0;
 
 -- name: pass
 -- For each row of a margin, the sum of its cells over its target, in units. The limit keeps a term within a bigint.

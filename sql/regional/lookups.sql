@@ -72,6 +72,6 @@ select schema_name, table_name
 from duckdb_tables()
 where
     estimated_size > 100000
-    and (schema_name in ('regional', 'prepared') or regexp_matches(table_name, '^(ipf_|single_age|base_block)'))
+    and (schema_name in ('regional', 'prepared') or regexp_matches(table_name, '^(rake_|single_age|base_block)'))
     and table_name not in ('nation', 'national_population', 'assumption', 'base', 'cell', 'account')
 ;

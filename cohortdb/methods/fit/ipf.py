@@ -89,12 +89,17 @@ def rake(con: Connection, table: str, targets: Sequence[Floats], *, tolerance: f
     The column row_K numbers a cell's target in margin K from 1, or is 0 for none. The cells of a zero target must be
     zero. Returns the most by which a sum still moves between sweeps, which is below `tolerance` on convergence.
     """
-    margins = [Margin(table, position, []) for position in range(len(targets))]
-    for margin, target in zip(margins, targets, strict=True):
-        margin.target, margin.fit = target, np.zeros(len(target), np.int64)
-    sql.run(con, "fit/scaling:matched_cells", cells=sql.table(*table.split(".")))
-    change = sweeps.repeat(con, margins, tolerance, max_sweeps)
-    sql.run(con, "fit/scaling:result", into=table)
+    listed = [(margin, row, n) for margin, target in enumerate(targets) for row, n in enumerate(target.tolist(), 1)]
+    sql.store(con, "rake_target", dict(zip(("margin", "target", "wanted"), zip(*listed, strict=True), strict=True)))
+    sql.run(con, "fit/raking:start")
+    cells, change = sql.table(*table.split(".")), np.inf
+    for _ in range(max_sweeps):
+        moved = [
+            sql.value(con, "fit/raking:scale", cells=cells, margin=margin, row=sql.names(f"row_{margin}"))
+            for margin in range(len(targets))
+        ]
+        if (change := max(moved) if len(targets) > 1 else 0.0) < tolerance:
+            break
     return change
 
 

@@ -55,28 +55,6 @@ def iterate(
     return Outcome(sweep, {fit: "stalled" if stalled[fit] else "ran out" for fit in failed})
 
 
-def repeat(con: Connection, margins: Sequence[Margin], tolerance: float, max_sweeps: int) -> float:
-    """Sweep until the sums that a sweep finds are within `tolerance` of the last one's, and make ipf_fitted.
-
-    Returns the most by which a sum moved in the last sweep.
-    """
-    sweeper = _Sweeper(con, margins, bounded=False)
-    logs, last, change = np.zeros(len(sweeper.fit)), np.full(len(sweeper.fit), np.inf), np.inf
-    for _ in range(max_sweeps):
-        # Margins that conflict drive their factors apart for ever, so these are moved into the cells in time.
-        if sweeper.overflows(2 * logs):
-            sweeper.store(logs)
-            sql.copy(con, "ipf_fitted", "ipf_positive")
-            logs = 0 * logs
-        start, logs = logs, sweeper.sweep(logs, in_full=True)
-        found = sweeper.weight * np.exp(start - logs)
-        change, last = 0.0 if len(margins) == 1 else float(abs(found - last).max()), found
-        if change < tolerance:
-            break
-    sweeper.store(logs)
-    return change
-
-
 class _Sweeper:
     """Works on the logarithms of all margins' factors, end to end in one vector."""
 
@@ -95,18 +73,15 @@ class _Sweeper:
         self.weight = np.concatenate([margin.target for margin in margins])
         self._stored = np.full(len(self.fit), np.nan)
 
-    def sweep(self, start: Floats, in_full: bool = False) -> Floats:
-        """Scale to each margin in turn. `in_full` repeats a pass in which a cell reached the limit of a term."""
+    def sweep(self, start: Floats) -> Floats:
+        """Scale to each margin in turn."""
         logs = start.copy()
         for margin, part in zip(self._margins, self._parts, strict=True):
-            for _ in range(100 if in_full else 1):
-                self._set_factors(logs)
-                found = sql.run(self._con, "fit/scaling:pass", **margin.parameters, **self._cells).fetchnumpy()
-                units = np.full(len(margin.target) + 1, float(_UNIT))
-                units[found["id"]] = found["units"]
-                logs[part] -= np.log(np.maximum(units[1:], 1) / _UNIT)
-                if units.max() < 2**62:
-                    break
+            self._set_factors(logs)
+            found = sql.run(self._con, "fit/scaling:pass", **margin.parameters, **self._cells).fetchnumpy()
+            units = np.full(len(margin.target) + 1, float(_UNIT))
+            units[found["id"]] = found["units"]
+            logs[part] -= np.log(np.maximum(units[1:], 1) / _UNIT)
         return logs
 
     def error(self, step: Floats) -> Floats:
@@ -117,9 +92,6 @@ class _Sweeper:
             np.maximum.at(largest, self.fit[part], abs(step[part]))
             total += largest
         return total
-
-    def overflows(self, logs: Floats) -> bool:
-        return not sum(abs(logs[part]).max() for part in self._parts) < _LARGEST_LOG
 
     def store(self, logs: Floats) -> None:
         self._set_factors(logs)
