@@ -41,7 +41,10 @@ from path, sexes, band where youngest < 80;
 
 
 def make(path: Path, trajectories: int, areas: int) -> None:
-    cohortdb.open(path).sql(_INPUTS.format(areas=areas, trajectories=trajectories, start=START, end=END))
+    db, ratio = cohortdb.open(path), path.with_name("sex_ratio.csv")
+    ratio.write_text("ratio\n1.05\n")
+    db.load(ratio)
+    db.sql(_INPUTS.format(areas=areas, trajectories=trajectories, start=START, end=END))
 
 
 def dense_loop(trajectories: int, areas: int) -> float:
@@ -67,7 +70,7 @@ def measure(trajectories: int, areas: int) -> measuring.Cost:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "trajectories.duckdb"
         measuring.python(
-            "-c", f"from benchmarks.trajectories import make; make({str(path)!r}, {trajectories}, {areas})"
+            "-c", f"from benchmarks.trajectories import Path, make; make(Path({str(path)!r}), {trajectories}, {areas})"
         )
         before = path.stat().st_size
         cost = measuring.cohortdb("run", path, "--model", "cohort", "--start", START, "--end", END)

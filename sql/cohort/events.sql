@@ -1,5 +1,5 @@
 -- Every year's population and events, from the lists that the years have left. Units: persons.
--- Reads: cohort.arrival, cohort.chosen, cohort.moved, cohort.net_share, cohort.risk, cohort.stock
+-- Reads: cohort.chosen, cohort.risk, cohort.stock
 -- name: member_years
 -- Grain: member of `chosen`, year from $since and before $until. `summed_as` is the stratum under which it is added up.
 select
@@ -8,10 +8,8 @@ select
     (year - first_year) / greatest(last_year - first_year, 1) as t,
     present,
     born,
-    shares,
-    arrived,
-    moved_in,
-    all_in
+    member,
+    receiver
 from
     (
         select *, unnest(range(greatest(first_year, $since), least(last_year + 1, $until)))::integer as year
@@ -29,9 +27,6 @@ inner join
     (select year - 1 as year, member, born from (from cohort.stock where year > $since and year <= $until)) using (
         year, member
     )
-left join (from cohort.net_share where year >= $since and year < $until) using (year, member)
-left join (from cohort.arrival where year >= $since and year < $until) using (year, receiver)
-left join (from cohort.moved where year >= $since and year < $until) using (year, member)
 ;
 
 -- name: sums

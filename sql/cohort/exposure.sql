@@ -1,14 +1,24 @@
 -- The parts of which the steps `year`, `moves` and `events` are made.
--- Reads: cohort.member, cohort.risk, cohort.stock, prepared.sex_ratio
+-- Reads: cohort.member, cohort.risk, cohort.stock
 -- name: members
--- All who are at risk in $year, with the schedules of the relation $risk. Grain: member; lists by age reached.
-select people.*, risk.* exclude (stratum), present, shares, arrived, moved_in, all_in
+-- All who are present in $year, with the schedules of the relation $risk. Grain: member; lists by age reached.
+-- `of_births` is the member's share of its family's children.
+select member, receiver, family, kind, area, sex, birth_shares[$year - $first_year + 1] as of_births, risk.*, present
 from $risk as risk
-inner join cohort.member as people using (stratum)
+inner join cohort.member using (stratum)
 inner join (select member, present from cohort.stock where year = $year) using (member)
-left join $net_share using (member)
-left join $arrival using (receiver)
-left join $moved using (member)
+;
+
+-- name: with_lists
+-- The $rows with the further lists that a table has for some years.
+select *
+from $rows
+left join (select $keys, $lists from $table where year >= $since and year < $until) using ($keys)
+;
+
+-- name: without_lists
+select *, $nulls
+from $rows
 ;
 
 -- name: paths
@@ -79,23 +89,19 @@ where sex = 'F'
 -- name: births
 -- The year's children of each family, from the $cells of its women. Grain: family.
 -- A rate of fertility that is given for all ages holds for the year's girls too, and for their girls in turn.
-with
-    mother as (
-        select *, if(age = 0 and is_born_here, fertility * years_lived_after_entry(hazard), 0) as per_girl from $cells
-    ),
+with mother as (select *, if(age = 0, fertility * years_lived_after_entry(hazard), 0) as per_girl from $cells)
 
-    total as (
-        select
-            family,
-            exact_sum(fertility * person_years) as births,
-            max(per_girl) as per_girl,
-            min(per_girl * least(entered, 0)) as forgone
-        from mother
-        group by family
-    )
-
-select family, 1 / (1 + ratio) as girls, greatest(births, (births + forgone) / (1 - per_girl * girls)) as births
-from total
-inner join (select family, geo from cohort.member where is_born_here and sex = 'F') using (family)
-inner join (from prepared.sex_ratio where year = $year) using (geo)
+select
+    family,
+    exact_sum(fertility * person_years) as to_others,
+    if(
+        $infants_bear,
+        greatest(
+            to_others,
+            (to_others + min(per_girl * (of_births > 0)::integer * least(entered, 0))) / (1 - max(per_girl * of_births))
+        ),
+        to_others
+    ) as births
+from mother
+group by family
 ;

@@ -1,7 +1,7 @@
 -- The birthplace that stands for each one in the cohort model. Grain: birthplace.
 -- Areas stay apart, since their people are native again on return. The others merge within their birth group, and
 -- all merge if no rate depends on the group.
--- Reads: prepared.destination, prepared.immigration, prepared.level, prepared.origin
+-- Reads: prepared.destination, prepared.immigration, prepared.level, prepared.origin, prepared.sex_ratio
 create schema if not exists cohort;
 
 create or replace table cohort.birthplace as
@@ -15,7 +15,8 @@ left join prepared.level as area on area.axis = 'geo' and area.label = place.bir
 
 -- Each area's people, by what they keep for life. Grain: member, which numbers trajectory, geo, sex, birthplace and
 -- education. Members of a `kind` differ only in their area, and those of a `stratum` have the same rates. The children
--- of the women of a `family` join its two members that are `born_here`. A twin is the same in the first trajectory,
+-- of the women of a `family` are divided by `birth_shares`, a list over the years. A twin is the same in the first
+-- trajectory,
 -- and is the `receiver` under which arrivals are kept unless trajectories differ in them.
 create or replace table cohort.member as
 with
@@ -48,10 +49,12 @@ with
     )
 
 select
-    *,
+    * exclude (ratios),
+    list_transform(ratios, lambda ratio: if(is_born_here, if(sex = 'M', ratio, 1) / (1 + ratio), 0)) as birth_shares,
     min(stratum) over twins as twin_stratum,
     if(exists (from prepared.immigration where trajectory is not null), member, min(member) over twins) as receiver
 from numbered
+inner join (select geo, list(ratio order by year) as ratios from prepared.sex_ratio group by geo) using (geo)
 window twins as (partition by geo, sex, birthplace, education);
 
 create or replace table cohort.stratum as

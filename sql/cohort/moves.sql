@@ -2,7 +2,7 @@
 -- The movers of the rounds so far (`moved_in`) are at risk with everyone else, and `all_in` are the moves that this
 -- gives. At each age they are the product of two lists over the areas: the emigrants, and the member's shares of them.
 -- An area that people leave at a rate has no net migrants.
--- Reads: cohort.attraction
+-- Reads: cohort.attraction, cohort.round
 with
     chance as (
         select
@@ -13,8 +13,7 @@ with
     ),
 
     entering as (
-        select
-            *, if(is_born_here, births * if(sex = 'F', girls, 1 - girls), 0) as born, plus(arrived, all_in) as entered
+        select *, births * of_births as born, plus(arrived, all_in) as entered
         from $members
         inner join $births using (family)
     ),
@@ -62,4 +61,4 @@ with
 
 select $year as year, member, earlier.all_in as moved_in, n as all_in, list_sum(n) as movers
 from arriving
-left join $moved as earlier using (member)
+left join cohort.round as earlier using (member)

@@ -1,6 +1,6 @@
 -- The rates and the net migrants of each stratum, for periods within which they are constant or change linearly.
--- Reads: cohort.emigration, cohort.fertility, cohort.mortality, cohort.net_migration, cohort.period, cohort.stratum
--- Reads: prepared.level, prepared.net_migration
+-- Reads: cohort.emigration, cohort.fertility, cohort.mortality, cohort.net_migration, cohort.period, cohort.risk
+-- Reads: cohort.stratum, prepared.level, prepared.net_migration
 -- name: schedules
 -- A prepared table as lists by completed age: that of a period's first year, and its change until the last.
 -- Grain: $keys, period. A schedule of zeros has no row, and a period without change has NULL.
@@ -73,4 +73,10 @@ left join
     and stratum.sex = fertility.sex
     and $same_fertility
 order by period.first_year
+;
+
+-- name: filled
+-- A list that some strata have is given to all, so that the steps need not test for it at every age.
+select * replace ($lists)
+from cohort.risk
 ;

@@ -4,7 +4,7 @@ with
     entering as (
         select
             *,
-            if(is_born_here, births * if(sex = 'F', girls, 1 - girls), 0) as born,
+            births * of_births as born,
             plus(arrived, moved_in) as gross,
             if(shares is null, net, times(net, shares)) as own_net
         from $members

@@ -21,6 +21,8 @@ from cohortdb.sql import Connection
 
 SCHEDULES = {"mortality": "rate", "fertility": "rate", "emigration": "rate", "net_migration": "n"}
 """The tables of which `risk` is made, with the column that holds their figures."""
+_OF_STRATA = tuple(name + end for name in ("death", "fertility", "departure", "net") for end in ("", "_change"))
+"""The lists in `risk`."""
 _CELLS_AT_ONCE = 3_000_000
 """The events are found for so many years at a time, since a join copies their lists."""
 _NEGLIGIBLE = 3e-3
@@ -61,6 +63,8 @@ class Step:
             con, "cohort/risks:of_strata", into="cohort.risk", last_year=run.settings.end, top_age=run.top_age, **same
         )
         self._has: dict[str, bool] = {"present": True, "death": True, **sql.records(con, "cohort/lookups:lists")[0]}
+        filled = (f"coalesce({name}, zeros(len(death))) as {name}" for name in _OF_STRATA if self._has[name])
+        sql.run(con, "cohort/risks:filled", into="cohort.risk", lists=sql.Parts(filled))
         self._ages_of_mothers = sql.rows(con, "cohort/lookups:ages_of_mothers")[0]
 
     def project(self) -> None:
@@ -89,8 +93,10 @@ class Step:
         with _joins_as_written(con):
             sql.run(con, "cohort/events:last_year", into="cohort.event", **_written({"year": settings.end, **known}))
             for year in range(settings.start, settings.end, span):
-                years = part("events:member_years", stratum=stratum, since=year, until=min(year + span, settings.end))
-                cells = self._cells(years, sql.names("summed_as", "year"), "moved_in", None)
+                years = range(year, min(year + span, settings.end))
+                present = part("events:member_years", stratum=stratum, since=years.start, until=years.stop)
+                rows = self._with_further_lists(present, years, moved="moved")
+                cells = self._cells(rows, sql.names("summed_as", "year"), "moved_in", None)
                 sql.run(con, "cohort/events:sums", append="cohort.event", **_written({"cells": cells, **known, **has}))
         sql.run(con, "cohort/results", last_year=settings.end)
 
@@ -110,28 +116,39 @@ class Step:
     def _parts(self, year: int, movers: str, risk: str | None = None) -> dict[str, Any]:
         """The parameters of a year's steps. The column `movers` holds the movers who are at risk."""
 
-        def rows(table: str, name: str) -> sql.Parts:
-            return sql.Parts([f"(from cohort.{table} where {f'year = {year}' if self._has[name] else 'false'})"])
+        def members(risk: sql.Parts) -> sql.Parts:
+            present = part("exposure:members", risk=risk, year=year, first_year=self._run.settings.start)
+            return self._with_further_lists(present, range(year, year + 1), moved="round")
 
-        known = {
-            "year": year,
-            "net_share": rows("net_share", "shares"),
-            "arrival": rows("arrival", "arrived"),
-            "moved": rows("round" if self._has["all_in"] else "moved", "all_in"),
-        }
         paths = part("exposure:paths", year=year)
         hazards = part("exposure:hazards", paths=paths, has_moves=self._has["all_in"])
-        women = part("exposure:women", members=part("exposure:members", risk=paths, **known))
-        cells = self._cells(women, sql.names("family", "is_born_here"), movers, self._ages_of_mothers)
+        women = part("exposure:women", members=members(paths))
+        cells = self._cells(women, sql.names("family", "of_births"), movers, self._ages_of_mothers)
         return _written(
             {
-                **known,
+                "year": year,
                 "hazards": hazards,
-                "members": part("exposure:members", risk=sql.Parts([risk]) if risk else hazards, **known),
-                "births": part("exposure:births", cells=cells, year=year),
+                "members": members(sql.Parts([risk]) if risk else hazards),
+                "births": part("exposure:births", cells=cells, infants_bear=self._ages_of_mothers[0] == 0),
                 "top_age": self._run.top_age,
             }
         )
+
+    def _with_further_lists(self, rows: sql.Parts, years: range, moved: str) -> sql.Parts:
+        """The members' `rows` with their shares of net migrants, their arrivals and their movers, or else with NULL."""
+        lacking = []
+        for table, key, lists in (
+            ("net_share", "member", ["shares"]),
+            ("arrival", "receiver", ["arrived"]),
+            (moved, "member", ["moved_in", "all_in"]),
+        ):
+            if not self._has[lists[0]]:
+                lacking += [f"null::double[] as {name}" for name in lists]
+                continue
+            keys, span = sql.names(key, *["year"] * (len(years) > 1)), {"since": years.start, "until": years.stop}
+            found = {"table": sql.table("cohort", table), "keys": keys, "lists": sql.names(*lists)}
+            rows = part("exposure:with_lists", rows=rows, **found, **span)
+        return part("exposure:without_lists", rows=rows, nulls=sql.Parts(lacking)) if lacking else rows
 
     def _cells(self, members: sql.Parts, keys: sql.Parts, movers: str, ages: tuple[int, int] | None) -> sql.Parts:
         """A relation with a row for each of the `members` and each age reached, or each from one age to another."""
@@ -139,7 +156,9 @@ class Step:
         span = f"[{youngest + 1}:{oldest + 1}]" if ages else ""
         lists = [f"unnest(range({youngest}, {oldest + 1})::integer[]) as age"]
         for name, is_there in self._has.items():
-            figure = f"unnest({name}{span})" if name in ("present", "death") else f"coalesce(unnest({name}{span}), 0)"
+            figure = (
+                f"unnest({name}{span})" if name in ("present", *_OF_STRATA) else f"coalesce(unnest({name}{span}), 0)"
+            )
             lists.append(f"{figure if is_there else int(name == 'shares')} as {name}")
         return part("exposure:cells", members=members, keys=keys, movers=sql.names(movers), lists=sql.Parts(lists))
 
