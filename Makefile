@@ -17,6 +17,9 @@ test-sweeps: .venv/.development
 
 bench: .venv/.product
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[bench]'
+	$(BIN)/python -m benchmarks.cohort
+	$(BIN)/python -m benchmarks.cohort --keys
+	$(BIN)/python -m benchmarks.trajectories
 	$(BIN)/python -m benchmarks.microsimulation --large
 	$(BIN)/python -m benchmarks.europe
 	for name in fitting loading flows jobs; do $(BIN)/python -m benchmarks.$$name || exit; done

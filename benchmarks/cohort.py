@@ -68,7 +68,7 @@ def europe(folder: Path) -> None:
 def keys(folder: Path) -> None:
     """Each combination of keys in both tables of rates. Education and trajectories multiply the work itself."""
     (folder / "sex_ratio.csv").write_text("ratio\n1.05\n")
-    seconds = {}
+    seconds: dict[tuple[str, ...], float] = {}
     for named in (each for count in range(len(_KEYS) + 1) for each in itertools.combinations(_KEYS, count)):
         db = cohortdb.open(folder / f"{'_'.join(named) or 'none'}.duckdb")
         db.load(folder / "sex_ratio.csv")

@@ -32,12 +32,13 @@ def of(con: Connection, run: str, settings: Settings, parent_scenario: str | Non
     if parent is None and settings.scenario != BASELINE:
         lines.append(f"There is no run of the scenario {parent_scenario} for these years and areas to compare with.")
     if settings.within and settings.areas and settings.model in ("cohort", "micro"):
-        (_, _, year, people, _), areas = own["population"], list(settings.areas)
-        theirs = sql.read(con, "output.population", run=settings.within, geo=areas, year=year)["n"].to_pylist()
+        _, _, year, people, _ = own["population"]
+        theirs = sql.read(con, "output.population", run=settings.within, geo=[*settings.areas], year=year)[
+            "n"
+        ].to_pylist()
         if whole := math.fsum(theirs):
-            lines.append(
-                f"These areas have {whole:,.0f} people in {year} in the run {settings.within} ({people / whole - 1:+z.1%} here)."
-            )
+            here = f"{people / whole - 1:+z.1%} here"
+            lines.append(f"These areas have {whole:,.0f} people in {year} in the run {settings.within} ({here}).")
     return tuple(lines)
 
 

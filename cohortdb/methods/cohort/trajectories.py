@@ -96,7 +96,7 @@ def _keep_each(run: Context, block: Block, *, has_labour: bool) -> None:
         results.add_period_indicators(run, "cohort/each_trajectory:composition")
     if has_labour:
         members.add_labour_force(run)
-    shares = {"of_block": len(block.trajectories) / len(block.of_run), "of_one": 1 / len(block.of_run)}
+    shares: dict[str, Any] = {"of_block": len(block.trajectories) / len(block.of_run), "of_one": 1 / len(block.of_run)}
     sql.run(con, "cohort/each_trajectory:keep", keeps_cells=block.keeps_cells, last_year=settings.end, **shares)
     is_one_kind = sql.value(con, "cohort/each_trajectory:is_one_kind")
     persons = step.part("each_trajectory:persons_of_one_kind" if is_one_kind else "each_trajectory:persons")

@@ -80,7 +80,7 @@ def dense(con: Connection, relation: str, value: str, *, last: str | None = None
 
 
 def packed(tables: Mapping[str, Dense], tally: Mapping[str, int], years: int, top_age: int) -> tuple[Floats, Record]:
-    """The values and the index of a `World`. `tables` cover a step's years; `tally` gives each counted axis a stride."""
+    """The values and the index of a `World`. `tables` cover a step's years; `tally` has each counted axis's stride."""
     index = np.zeros(1, layout.INDEX)[0]
     index["offsets"], index["widths"] = -1, 1
 
