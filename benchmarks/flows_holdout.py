@@ -127,7 +127,9 @@ def without_covariates(annex: pd.DataFrame, hidden: Sequence[str]) -> pd.DataFra
     """Flows among hidden countries from the Poisson model's effects alone."""
     flows = annex[(annex.origin != "world") & (annex.destination != "world")]
     unseen = (flows.origin.isin(hidden) & flows.destination.isin(hidden)).to_numpy()
-    origin, destination = (flows.groupby(["year", side]).ngroup().to_numpy() for side in ("origin", "destination"))
+    origin, destination = (
+        np.asarray(flows.groupby(["year", side]).ngroup(), np.int64) for side in ("origin", "destination")
+    )
     cells = loglinear.Cells(origin, destination, np.empty((len(flows), 0)), np.ones(len(flows)), flows.n.to_numpy())
     return flows.assign(true=flows.n, n=loglinear.fit(cells, ~unseen).flows)[unseen]
 

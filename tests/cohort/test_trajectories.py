@@ -168,6 +168,17 @@ def test_a_change_to_one_trajectory_reaches_it_alone_without_a_warning(db, divid
     assert [row[0] for row in found] == pytest.approx([500 * exp(-rate / 100) for rate in (2, 3, 5, 7, 22)])
 
 
+@pytest.mark.slow
+def test_two_trajectories_of_fertility_for_all_of_31_areas(db):
+    """With rates that name so few keys, the planner once chose an order of joins that never ended."""
+    people = "".join(f";G{number},2020,{sex},0-84,4250000" for number in range(31) for sex in "FM")
+    fertility = "trajectory,age,rate; 1,20-39,0.08; 2,20-39,0.09"
+    fill(db, population="geo,year,sex,age,n" + people, mortality="rate; 0", fertility=fertility)
+    db.run("cohort", 2020, 2060)
+    grown = rows(db, "select n - 8500000 from output.each_total where geo = 'G30' and year = 2021 order by replicate")
+    assert [row[0] for row in grown] == pytest.approx([20 * 50_000 * 0.08, 20 * 50_000 * 0.09])
+
+
 FAULTS = {
     "paths twice as steep": ("cohort/given_schedules:listed", "weighted.change * (", "2 * weighted.change * ("),
     "life expectancy of the wrong year": ("cohort/each_trajectory:death_rates", "(year - first_year) /", "0 /"),

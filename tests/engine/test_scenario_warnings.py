@@ -122,4 +122,5 @@ def test_rows_that_the_model_cannot_follow(db, tables, words):
     with connections.reading(fill(db, **ISLANDS, **tables).path) as con:
         given = inputs.current(con, cohort.MODEL.tables)
     with compute.prepared(cohort.MODEL, given, Settings("cohort", 2025, 2026, "s"), 1, lambda *_: None, {}) as project:
-        assert [note.startswith(WARNING) for note in project(1).notes if words in note] == [True]
+        made = project(1)
+    assert [note.startswith(WARNING) for note in (*made.notes, *made.remarks) if words in note] == [True]

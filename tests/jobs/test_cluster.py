@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from cohortdb import InputError
+from cohortdb.methods.cohort import planning
 from support import fill, output
 
 distributed = pytest.importorskip("distributed")
@@ -78,6 +79,22 @@ def test_a_run_that_loses_a_worker_gives_the_local_tables(db, cluster, tmp_path)
     assert output(db, "there_low") != output(db, "there_baseline")
     assert [(tmp_path / name / "log").read_text().count("bytes of inputs") for name in workers] == [1, 1]
     assert not any(name.startswith("cohortdb") for name in local.scheduler.worker_plugins)
+
+
+def test_blocks_of_trajectories_give_the_local_tables(db, monkeypatch):
+    for name, size in (("_MOST_UNDIVIDED", 0), ("_MOST_KEPT", 0), ("_MOST_IN_BLOCK", 2)):
+        monkeypatch.setattr(planning, name, size)
+    db.sql("delete from input.mortality")
+    db.sql("insert into input.mortality (trajectory, age, rate) select range, '0+', range / 50 from range(1, 5)")
+    db.run("cohort", 2020, 2022, name="here")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    told = []
+    with distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp://", **options) as local:
+        address = local.scheduler_address
+        db.run("cohort", 2020, 2022, name="there", scheduler=address, progress=lambda *news: told.append(news[1:]))
+    assert told == [(1, 2), (2, 2)]
+    tables = ("population", "component", "replicate_total", "population_quantile")
+    assert output(db, "there", tables=tables) == output(db, "here", tables=tables)
 
 
 def test_the_memory_limit_holds_on_a_worker(db):

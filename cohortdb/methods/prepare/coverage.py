@@ -22,7 +22,8 @@ def of_totals(run: Context, name: str, where: str = "true") -> None:
     rows, table = run.inputs.rows.get(name), tables.inputs()[name]
     if rows is None or name in run.changes.own_rows:
         return
-    traits = [key for key in table.keys if key not in _NO_TRAITS and 0 < rows[key].null_count < rows.num_rows]
+    keys = [key for key in table.keys if key in rows.column_names and key not in _NO_TRAITS]
+    traits = [key for key in keys if 0 < rows[key].null_count < rows.num_rows]
     if not traits:
         return
     is_blank = sql.Parts([f"[{', '.join(f'{sql.identifier(trait)} is null' for trait in traits)}]"])
