@@ -31,8 +31,12 @@ SLOW = (
         "tests/validation/",
     ),
     *("tests/background/", "tests/micro/test_pairing", "tests/micro/test_modules", "tests/micro/test_calibration"),
-    *(f"tests/results/test_{name}" for name in ("planted_faults", "check_queries")),
-    *(f"tests/engine/test_{name}" for name in ("changes", "files", "kept_work", "lineage", "limits")),
+    *(f"tests/results/test_{name}" for name in ("planted_faults", "check_queries", "checks")),
+    *(f"tests/engine/test_{name}" for name in ("changes", "files", "kept_work", "lineage", "limits", "warnings")),
+    *(f"tests/prepare/test_{name}" for name in ("bad_input", "coverage", "inflow")),
+    *(f"tests/load/test_{name}" for name in ("advice", "ordinary_files", "storing", "subtotals")),
+    *("tests/report/test_browser", "tests/report/test_report", "tests/cohort/test_trajectories"),
+    *("tests/base/test_base_from_surveys", "tests/fit/test_commands", "tests/flows/test_flows_ragged"),
 )
 SWEEPS = ("test_no_column_is_ignored_in_silence", "test_none_of_200_sound_microsimulations_fails")
 
