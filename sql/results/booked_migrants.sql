@@ -14,7 +14,12 @@ with
 
     cohort as (
         select replicate, geo, year, sex, age_reached, is_net, exact_sum(n / 2) as n
-        from (select *, unnest([age, age + 1]) as age_reached from given where year < $last_year and n != 0)
+        from
+            (
+                select *, unnest([age, age + 1]) as age_reached
+                from given
+                where year >= $first_year and year < $last_year and n != 0
+            )
         inner join
             (select label::integer as replicate from prepared.level where axis = 'trajectory')
             on coalesce(trajectory = replicate, true)

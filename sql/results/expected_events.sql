@@ -10,7 +10,7 @@ with
     entry as (
         select replicate, geo, year, sex, least(age + 1, 100) as age, n as present
         from output.population
-        where year < $last_year and n > 0
+        where n > 0
         union all by name
         select
             replicate,
@@ -30,6 +30,7 @@ with
         select
             replicate, geo, year, sex, age, coalesce(exact_sum(columns(* exclude (replicate, geo, year, sex, age))), 0)
         from entry
+        where year >= $first_year and year < $last_year
         group by replicate, geo, year, sex, age
     ),
 

@@ -17,7 +17,7 @@ with
             if($is_sampled, max(rate), avg(rate)) as high,
             any_value(least_ratio) as least_ratio,
             any_value(greatest_ratio) as greatest_ratio
-        from (select *, unnest([age, age + 1]) as age_reached from rate where year < $last_year)
+        from (select *, unnest([age, age + 1]) as age_reached from rate where year >= $first_year and year < $last_year)
         group by all
     ),
 
@@ -27,6 +27,7 @@ with
             (
                 select * exclude (year, age), years.year, counted.age + 1 + years.year - counted.year as age
                 from counted, unnest(range(counted.year, counted.until)) as years(year)
+                where counted.until > $first_year and counted.year < $last_year
             )
         where age < 100
     )

@@ -16,6 +16,7 @@ from cohortdb.engine import compute, inputs
 from cohortdb.engine.settings import Settings
 from cohortdb.methods.micro.simulation import Simulation
 from cohortdb.methods.models import model
+from cohortdb.methods.results import expectation
 from cohortdb.sql import connections, tables
 from cohortdb.udf.lifecourse import (
     affiliation,
@@ -284,6 +285,19 @@ def test_a_run_of_format_1_says_that_its_events_are_not_checked(db):
     assert results[INDICATORS].passed
     assert "format 1" in results["rates_were_kept"].worst_cells[0].cell
     assert not results["rates_were_kept"].blocks
+
+
+@pytest.mark.parametrize("world", ["plain", "net"])
+def test_expected_events_do_not_depend_on_the_blocks_of_years(db, monkeypatch, without_gx, world):
+    fill(db, **WORLDS[world]).run("cohort", 2020, 2023, name="whole")
+    monkeypatch.setattr(expectation, "_COHORTS_AT_ONCE", 1)
+    db.run("cohort", 2020, 2023, name="yearly")
+    whole, yearly = (
+        rows(db, f"select * exclude (run) from output.expected_event where run = '{name}' order by all")
+        for name in ("whole", "yearly")
+    )
+    assert whole
+    assert yearly == whole
 
 
 @pytest.mark.slow

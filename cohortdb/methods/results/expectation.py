@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from cohortdb import sql
 from cohortdb.checks import projection
@@ -11,6 +12,7 @@ from cohortdb.methods.prepare import matching
 
 RATES = {"deaths": "prepared.mortality", "emigrants": "prepared.emigration", "births": "prepared.fertility"}
 _CLASSES = ("education", "birth_group")
+_COHORTS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Basis:
 def record(run: Context, basis: Basis) -> None:
     """Fill output.expected_event and output.expected_indicator."""
     con, start, end, is_sampled = run.con, run.settings.start, run.settings.end, bool(basis.counts)
-    rates, has_classes = {}, False
+    rates, counted, has_classes = {}, {}, False
     for component, given in basis.rates.items():
         columns = sql.columns(con, given)
         classes, has_ratios = [name for name in _CLASSES if name in columns], "least_ratio" in columns
@@ -39,23 +41,23 @@ def record(run: Context, basis: Basis) -> None:
         has_classes = has_classes or has_ratios or bool(classes)
         sex = sql.Parts(["sex" if "sex" in columns else "'F'"])
         rates[component] = _part("rates", given=nested(matching.widened(con, given, ["trajectory"])), sex=sex, **parts)
-        counted = _part("counted", people=sql.Parts([basis.people]), is_known=sql.Parts([is_known]), **parts)
-        bind = {"rate": rates[component], "counted": counted}
+        counted[component] = _part("counted", people=sql.Parts([basis.people]), is_known=sql.Parts([is_known]), **parts)
+    for years in _blocks_of_years(run, basis):
+        for component in rates:
+            bind = {"rate": rates[component], "counted": counted[component]}
+            sql.run(con, "results/rate_ranges", into=f"range_of_{component}", bind=bind, is_sampled=is_sampled, **years)
+        booked = sql.written(sql.text("results/booked_migrants"), years)
         sql.run(
-            con, "results/rate_ranges", into=f"range_of_{component}", bind=bind, is_sampled=is_sampled, last_year=end
+            con,
+            "results/expected_events",
+            append="output.expected_event",
+            bind={"reweighting": basis.reweighting, "booked": booked},
+            is_sampled=is_sampled,
+            broad_age=projection.BROAD_AGE,
+            has_gaps=sql.Parts([str(is_sampled and has_classes)]),
+            counts=list(basis.counts),
+            **years,
         )
-    booked = sql.written(sql.text("results/booked_migrants"), {"last_year": end})
-    sql.run(
-        con,
-        "results/expected_events",
-        append="output.expected_event",
-        bind={"reweighting": basis.reweighting, "booked": booked},
-        is_sampled=is_sampled,
-        last_year=end,
-        broad_age=projection.BROAD_AGE,
-        has_gaps=sql.Parts([str(is_sampled and has_classes)]),
-        counts=list(basis.counts),
-    )
     sql.run(
         con,
         "results/expected_indicators",
@@ -67,6 +69,14 @@ def record(run: Context, basis: Basis) -> None:
         top_age=run.top_age,
     )
     sql.execute(con, ";".join(f"drop table range_of_{component}" for component in rates))
+
+
+def _blocks_of_years(run: Context, basis: Basis) -> list[dict[str, Any]]:
+    """A large run's years, a few at a time. A microsimulation's stay together, as its counts serve several years."""
+    start, end = run.settings.start, run.settings.end
+    per_year = sql.count(run.con, "output.population") // (end - start + 1)
+    span = end - start if basis.counts else max(_COHORTS_AT_ONCE // max(per_year, 1), 1)
+    return [{"first_year": year, "last_year": min(year + span, end)} for year in range(start, end, span)]
 
 
 def _part(name: str, **parameters: object) -> str:
