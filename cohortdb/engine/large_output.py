@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from cohortdb import checks, sql
 from cohortdb.checks import Check, Measured, residuals
-from cohortdb.engine.settings import Settings
+from cohortdb.engine.settings import Settings, blocks_of_years
 from cohortdb.sql import Connection, identifier, tables
 
 if TYPE_CHECKING:
@@ -35,23 +35,22 @@ def measured(
     work: Connection, listed: Sequence[Check], settings: Settings, in_place: Mapping[str, "pa.Table"]
 ) -> list[Measured]:
     """As `checks.measured`, but in blocks of years where a check allows it and the run is large."""
-    start, end = settings.start, settings.end
     rows = len(in_place.get("output.population", ())) or sql.count(work, "output.population")
-    years = max(_COHORTS_AT_ONCE * (end - start + 1) // max(rows, 1), 1)
-    if years >= end - start:
+    periods = blocks_of_years(settings, rows / (settings.end - settings.start + 1), _COHORTS_AT_ONCE)
+    if len(periods) == 1:
         return checks.measured(work, listed)
-    areas = len(sql.distinct(work, "output.population", "geo"))
+    cohorts = len(sql.distinct(work, "output.population", "geo")) * len(periods[0]) * 202
     blocks: dict[str, list[Measured]] = {check.name: [] for check in listed if check.of_years}
     spans = {table: _spans(given) for table, given in in_place.items() if "year" in given.column_names}
     sql.execute(work, f"set perfect_ht_threshold = {_BITS}")
-    for first in range(start, end, years):
-        last = min(first + years, end)
+    for years in periods:
+        first, last = years.start, years.stop
         for table, batches in spans.items():
             near = [batch for batch, earliest, latest in batches if earliest <= last and latest >= first]
             work.register(_given(table), in_place[table].from_batches(near, in_place[table].schema))
         for check in listed:
             if check.of_years:
-                blocks[check.name].append(residuals.measure(work, check.of_years(first, last, areas * years * 202)))
+                blocks[check.name].append(residuals.measure(work, check.of_years(first, last, cohorts)))
     sql.execute(work, "reset perfect_ht_threshold")
     for table in spans:
         work.register(_given(table), in_place[table])

@@ -66,3 +66,9 @@ class Settings:
         given: dict[str, Any] = json.loads(text)
         tupled: dict[str, Any] = {name: tuple(value) for name, value in given.items() if isinstance(value, list)}
         return cls(**given | tupled)
+
+
+def blocks_of_years(settings: Settings, rows_a_year: float, rows_at_once: int) -> list[range]:
+    """The run's years, in blocks of at most `rows_at_once` rows, or else of one year."""
+    span = max(int(rows_at_once // max(rows_a_year, 1)), 1)
+    return [range(year, min(year + span, settings.end)) for year in range(settings.start, settings.end, span)]

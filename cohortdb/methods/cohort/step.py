@@ -16,6 +16,7 @@ from typing import Any
 from cohortdb import sql
 from cohortdb.checks.residuals import nested
 from cohortdb.engine.context import Context
+from cohortdb.engine.settings import blocks_of_years
 from cohortdb.methods.prepare import matching
 from cohortdb.sql import Connection
 
@@ -89,11 +90,10 @@ class Step:
         stratum = sql.names("stratum" if weight is None else "twin_stratum")
         known = {"stratum": stratum, "weight": weight or 1.0, "top_age": top_age}
         has = {"has_moves": self._has["all_in"], "has_departures": self._has["departure"], "has_net": self._has["net"]}
-        span = max(_CELLS_AT_ONCE // (sql.count(con, "cohort.chosen") * top_age), 1)
+        blocks = blocks_of_years(settings, sql.count(con, "cohort.chosen") * top_age, _CELLS_AT_ONCE)
         with _joins_as_written(con):
             sql.run(con, "cohort/events:last_year", into="cohort.event", **_written({"year": settings.end, **known}))
-            for year in range(settings.start, settings.end, span):
-                years = range(year, min(year + span, settings.end))
+            for years in blocks:
                 present = part("events:member_years", stratum=stratum, since=years.start, until=years.stop)
                 rows = self._with_further_lists(present, years, moved="moved")
                 cells = self._cells(rows, sql.names("summed_as", "year"), "moved_in", None)

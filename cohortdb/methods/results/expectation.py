@@ -8,6 +8,7 @@ from cohortdb import sql
 from cohortdb.checks import projection
 from cohortdb.checks.residuals import nested
 from cohortdb.engine.context import Context
+from cohortdb.engine.settings import blocks_of_years
 from cohortdb.methods.prepare import matching
 
 RATES = {"deaths": "prepared.mortality", "emigrants": "prepared.emigration", "births": "prepared.fertility"}
@@ -42,7 +43,10 @@ def record(run: Context, basis: Basis) -> None:
         sex = sql.Parts(["sex" if "sex" in columns else "'F'"])
         rates[component] = _part("rates", given=nested(matching.widened(con, given, ["trajectory"])), sex=sex, **parts)
         counted[component] = _part("counted", people=sql.Parts([basis.people]), is_known=sql.Parts([is_known]), **parts)
-    for years in _blocks_of_years(run, basis):
+    cohorts = sql.count(con, "output.population") / (end - start + 1)
+    # A microsimulation's years stay together, since each of its counts serves several.
+    for block in [range(start, end)] if is_sampled else blocks_of_years(run.settings, cohorts, _COHORTS_AT_ONCE):
+        years: dict[str, Any] = {"first_year": block.start, "last_year": block.stop}
         for component in rates:
             bind = {"rate": rates[component], "counted": counted[component]}
             sql.run(con, "results/rate_ranges", into=f"range_of_{component}", bind=bind, is_sampled=is_sampled, **years)
@@ -69,14 +73,6 @@ def record(run: Context, basis: Basis) -> None:
         top_age=run.top_age,
     )
     sql.execute(con, ";".join(f"drop table range_of_{component}" for component in rates))
-
-
-def _blocks_of_years(run: Context, basis: Basis) -> list[dict[str, Any]]:
-    """A large run's years, a few at a time. A microsimulation's stay together, as its counts serve several years."""
-    start, end = run.settings.start, run.settings.end
-    per_year = sql.count(run.con, "output.population") // (end - start + 1)
-    span = end - start if basis.counts else max(_COHORTS_AT_ONCE // max(per_year, 1), 1)
-    return [{"first_year": year, "last_year": min(year + span, end)} for year in range(start, end, span)]
 
 
 def _part(name: str, **parameters: object) -> str:
