@@ -1,6 +1,6 @@
 -- What becomes of the input rows in the preparation of a run. Grain: input row.
 -- Reads: age_bound, given, input.birthplace, input.destination, input.national_projection, input.participation
--- Reads: matched, own_value, prepared.origin, region_ancestor, sending, series, undated_age, year_weight
+-- Reads: matched, own_value, prepared.origin, sending, series, undated_age, year_weight
 -- name: years
 -- A row of `given` counts if a year up to $last_year takes its value from that period.
 select
@@ -137,17 +137,6 @@ select
         else 'nobody'
     end as fate
 from input.birthplace
-;
-
--- name: related_areas
--- The areas that contain, or are part of, one of $lacking.
-select geo
-from region_ancestor
-where list_contains($lacking::varchar[], area)
-union
-select area
-from region_ancestor
-where list_contains($lacking::varchar[], geo)
 ;
 
 -- name: parent

@@ -1,6 +1,6 @@
 -- Small look-ups and edits in the preparation of a run.
 -- Reads: converted, input.destination, input.fertility, mover, prepared.immigration, prepared.mobility
--- Reads: prepared.origin, prepared.population, sending, series, single_age
+-- Reads: prepared.origin, prepared.population, region_ancestor, sending, series, single_age
 -- name: close_oldest_mothers
 -- A rate for `45+` is that of the few women just past 45, and would not hold for all older ones.
 update input.fertility set age = first_age(age) || '-' || (first_age(age) + 4)
@@ -46,3 +46,14 @@ having count(distinct year) < 2
 -- name: add_movers
 insert into prepared.immigration by name from mover;
 update prepared.unchanged_arrivals set n = coalesce(n, 0) + (select coalesce(exact_sum(n), 0) from mover);
+
+-- name: related_areas
+-- The areas that contain, or are part of, one of $lacking.
+select geo
+from region_ancestor
+where list_contains($lacking::varchar[], area)
+union
+select area
+from region_ancestor
+where list_contains($lacking::varchar[], geo)
+;

@@ -194,14 +194,3 @@ from
 where not is_base and kind = 'dated' and coalesce(follows, $are_rates) and year > greatest(before + 1, $first_year)
 order by year
 ;
-
--- name: unnamed_migrants
--- The areas to whose migrants a scenario adds a series that leaves out a key which all inherited ones name.
-select distinct own.geo
-from series as own
-inner join series as inherited on own.geo = inherited.geo and inherited.layer < own.layer
-where own.$key is null
-group by own.series, own.geo
-having count(inherited.$key) = count(*)
-order by 1
-;

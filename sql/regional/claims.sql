@@ -1,7 +1,7 @@
 -- What becomes of the input rows of the regional model. Grain: input row.
 -- Reads: ancestors, input.internal_migration, input.region_crosswalk, input.region_profile, regional.ancestor
 -- Reads: regional.area, regional.coverage, regional.crosswalk, regional.given, regional.gravity_leaver
--- Reads: regional.gravity_pair, regional.matrix, regional.region, regional.target
+-- Reads: regional.gravity_pair, regional.matrix, regional.region
 -- name: counts
 -- A row under a code of another version is used if any part of it is.
 with
@@ -151,14 +151,4 @@ left join regional.region using (geo)
 select distinct geo
 from ancestors
 where list_contains($countries::varchar[], area) and not list_contains($national::varchar[], geo)
-;
-
--- name: mixed_definitions
--- The countries in which the areas of one level count a year's ages by different definitions.
-select distinct country
-from regional.target
-where youngest < 100
-group by country, year, level
-having count(distinct is_reached) > 1
-order by country
 ;

@@ -75,3 +75,13 @@ where
     and (schema_name in ('regional', 'prepared') or regexp_matches(table_name, '^(rake_|single_age|base_block)'))
     and table_name not in ('nation', 'national_population', 'assumption', 'base', 'cell', 'account')
 ;
+
+-- name: mixed_definitions
+-- The countries in which the areas of one level count a year's ages by different definitions.
+select distinct country
+from regional.target
+where youngest < 100
+group by country, year, level
+having count(distinct is_reached) > 1
+order by country
+;

@@ -104,7 +104,7 @@ def drop_other_areas(run: Context, name: str, *, holds_people: bool = False) -> 
     unknown = sorted(others - set(given(con, "geo", "input.population", "input.region")))
     run.use.claim(name, OTHER_AREAS, "list_contains(?, geo)", sorted(others))
     if run.settings.model != "background" and sql.has_rows(con, "input.region"):
-        related = sql.column(con, "prepare/claims:related_areas", lacking=lacking(con, "geo", table))
+        related = sql.column(con, "prepare/lookups:related_areas", lacking=lacking(con, "geo", table))
         run.use.claim(name, _NOT_HANDED_ON, "list_contains(?, geo)", sorted(others.intersection(related)))
     if unknown and not run.settings.areas:
         if holds_people or lacking(con, "geo", table):

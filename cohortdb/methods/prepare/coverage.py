@@ -28,7 +28,9 @@ def of_totals(run: Context, name: str, where: str = "true") -> None:
         return
     is_blank = sql.Parts([f"[{', '.join(f'{sql.identifier(trait)} is null' for trait in traits)}]"])
     persons = sql.Parts([f"(from {table.name} where {where})"])
-    for trait, geos in sql.rows(run.con, "prepare/coverage:totals", persons=persons, traits=traits, is_blank=is_blank):
+    for trait, geos in sql.rows(
+        run.con, "prepare/totals_beside_parts", persons=persons, traits=traits, is_blank=is_blank
+    ):
         run.warn(
             f"{table.name} (geo={listing(geos)}): the rows without {trait} match the sum of those with it, so they may "
             f"be totals, and these people count twice. An empty {trait} does not mean 'all' here: delete the totals."

@@ -30,7 +30,7 @@ def parent(con: Connection, settings: Settings) -> Parent | None:
     scenario = runs.settings_of(con, name).scenario
     line = scenarios.lineage(con, scenario) if scenario in scenarios.parents(con) else [BASELINE, scenario]
     cells: dict[str, Any] = {"areas": list(settings.areas), "first_year": settings.start, "last_year": settings.end}
-    rows = sql.arrow(con, "prepare/inflow:of_run", run=name, lineage=line, **cells, **nesting.marks(name, scenario))
+    rows = sql.arrow(con, "prepare/inflow_of_run", run=name, lineage=line, **cells, **nesting.marks(name, scenario))
     return Parent(name, {"inflow": rows})
 
 

@@ -72,7 +72,7 @@ def warn_of_added_migrants(run: Context, table: tables.Table, keys: Sequence[str
     """A total that is meant to replace the parent's groups would come on top of them."""
     for key in keys if sql.has_rows(run.con, "series where layer > 0") else ():
         if key != "trajectory" and (
-            geos := sql.column(run.con, "prepare/own_points:unnamed_migrants", key=sql.names(key))
+            geos := sql.column(run.con, "prepare/coverage:unnamed_migrants", key=sql.names(key))
         ):
             run.warn(
                 f"{table.name}: the scenario's rows for {listing(geos)} name no {key}, while all that it inherits do, "

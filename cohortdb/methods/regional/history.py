@@ -84,7 +84,7 @@ def _fit_events(run: Context, measure: str) -> None:
     name = f"regional_{measure}" if measure in _VITAL else "regional_migration"
     origin = f"input.{name}" if measure in name else f"The counts of {measure}"
     raking.choose_targets(con, measure, origin)
-    if mixed := sql.column(con, "regional/claims:mixed_definitions"):
+    if mixed := sql.column(con, "regional/lookups:mixed_definitions"):
         run.warn(
             f"{origin}: the regions of {listing(mixed)} differ in age_definition, but a year's rows are all read by "
             "one definition. Give them the same one."
